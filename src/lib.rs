@@ -1,0 +1,13 @@
+//! The few routes worth choosing between, on a graph with two costs.
+
+mod cost;
+mod error;
+mod graph;
+mod plan;
+mod search;
+
+pub use crate::cost::{Cost, Number};
+pub use crate::error::{BoxError, Error};
+pub use crate::graph::{CompactGraph, Graph, Successors, WithCosts, successors, with_costs};
+pub use crate::plan::{Goal, Planner, Reach, Route, Routes, approximate_pareto_hull, pareto_front, pareto_hull};
+pub use crate::search::{Limits, Stop};

@@ -1,0 +1,19 @@
+//! The questions that the planner answers: hull, front, budgets and reach.
+
+mod aim;
+mod front;
+mod goal;
+mod hull;
+mod planner;
+mod prune;
+mod query;
+mod reach;
+mod route;
+mod stairs;
+#[cfg(feature = "threads")]
+mod threads;
+
+pub use self::goal::Goal;
+pub use self::planner::{Planner, approximate_pareto_hull, pareto_front, pareto_hull};
+pub use self::reach::Reach;
+pub use self::route::{Route, Routes};

@@ -1,0 +1,99 @@
+//! The queue of a sweep.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// Nodes in rough order of a key: by bucket, and first in, first out within one.
+///
+/// A node that leaves too early just comes round again. Where that gets out of hand, because costs
+/// differ by many orders of magnitude, [`Buckets::sharpen`] turns this into a heap.
+#[derive(Debug, Default)]
+pub(super) struct Buckets {
+    lists: Vec<Vec<u32>>,
+    /// The last list in use.
+    last: usize,
+    low: f64,
+    per_unit: f64,
+    /// The list being emptied, and how far that has got.
+    current: usize,
+    taken: usize,
+    sharp: bool,
+    heap: BinaryHeap<Reverse<(u64, u32)>>,
+}
+
+impl Buckets {
+    /// Empties the queue, and divides `low..high` into `count` buckets.
+    pub fn reset(&mut self, low: f64, high: f64, count: usize) {
+        self.lists.iter_mut().take(self.last + 1).skip(self.current).for_each(Vec::clear);
+        if self.lists.len() < count {
+            self.lists.resize_with(count, Vec::new);
+        }
+        self.heap.clear();
+        (self.last, self.low, self.per_unit) = (count - 1, low, count as f64 / (high - low).max(1e-9));
+        (self.current, self.taken, self.sharp) = (0, 0, false);
+    }
+
+    /// The bucket that a key goes into now.
+    #[inline(always)]
+    pub fn bucket(&self, key: f64) -> u32 {
+        (((key - self.low) * self.per_unit) as u32).max(self.current as u32).min(self.last as u32)
+    }
+
+    /// Queues a node, unless it already waits in the same bucket.
+    #[inline(always)]
+    pub fn push(&mut self, node: u32, key: f64, bucket: u32, waits_there: bool) {
+        if self.sharp {
+            self.heap.push(Reverse((key.to_bits(), node)));
+        } else if !waits_there {
+            self.lists[bucket as usize].push(node);
+        }
+    }
+
+    /// Takes a node, until every key up to `horizon` is out. A node that moved to an earlier bucket
+    /// also comes out of its old one.
+    #[inline(always)]
+    pub fn pop(&mut self, horizon: f64) -> Option<u32> {
+        match self.lists[self.current].get(self.taken) {
+            Some(&node) => {
+                self.taken += 1;
+                Some(node)
+            }
+            None => self.advance(horizon),
+        }
+    }
+
+    fn advance(&mut self, horizon: f64) -> Option<u32> {
+        if self.sharp {
+            self.heap.peek().filter(|top| top.0.0 <= horizon.to_bits())?;
+            return self.heap.pop().map(|top| top.0.1);
+        }
+        let done = &mut self.lists[self.current];
+        done.clear();
+        // Each list would otherwise keep the most that it ever held.
+        done.shrink_to(1024);
+        self.taken = 0;
+        let end = self.bucket(horizon) as usize;
+        while self.current < end {
+            self.current += 1;
+            if let Some(&node) = self.lists[self.current].first() {
+                self.taken = 1;
+                return Some(node);
+            }
+        }
+        None
+    }
+
+    /// Keeps exact order from now on.
+    #[cold]
+    pub fn sharpen(&mut self, key: impl Fn(u32) -> f64) {
+        for list in &mut self.lists[self.current..=self.last] {
+            let waiting = list.drain(..).skip(std::mem::take(&mut self.taken));
+            self.heap.extend(waiting.map(|node| Reverse((key(node).to_bits(), node))));
+        }
+        self.sharp = true;
+    }
+
+    pub fn is_sharp(&self) -> bool {
+        self.sharp
+    }
+}

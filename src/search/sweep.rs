@@ -1,0 +1,176 @@
+//! The fast search: it measures distances under a limit, and picks no route.
+
+use super::buckets::Buckets;
+use super::limits::{Halt, Meter};
+use super::network::{Direction, Network, cover};
+
+/// Distances are below 1 and are stored with 1 added. Floats are evenly spaced from 1 to 2, so each
+/// edge rounds the same way wherever it lies, and a tie stays a tie.
+const ORIGIN: f64 = 1.0;
+
+/// More than the rounding error of any swept distance: 2^-53 for each of up to 2^31 edges, and
+/// the rounding that `f32` costs are allowed.
+pub(crate) const SLACK: f64 = 1.0 / (1 << 20) as f64;
+
+/// The state of a node that has been reached and does not wait in the queue. Below it, the node has
+/// not been reached. Above it, the state tells the bucket that the node waits in.
+const IDLE: u32 = 1;
+
+/// Finds the distance of every node whose distance plus lower bound is under a limit.
+#[derive(Debug, Default)]
+pub(crate) struct Sweep {
+    /// What an offer must beat: the distance, or else the limit less the bound. That makes one
+    /// comparison do for both. Zero bars a node.
+    bar: Vec<f64>,
+    /// Each node's lower bound on what remains, and its state.
+    notes: Vec<(f32, u32)>,
+    admitted: Vec<u32>,
+    reached: usize,
+    scans: usize,
+    limit: f64,
+    queue: Buckets,
+}
+
+impl Sweep {
+    /// Starts afresh, with every node barred.
+    pub fn reset(&mut self, nodes: usize, limit: f64) {
+        for node in self.admitted.drain(..) {
+            self.bar[node as usize] = 0.0;
+        }
+        self.cover(nodes);
+        self.limit = limit;
+    }
+
+    /// Lets the sweep enter `node`, given a lower bound on what remains from there.
+    #[inline(always)]
+    pub fn admit(&mut self, node: u32, bound: f64) {
+        self.bar[node as usize] = ORIGIN + (self.limit - bound).max(-0.5);
+        self.notes[node as usize] = (bound as f32, 0);
+        self.admitted.push(node);
+    }
+
+    /// Turns round: admits only the nodes reached, with their distances as bounds.
+    pub fn turn(&mut self) {
+        let Self { bar, notes, admitted, limit, .. } = self;
+        admitted.retain(|&node| {
+            let (bar, note) = (&mut bar[node as usize], &mut notes[node as usize]);
+            let (distance, reached) = (*bar - ORIGIN, note.1 != 0);
+            *bar = if reached { ORIGIN + (*limit - distance) } else { 0.0 };
+            *note = (distance as f32, 0);
+            reached
+        });
+    }
+
+    /// Puts the admitted `roots` at distance zero. `size` is about how many nodes will be reached.
+    pub fn start(&mut self, roots: &[u32], size: usize) {
+        let roots = roots.iter().filter(|&&root| self.bar[root as usize] > ORIGIN);
+        let roots: Vec<u32> = roots.copied().collect();
+        let low = roots.iter().map(|&root| self.bound(root)).fold(self.limit, f64::min);
+        self.queue.reset(ORIGIN + low, ORIGIN + self.limit, (size / 8).clamp(16, 1 << 16));
+        (self.reached, self.scans) = (0, 0);
+        for root in roots {
+            self.improve(root, ORIGIN);
+        }
+    }
+
+    /// Sweeps until the nearest of the sorted `goals` is certain, and returns its distance. Without
+    /// goals it sweeps up to the limit. It goes on from where the last call stopped.
+    ///
+    /// With `OPEN`, any node is admitted when it turns up, with the bound that `guide` gives.
+    #[inline(always)]
+    pub fn run<N: Network, const OPEN: bool>(
+        &mut self,
+        net: &N,
+        direction: Direction,
+        goals: &[u32],
+        meter: &mut Meter,
+        weigh: impl Fn(N::A, N::B) -> f64,
+        guide: impl Fn(u32) -> f64,
+    ) -> Result<f64, Halt> {
+        let mut nearest = f64::INFINITY;
+        while let Some(node) = self.queue.pop(nearest + SLACK) {
+            if std::mem::replace(&mut self.notes[node as usize].1, IDLE) == IDLE {
+                continue;
+            }
+            meter.step(|| self.bytes() + net.bytes())?;
+            let here = self.bar[node as usize];
+            if goals.binary_search(&node).is_ok() {
+                nearest = nearest.min(here);
+            }
+            if OPEN && direction == Direction::Forward {
+                net.open(node)?;
+                self.cover(net.len());
+            }
+            net.edges(
+                direction,
+                node,
+                #[inline(always)]
+                |far, a, b| {
+                    if OPEN && self.bar[far as usize] == 0.0 {
+                        self.admit(far, guide(far));
+                    }
+                    let offer = here + weigh(a, b);
+                    if offer < self.bar[far as usize] {
+                        self.improve(far, offer);
+                    }
+                },
+            );
+            self.scans += 1;
+            if self.scans > 3 * self.reached && !self.queue.is_sharp() {
+                let Self { queue, bar, notes, .. } = self;
+                queue.sharpen(|node| bar[node as usize] + f64::from(notes[node as usize].0));
+            }
+        }
+        Ok(nearest - ORIGIN)
+    }
+
+    #[inline(always)]
+    fn improve(&mut self, node: u32, distance: f64) {
+        self.bar[node as usize] = distance;
+        let (bound, state) = &mut self.notes[node as usize];
+        let key = distance + f64::from(*bound);
+        let bucket = self.queue.bucket(key);
+        let before = std::mem::replace(state, IDLE + 1 + bucket);
+        self.reached += usize::from(before == 0);
+        self.queue.push(node, key, bucket, before == IDLE + 1 + bucket);
+    }
+
+    /// The distance of `node`, if the sweep reached it.
+    #[inline]
+    pub fn distance(&self, node: u32) -> Option<f64> {
+        let bar = *self.bar.get(node as usize)?;
+        (bar != 0.0 && self.notes[node as usize].1 != 0).then_some(bar - ORIGIN)
+    }
+
+    /// Whether an edge of this weight lies on a best route to `to`, give or take the slack.
+    #[inline(always)]
+    pub fn is_tight(&self, from: u32, to: u32, weight: f64) -> bool {
+        let before = self.bar[from as usize];
+        (before + weight <= self.bar[to as usize] + SLACK) & (before != 0.0) && self.notes[from as usize].1 != 0
+    }
+
+    /// The bound of an admitted node. After a turn, that is its distance from the other end.
+    #[inline]
+    pub fn bound(&self, node: u32) -> f64 {
+        self.notes[node as usize].0.into()
+    }
+
+    pub fn admitted(&self) -> &[u32] {
+        &self.admitted
+    }
+
+    /// How many nodes have been reached since the last start.
+    pub fn reached(&self) -> usize {
+        self.reached
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.admitted.len() * 24
+    }
+
+    #[inline]
+    fn cover(&mut self, nodes: usize) {
+        cover(&mut self.bar, nodes, 0.0);
+        cover(&mut self.notes, nodes, (0.0, 0));
+    }
+}

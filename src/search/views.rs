@@ -1,0 +1,161 @@
+//! Networks over a graph with dense indices: the graph in place, or a whole copy of it.
+
+use std::marker::PhantomData;
+
+use super::network::{Direction, Flat, Named, Network, Step};
+use crate::graph::{Adjacency, check_costs};
+use crate::{Cost, Error, Graph};
+
+/// The index of a node, checked against the bound.
+#[inline]
+pub(super) fn index<C1: Cost, C2: Cost, G: Graph<C1, C2>>(
+    graph: &G,
+    node: G::Node,
+    bound: usize,
+) -> Result<u32, Error> {
+    match graph.index_of(node) {
+        Some(index) if index < bound => Ok(index as u32),
+        _ => Err(unindexed()),
+    }
+}
+
+fn unindexed() -> Error {
+    Error::InconsistentGraph { reason: "`index_bound`, `index_of` and `node_at` disagree" }
+}
+
+/// Loads a node, and names it in the error.
+#[inline]
+pub(super) fn load<C1: Cost, C2: Cost, G: Graph<C1, C2>>(graph: &G, node: G::Node) -> Result<(), Error> {
+    graph.load(node).map_err(|source| Error::Load { node: format!("{node:?}"), source })
+}
+
+/// A graph that is read where it lies.
+pub(crate) struct InPlace<'g, G, C1, C2> {
+    graph: &'g G,
+    len: usize,
+    /// Whether every node has been opened before.
+    checked: bool,
+    costs: PhantomData<fn() -> (C1, C2)>,
+}
+
+impl<'g, C1: Cost, C2: Cost, G: Graph<C1, C2>> InPlace<'g, G, C1, C2> {
+    pub fn new(graph: &'g G, checked: bool) -> Result<Self, Error> {
+        let reason = "`IN_PLACE` needs dense indices";
+        let len = graph.index_bound().ok_or(Error::InconsistentGraph { reason })?;
+        Ok(Self { graph, len, checked, costs: PhantomData })
+    }
+
+    #[inline(always)]
+    fn visit_all(
+        &self,
+        edges: impl Iterator<Item = (G::Node, G::Edge, C1, C2)>,
+        mut visit: impl FnMut(u32, C1::Number, C2::Number),
+    ) {
+        for (far, _, c1, c2) in edges {
+            if let Some(far) = self.graph.index_of(far) {
+                visit(far as u32, c1.to_number(), c2.to_number());
+            }
+        }
+    }
+}
+
+impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Network for InPlace<'_, G, C1, C2> {
+    type A = C1::Number;
+    type B = C2::Number;
+
+    fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    fn edges(&self, direction: Direction, node: u32, visit: impl FnMut(u32, Self::A, Self::B)) {
+        let Some(node) = self.graph.node_at(node as usize) else { return };
+        if direction == Direction::Forward {
+            self.visit_all(self.graph.outgoing(node), visit);
+        } else if let Some(edges) = self.graph.incoming(node) {
+            self.visit_all(edges, visit);
+        }
+    }
+
+    #[inline]
+    fn open(&self, node: u32) -> Result<(), Error> {
+        let Some(node) = self.graph.node_at(node as usize).filter(|_| !self.checked) else { return Ok(()) };
+        load(self.graph, node)?;
+        if self.graph.incoming(node).is_none() {
+            return Err(Error::InconsistentGraph { reason: "`IN_PLACE` needs `incoming`" });
+        }
+        for edge in self.graph.outgoing(node) {
+            check_costs(node, edge)?;
+            index(self.graph, edge.0, self.len)?;
+        }
+        Ok(())
+    }
+}
+
+impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Named<G::Node, G::Edge> for InPlace<'_, G, C1, C2> {
+    fn number(&self, node: G::Node) -> Result<u32, Error> {
+        index(self.graph, node, self.len)
+    }
+
+    fn node(&self, number: u32) -> Result<G::Node, Error> {
+        self.graph.node_at(number as usize).ok_or_else(unindexed)
+    }
+
+    fn edge(&self, step: Step) -> Result<G::Edge, Error> {
+        Ok(self.graph.outgoing(self.node(step.from)?).nth(step.place as usize).ok_or_else(super::unmirrored)?.1)
+    }
+}
+
+/// Every edge of a graph, copied once.
+pub(crate) struct Copied<G: Graph<C1, C2>, C1: Cost, C2: Cost> {
+    pub flat: Flat<C1::Number, C2::Number>,
+    names: Vec<G::Edge>,
+}
+
+impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Copied<G, C1, C2> {
+    pub fn new(graph: &G, bound: usize) -> Result<Self, Error> {
+        let (mut outgoing, mut names) = (Adjacency::default(), Vec::new());
+        for number in 0..bound {
+            if let Some(node) = graph.node_at(number) {
+                load(graph, node)?;
+                for edge @ (to, name, c1, c2) in graph.outgoing(node) {
+                    check_costs(node, edge)?;
+                    outgoing.push((index(graph, to, bound)?, c1.to_number(), c2.to_number()));
+                    names.push(name);
+                }
+            }
+            Error::check_count("edges", names.len())?;
+            outgoing.end_list();
+        }
+        Ok(Self { flat: Flat::new(outgoing), names })
+    }
+}
+
+/// A copy, beside the graph that names its nodes.
+impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Network for (&G, &Copied<G, C1, C2>) {
+    type A = C1::Number;
+    type B = C2::Number;
+
+    fn len(&self) -> usize {
+        self.1.flat.len()
+    }
+
+    #[inline(always)]
+    fn edges(&self, direction: Direction, node: u32, visit: impl FnMut(u32, Self::A, Self::B)) {
+        self.1.flat.edges(direction, node, visit);
+    }
+}
+
+impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Named<G::Node, G::Edge> for (&G, &Copied<G, C1, C2>) {
+    fn number(&self, node: G::Node) -> Result<u32, Error> {
+        index(self.0, node, self.len())
+    }
+
+    fn node(&self, number: u32) -> Result<G::Node, Error> {
+        self.0.node_at(number as usize).ok_or_else(unindexed)
+    }
+
+    fn edge(&self, step: Step) -> Result<G::Edge, Error> {
+        Ok(self.1.names[self.1.flat.outgoing.range(step.from).start + step.place as usize])
+    }
+}
