@@ -13,8 +13,8 @@ pub(super) struct Hull {
     pub paths: Vec<Path>,
     /// The gaps still to search. The widest goes first, so that an early stop loses least.
     pub open: BinaryHeap<Widest>,
-    /// The gaps that proved to be edges of the hull, if the aim lies inside it.
-    pub edges: Vec<Gap>,
+    /// The gap last searched, in which a search inside the hull goes on.
+    pub last: Option<Gap>,
     /// The widest gap that was never searched. Infinite until both ends are known.
     pub width: f64,
 }
@@ -28,7 +28,7 @@ pub(super) struct Split {
 
 impl Hull {
     pub fn new(aim: Aim) -> Self {
-        Self { aim, paths: Vec::new(), open: BinaryHeap::new(), edges: Vec::new(), width: f64::INFINITY }
+        Self { aim, paths: Vec::new(), open: BinaryHeap::new(), last: None, width: f64::INFINITY }
     }
 
     /// Finds the two ends, and opens the gap between them.
@@ -76,8 +76,8 @@ impl Hull {
     pub fn absorb(&mut self, widest: Widest, split: Split, finished: bool) {
         if split.vertex.is_none() && !finished {
             self.open.push(widest);
-        } else if split.vertex.is_none() && !matches!(self.aim, Aim::Hull { .. }) {
-            self.edges.push(widest.gap);
+        } else if !matches!(self.aim, Aim::Hull { .. }) {
+            self.last = Some(widest.gap);
         }
         self.paths.extend(split.vertex);
         split.parts.into_iter().for_each(|part| self.add(part));
@@ -93,7 +93,7 @@ impl Hull {
     }
 
     pub fn bytes(&self) -> usize {
-        let gaps = self.open.iter().map(|widest| &widest.gap).chain(&self.edges);
+        let gaps = self.open.iter().map(|widest| &widest.gap);
         gaps.map(Gap::bytes).chain(self.paths.iter().map(Path::bytes)).sum()
     }
 }
@@ -104,7 +104,7 @@ impl Split {
         let Some(vertex) = search.vertex_in(gap)? else { return Ok(()) };
         self.parts.extend(gap.parts(N::SUMS, vertex.totals).map(|part| Widest::new::<N>(part, aim)));
         self.vertex = Some(vertex);
-        if self.parts.iter().any(|part| part.wanted) {
+        if self.parts.iter().any(|part| part.wanted) && !matches!(aim, Aim::Front { .. }) {
             let corridor = search.corridor(gap)?;
             self.parts.iter_mut().enumerate().for_each(|(side, part)| part.gap.confine(&corridor, side));
         }

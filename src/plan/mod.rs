@@ -1,9 +1,11 @@
 //! The questions that the planner answers: hull, front, budgets and reach.
 
 mod aim;
-mod front;
 mod goal;
 mod hull;
+mod interior;
+mod ladder;
+mod outlook;
 mod planner;
 mod prune;
 mod query;

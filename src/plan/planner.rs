@@ -8,7 +8,9 @@ use super::query::{Query, Refine};
 use super::threads::Crew;
 use super::{Goal, Reach, Routes};
 use crate::cost::{Summable, Totals};
-use crate::search::{Buffers, Copied, Explored, Halt, InPlace, Landmarks, Meter, Named, Network, Notes, Search, Step};
+use crate::search::{
+    Buffers, Copied, Explored, Halt, InPlace, Landmarks, Meter, Named, Network, Notes, SPARSE, Search, Step,
+};
 use crate::{Cost, Error, Graph, Limits};
 
 /// Asking the graph for a bound to each of more targets than this costs more than it saves.
@@ -148,23 +150,29 @@ impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Planner<'g, G, C1, C2> {
         self.limits = limits;
     }
 
-    /// Makes later queries faster, and leaves their answers as they are.
+    /// Makes later queries faster. Their costs stay the same, though of two routes with equal costs
+    /// they may return the other.
     ///
-    /// This reads every edge, takes about as long as twenty runs of Dijkstra's algorithm, and keeps
-    /// 64 bytes a node, and a copy of any graph that is not read [in place](Graph::IN_PLACE). It
-    /// ignores the limits, and does nothing on a graph without dense indices.
+    /// This reads every edge, and takes about as long as twenty runs of Dijkstra's algorithm. It
+    /// keeps 64 bytes a node, and a copy of the graph unless that is dense and read
+    /// [in place](Graph::IN_PLACE). It ignores the limits, and does nothing on a graph without
+    /// dense indices.
     ///
     /// # Errors
     /// [`Error::InvalidCost`] or [`Error::Load`] anywhere in the graph, and [`Error::TooLarge`].
     pub fn prepare(mut self) -> Result<Self, Error> {
         let Some(bound) = self.bound()?.filter(|_| self.landmarks.is_none()) else { return Ok(self) };
         let mut meter = Meter::start(&Limits::default(), false, false);
-        let landmarks = if G::IN_PLACE {
+        let edges =
+            || (0..bound).filter_map(|index| self.graph.node_at(index)).flat_map(|node| self.graph.outgoing(node));
+        let landmarks = if G::IN_PLACE && edges().nth(SPARSE * bound).is_some() {
             let net = InPlace::new(self.graph, false)?;
             (0..bound as u32).try_for_each(|node| net.open(node))?;
             Landmarks::new(&InPlace::new(self.graph, true)?, &mut meter)
         } else {
-            Landmarks::new(&self.copy.insert(Arc::new(Copied::new(self.graph, bound)?)).flat, &mut meter)
+            let (copy, plain) = Copied::new(self.graph, bound)?;
+            self.copy = Some(Arc::new(copy));
+            Landmarks::new(&plain, &mut meter)
         };
         Halt::sort(landmarks.map(|landmarks| self.landmarks = Some(Arc::new(landmarks))))?;
         Ok(self)
@@ -253,8 +261,6 @@ impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Planner<'g, G, C1, C2> {
         let tree = &mut self.buffers.tree;
         if G::IN_PLACE {
             Reach::new(&InPlace::new(self.graph, self.landmarks.is_some())?, tree, meter, from)
-        } else if let Some(copy) = &self.copy {
-            Reach::new(&(self.graph, &**copy), tree, meter, from)
         } else {
             Reach::new(&Explored::new(self.graph, bound, &mut self.notes), tree, meter, from)
         }
@@ -266,7 +272,8 @@ impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Planner<'g, G, C1, C2> {
         if targets.is_empty() {
             return Err(Error::argument("the goal", targets, "at least one node"));
         }
-        let (bound, meter) = self.start(&[&[from], targets].concat(), query.is_exponential())?;
+        let ends = [&[from], targets].concat();
+        let (bound, meter) = self.start(&ends, query.is_exponential())?;
         let landmarks = self.landmarks.as_deref();
         let request = Request { graph, from, targets, query, landmarks, meter, buffers: &mut self.buffers };
         macro_rules! refine {
@@ -278,10 +285,10 @@ impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Planner<'g, G, C1, C2> {
                 }
             };
         }
-        if G::IN_PLACE {
+        if let Some(copy) = &self.copy {
+            request.ask(&copy.between(graph, &ends)?, refine!(copied))
+        } else if G::IN_PLACE {
             request.ask(&InPlace::new(graph, landmarks.is_some())?, refine!(in_place))
-        } else if let Some(copy) = &self.copy {
-            request.ask(&(graph, &**copy), refine!(copied))
         } else {
             request.ask(&Explored::new(graph, bound, &mut self.notes), &mut |hull, search| hull.refine(search))
         }

@@ -1,11 +1,12 @@
 //! One query for routes, from its arguments to its paths.
 
 use super::aim::Aim;
-use super::front::fill;
 use super::hull::Hull;
+use super::interior::fill;
 use super::prune::{keep_undominated, prune};
 use super::route::Answer;
 use crate::Error;
+use crate::cost::Totals;
 use crate::search::{Halt, Network, Objective, Search, Weights};
 
 /// A question whose answer is a set of routes.
@@ -62,14 +63,16 @@ impl Query {
         let mut answer = Answer::default();
         match self {
             Self::Best(objective) => {
-                answer.stopped = Halt::sort(search.best(objective).map(|path| answer.paths.extend(path)))?;
+                let outcome =
+                    search.best(objective).and_then(|path| Ok(path.map(|path| search.net.unpack(path)).transpose()?));
+                answer.stopped = Halt::sort(outcome.map(|path| answer.paths.extend(path)))?;
             }
             Self::Set { aim, eta } => {
                 let mut hull = Hull::new(aim);
-                let outcome = hull.find_ends(search).and_then(|()| refine(&mut hull, search));
-                answer.stopped = Halt::sort(outcome.and_then(|()| fill_edges(&mut hull, search, step_bytes)))?;
+                let outcome = hull.find_ends(search).and_then(|()| explore(&mut hull, search, refine, step_bytes));
+                answer.stopped = Halt::sort(outcome)?;
                 let tolerance = hull.tolerance();
-                answer.paths = hull.paths;
+                answer.paths = hull.paths.into_iter().map(|path| search.net.unpack(path)).collect::<Result<_, _>>()?;
                 keep_undominated(N::SUMS, &mut answer.paths);
                 let found = answer.paths.len();
                 prune(N::SUMS, &mut answer.paths, eta);
@@ -94,16 +97,30 @@ fn tolerance(name: &'static str, value: f64) -> Result<f64, Error> {
     if value >= 0.0 { Ok(value) } else { Err(Error::argument(name, value, "zero or more")) }
 }
 
-/// Searches inside each edge of the hull that may hide a wanted route.
-fn fill_edges<N: Network>(hull: &mut Hull, search: &mut Search<'_, N>, step_bytes: usize) -> Result<(), Halt> {
-    let (mut counted, mut route_bytes) = (0, 0);
-    while let Some(gap) = hull.edges.pop() {
-        route_bytes += hull.paths[counted..].iter().map(|path| 256 + path.steps.len() * step_bytes).sum::<usize>();
-        counted = hull.paths.len();
-        search.meter.held = route_bytes + gap.bytes() + hull.edges.iter().map(|gap| gap.bytes()).sum::<usize>();
-        fill(search, &gap, hull.aim, step_bytes, &mut hull.paths)?;
+/// Goes on from the two ends of the hull to all that the aim wants.
+fn explore<N: Network>(
+    hull: &mut Hull,
+    search: &mut Search<'_, N>,
+    refine: Refine<'_, N>,
+    step_bytes: usize,
+) -> Result<(), Halt> {
+    match hull.aim {
+        Aim::Hull { .. } => return refine(hull, search),
+        // The front needs the first gap's corridor, and no other.
+        Aim::Front { .. } => hull.split_widest(search)?,
+        // Only the part that straddles the budget is ever open, down to an edge of the hull.
+        Aim::Budget { .. } => hull.refine(search)?,
     }
-    Ok(())
+    let Some(gap) = hull.last.take() else { return Ok(()) };
+    let inside = |totals: &Totals| (gap.ends[0]..=gap.ends[1]).contains(totals);
+    let mut known: Vec<Totals> = hull.paths.iter().map(|path| path.totals).filter(inside).collect();
+    known.sort_unstable();
+    let corners: Vec<_> = known.windows(2).filter_map(|pair| hull.aim.corner(N::SUMS, [pair[0], pair[1]])).collect();
+    if corners.is_empty() {
+        return Ok(());
+    }
+    let extract = search.extract(&gap, &[&corners, &known[..]].concat())?;
+    fill(search, &extract, hull.aim, known, step_bytes, &mut hull.paths)
 }
 
 /// Keeps only the best of the sorted paths that fit a budget.

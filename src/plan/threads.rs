@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::Planner;
 use super::hull::{Hull, Split};
-use crate::search::{Buffers, Copied, Halt, InPlace, Meter, Network, Search};
+use crate::search::{Buffers, Halt, InPlace, Meter, Network, Search, Shortcuts};
 use crate::{Cost, Graph};
 
 /// The buffers of a query's threads, and the code that runs them. That code needs a graph that is
@@ -19,7 +19,7 @@ pub(super) struct Crew<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
 
 type Spread<'g, G, C1, C2> = (
     fn(&mut Hull, &mut Search<'_, InPlace<'g, G, C1, C2>>, &mut [Buffers]) -> Result<(), Halt>,
-    fn(&mut Hull, &mut Search<'_, (&'g G, &Copied<G, C1, C2>)>, &mut [Buffers]) -> Result<(), Halt>,
+    fn(&mut Hull, &mut Search<'_, Shortcuts<'_, G, C1, C2>>, &mut [Buffers]) -> Result<(), Halt>,
 );
 
 impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Crew<'g, G, C1, C2> {
@@ -27,11 +27,7 @@ impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Crew<'g, G, C1, C2> {
         self.spread.map_or(Ok(()), |spread| spread.0(hull, search, &mut self.buffers))
     }
 
-    pub fn copied(
-        &mut self,
-        hull: &mut Hull,
-        search: &mut Search<'_, (&'g G, &Copied<G, C1, C2>)>,
-    ) -> Result<(), Halt> {
+    pub fn copied(&mut self, hull: &mut Hull, search: &mut Search<'_, Shortcuts<'_, G, C1, C2>>) -> Result<(), Halt> {
         self.spread.map_or(Ok(()), |spread| spread.1(hull, search, &mut self.buffers))
     }
 }

@@ -49,38 +49,35 @@ impl Buckets {
         }
     }
 
-    /// Takes a node, until every key up to `horizon` is out. A node that moved to an earlier bucket
-    /// also comes out of its old one.
+    /// Takes up to `most` nodes, until every key up to `horizon` is out. A node that moved to an
+    /// earlier bucket also comes out of its old one.
     #[inline(always)]
-    pub fn pop(&mut self, horizon: f64) -> Option<u32> {
-        match self.lists[self.current].get(self.taken) {
-            Some(&node) => {
-                self.taken += 1;
-                Some(node)
-            }
-            None => self.advance(horizon),
+    pub fn pop(&mut self, most: usize, horizon: f64) -> Option<&[u32]> {
+        if self.taken == self.lists[self.current].len() {
+            self.advance(horizon)?;
         }
+        let waiting = &self.lists[self.current][self.taken..];
+        let waiting = &waiting[..waiting.len().min(most)];
+        self.taken += waiting.len();
+        Some(waiting)
     }
 
-    fn advance(&mut self, horizon: f64) -> Option<u32> {
-        if self.sharp {
-            self.heap.peek().filter(|top| top.0.0 <= horizon.to_bits())?;
-            return self.heap.pop().map(|top| top.0.1);
-        }
+    /// Moves on to a list that holds a node.
+    fn advance(&mut self, horizon: f64) -> Option<()> {
         let done = &mut self.lists[self.current];
         done.clear();
         // Each list would otherwise keep the most that it ever held.
         done.shrink_to(1024);
         self.taken = 0;
-        let end = self.bucket(horizon) as usize;
-        while self.current < end {
-            self.current += 1;
-            if let Some(&node) = self.lists[self.current].first() {
-                self.taken = 1;
-                return Some(node);
-            }
+        if self.sharp {
+            self.heap.peek().filter(|top| top.0.0 <= horizon.to_bits())?;
+            done.push(self.heap.pop()?.0.1);
+            return Some(());
         }
-        None
+        let end = self.bucket(horizon) as usize;
+        let next = (self.current..=end).find(|&next| !self.lists[next].is_empty());
+        self.current = next.unwrap_or(end);
+        next.map(drop)
     }
 
     /// Keeps exact order from now on.
@@ -96,4 +93,32 @@ impl Buckets {
     pub fn is_sharp(&self) -> bool {
         self.sharp
     }
+}
+
+/// Collects some of a stream of items without a branch: it writes each, and counts those it keeps.
+pub(crate) struct Sieve<'a, T> {
+    room: &'a mut Vec<T>,
+    pub len: usize,
+}
+
+impl<'a, T: Copy> Sieve<'a, T> {
+    #[inline(always)]
+    pub fn new(room: &'a mut Vec<T>) -> Self {
+        Self { room, len: 0 }
+    }
+
+    #[inline(always)]
+    pub fn keep_if(&mut self, item: T, keep: bool) {
+        match self.room.get_mut(self.len) {
+            Some(slot) => *slot = item,
+            None => lengthen(self.room, item),
+        }
+        self.len += usize::from(keep);
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn lengthen<T>(room: &mut Vec<T>, item: T) {
+    room.push(item);
 }

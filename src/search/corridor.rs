@@ -144,10 +144,11 @@ impl<N: Network> Search<'_, N> {
         Ok(Arc::new(Corridor(nodes)))
     }
 
-    /// Copies out what the routes wanted in `gap` can use. Nodes go in order of rank, so the copy
-    /// does not depend on how the corridor was found.
-    pub fn extract(&mut self, gap: &Gap) -> Result<Extract<N>, Halt> {
-        self.enter(gap);
+    /// Copies out what the routes can use that weigh no more than one of `points`. It goes on from
+    /// [`Self::vertex_in`]. Nodes go in order of rank, so the copy does not depend on the guide.
+    pub fn extract(&mut self, gap: &Gap, points: &[Totals]) -> Result<Extract<N>, Halt> {
+        let limit = points.iter().map(|&point| gap.weights.weigh(N::SUMS, point)).fold(0.0, f64::max) + 2.0 * SLACK;
+        self.buffers.sweep.lower_limit(limit);
         self.sweep_rest_and_back(gap)?;
         let (net, sweep, weigh) = (self.net, &self.buffers.sweep, weigher::<N>(gap.weights));
         let mut nodes: Vec<u32> =
@@ -160,7 +161,7 @@ impl<N: Network> Search<'_, N> {
         let (mut outgoing, mut steps) = (Adjacency::default(), Vec::new());
         for &from in &nodes {
             self.meter.step(|| 2 * outgoing.bytes() + size_of_val(&steps[..]) + sweep.bytes() + net.bytes())?;
-            let (spare, mut place) = (gap.limit - sweep.bound(from), 0);
+            let (spare, mut place) = (limit - sweep.bound(from), 0);
             net.edges(Direction::Forward, from, |to, a, b| {
                 if sweep.distance(to).is_some_and(|left| weigh(a, b) + left <= spare) {
                     outgoing.push((numbers[to as usize], a, b));

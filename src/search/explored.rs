@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
+use super::in_place::{index, load};
 use super::network::{Direction, Link, Named, Network, Step, cover};
-use super::views::{index, load};
 use crate::graph::{Adjacency, NodeMap, check_costs};
 use crate::{Cost, Error, Graph};
 
@@ -36,6 +36,18 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Notes<G, C1, C2> {
             names: Vec::new(),
             incoming: Adjacency::default(),
             sealed: None,
+        }
+    }
+
+    #[inline(always)]
+    fn links(&self, direction: Direction, node: u32) -> &[Link<C1::Number, C2::Number>] {
+        if direction == Direction::Forward {
+            let (start, end) = self.spans[node as usize].unwrap_or_default();
+            &self.links[start as usize..end as usize]
+        } else if (node as usize) < self.incoming.nodes() {
+            self.incoming.list(node)
+        } else {
+            &[]
         }
     }
 
@@ -98,18 +110,14 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Network for Explored<'_, G, C1, C2> {
 
     #[inline(always)]
     fn edges(&self, direction: Direction, node: u32, mut visit: impl FnMut(u32, Self::A, Self::B)) {
-        let notes = self.notes.borrow();
-        let links = if direction == Direction::Forward {
-            let (start, end) = notes.spans[node as usize].unwrap_or_default();
-            &notes.links[start as usize..end as usize]
-        } else if (node as usize) < notes.incoming.nodes() {
-            notes.incoming.list(node)
-        } else {
-            &[]
-        };
-        for &(far, a, b) in links {
+        for &(far, a, b) in self.notes.borrow().links(direction, node) {
             visit(far, a, b);
         }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, direction: Direction, node: u32) {
+        std::hint::black_box(self.notes.borrow().links(direction, node).last().map(|link| link.0));
     }
 
     #[inline]

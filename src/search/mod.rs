@@ -5,24 +5,27 @@
 //! almost nothing to do. All run on a [`network`], whatever graph stands behind it.
 
 mod buckets;
+mod contract;
+mod copied;
 mod corridor;
 mod explored;
+mod in_place;
 mod landmarks;
 mod limits;
 mod network;
 mod sweep;
 mod tree;
-mod views;
 mod weights;
 
+pub(crate) use self::copied::{Copied, SPARSE, Shortcuts};
 pub(crate) use self::corridor::{Extract, Gap};
 pub(crate) use self::explored::{Explored, Notes};
+pub(crate) use self::in_place::InPlace;
 pub(crate) use self::landmarks::Landmarks;
 pub(crate) use self::limits::{Halt, Meter};
 pub use self::limits::{Limits, Stop};
 pub(crate) use self::network::{Direction, Named, Network, Path, Step};
 pub(crate) use self::tree::{Growth, Tree, best_edge};
-pub(crate) use self::views::{Copied, InPlace};
 pub(crate) use self::weights::{Objective, Weights};
 use crate::Error;
 use crate::cost::Totals;

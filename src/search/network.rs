@@ -27,6 +27,12 @@ pub(crate) trait Network {
     /// edges of nodes opened before the last [`Self::seal`] are sure to be there.
     fn edges(&self, direction: Direction, node: u32, visit: impl FnMut(u32, Self::A, Self::B));
 
+    /// Starts to bring the edges of `node` into the cache.
+    #[inline(always)]
+    fn prefetch(&self, direction: Direction, node: u32) {
+        let _ = (direction, node);
+    }
+
     /// Fetches and checks the outgoing edges of `node`, which may number more nodes.
     #[inline]
     fn open(&self, _node: u32) -> Result<(), Error> {
@@ -40,6 +46,11 @@ pub(crate) trait Network {
     #[inline]
     fn rank(&self, node: u32) -> u32 {
         node
+    }
+
+    /// Replaces any shortcuts by the edges that they stand for. Only such a path can be named.
+    fn unpack(&self, path: Path) -> Result<Path, Error> {
+        Ok(path)
     }
 
     /// The memory that this query has made the network take.

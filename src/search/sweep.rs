@@ -1,6 +1,6 @@
 //! The fast search: it measures distances under a limit, and picks no route.
 
-use super::buckets::Buckets;
+use super::buckets::{Buckets, Sieve};
 use super::limits::{Halt, Meter};
 use super::network::{Direction, Network, cover};
 
@@ -16,7 +16,13 @@ pub(crate) const SLACK: f64 = 1.0 / (1 << 20) as f64;
 /// not been reached. Above it, the state tells the bucket that the node waits in.
 const IDLE: u32 = 1;
 
+/// The most nodes that are scanned together.
+const BATCH: usize = 64;
+
 /// Finds the distance of every node whose distance plus lower bound is under a limit.
+///
+/// Its time goes into waiting for memory and into branches that cannot be predicted. So it scans
+/// nodes in batches, each stage in a loop without such branches, and the waits overlap.
 #[derive(Debug, Default)]
 pub(crate) struct Sweep {
     /// What an offer must beat: the distance, or else the limit less the bound. That makes one
@@ -25,6 +31,8 @@ pub(crate) struct Sweep {
     /// Each node's lower bound on what remains, and its state.
     notes: Vec<(f32, u32)>,
     admitted: Vec<u32>,
+    /// Room for what the last batch turned up.
+    found: Vec<u32>,
     reached: usize,
     scans: usize,
     limit: f64,
@@ -49,12 +57,18 @@ impl Sweep {
         self.admitted.push(node);
     }
 
+    /// Lowers the limit of a sweep under way.
+    pub fn lower_limit(&mut self, limit: f64) {
+        self.limit = self.limit.min(limit);
+    }
+
     /// Turns round: admits only the nodes reached, with their distances as bounds.
     pub fn turn(&mut self) {
         let Self { bar, notes, admitted, limit, .. } = self;
         admitted.retain(|&node| {
             let (bar, note) = (&mut bar[node as usize], &mut notes[node as usize]);
-            let (distance, reached) = (*bar - ORIGIN, note.1 != 0);
+            let distance = *bar - ORIGIN;
+            let reached = note.1 == IDLE && distance < *limit;
             *bar = if reached { ORIGIN + (*limit - distance) } else { 0.0 };
             *note = (distance as f32, 0);
             reached
@@ -66,10 +80,11 @@ impl Sweep {
         let roots = roots.iter().filter(|&&root| self.bar[root as usize] > ORIGIN);
         let roots: Vec<u32> = roots.copied().collect();
         let low = roots.iter().map(|&root| self.bound(root)).fold(self.limit, f64::min);
-        self.queue.reset(ORIGIN + low, ORIGIN + self.limit, (size / 8).clamp(16, 1 << 16));
+        self.queue.reset(ORIGIN + low, ORIGIN + self.limit, (size / 32).clamp(16, 1 << 16));
         (self.reached, self.scans) = (0, 0);
         for root in roots {
-            self.improve(root, ORIGIN);
+            self.bar[root as usize] = ORIGIN;
+            self.enqueue(root);
         }
     }
 
@@ -88,34 +103,31 @@ impl Sweep {
         guide: impl Fn(u32) -> f64,
     ) -> Result<f64, Halt> {
         let mut nearest = f64::INFINITY;
-        while let Some(node) = self.queue.pop(nearest + SLACK) {
-            if std::mem::replace(&mut self.notes[node as usize].1, IDLE) == IDLE {
-                continue;
+        let mut batch = [0; BATCH];
+        while let Some(len) = self.take(&mut batch, (nearest + SLACK).min(ORIGIN + self.limit)) {
+            let batch = &batch[..len];
+            for &node in batch {
+                meter.step(|| self.bytes() + net.bytes())?;
+                if OPEN && direction == Direction::Forward {
+                    net.open(node)?;
+                }
             }
-            meter.step(|| self.bytes() + net.bytes())?;
-            let here = self.bar[node as usize];
-            if goals.binary_search(&node).is_ok() {
-                nearest = nearest.min(here);
-            }
-            if OPEN && direction == Direction::Forward {
-                net.open(node)?;
+            if OPEN {
                 self.cover(net.len());
+                for at in 0..self.gather_strangers(net, direction, batch) {
+                    let node = self.found[at];
+                    self.admit(node, guide(node));
+                }
+            } else {
+                batch.iter().for_each(|&node| net.prefetch(direction, node));
             }
-            net.edges(
-                direction,
-                node,
-                #[inline(always)]
-                |far, a, b| {
-                    if OPEN && self.bar[far as usize] == 0.0 {
-                        self.admit(far, guide(far));
-                    }
-                    let offer = here + weigh(a, b);
-                    if offer < self.bar[far as usize] {
-                        self.improve(far, offer);
-                    }
-                },
-            );
-            self.scans += 1;
+            for at in 0..self.relax(net, direction, batch, &weigh) {
+                self.enqueue(self.found[at]);
+            }
+            for &node in batch.iter().filter(|node| goals.binary_search(node).is_ok()) {
+                nearest = nearest.min(self.bar[node as usize]);
+            }
+            self.scans += len;
             if self.scans > 3 * self.reached && !self.queue.is_sharp() {
                 let Self { queue, bar, notes, .. } = self;
                 queue.sharpen(|node| bar[node as usize] + f64::from(notes[node as usize].0));
@@ -124,11 +136,68 @@ impl Sweep {
         Ok(nearest - ORIGIN)
     }
 
+    /// Fills `batch` with nodes that wait to be scanned, and says how many.
     #[inline(always)]
-    fn improve(&mut self, node: u32, distance: f64) {
-        self.bar[node as usize] = distance;
+    fn take(&mut self, batch: &mut [u32; BATCH], horizon: f64) -> Option<usize> {
+        let mut len = 0;
+        for &node in self.queue.pop(BATCH, horizon)? {
+            batch[len % BATCH] = node;
+            len += usize::from(std::mem::replace(&mut self.notes[node as usize].1, IDLE) != IDLE);
+        }
+        Some(len)
+    }
+
+    /// Lists in `found` the neighbours that are yet to be admitted, and says how many.
+    #[inline(always)]
+    fn gather_strangers<N: Network>(&mut self, net: &N, direction: Direction, batch: &[u32]) -> usize {
+        let (bar, mut found) = (&mut self.bar[..], Sieve::new(&mut self.found));
+        for &node in batch {
+            net.edges(
+                direction,
+                node,
+                #[inline(always)]
+                |far, _, _| {
+                    let bar = &mut bar[far as usize];
+                    found.keep_if(far, *bar == 0.0);
+                    // Any value but zero keeps it from being listed twice.
+                    *bar = if *bar > f64::MIN_POSITIVE { *bar } else { f64::MIN_POSITIVE };
+                },
+            );
+        }
+        found.len
+    }
+
+    /// Offers a distance along every edge, lists in `found` the nodes that took it, and says how many.
+    #[inline(always)]
+    fn relax<N: Network>(
+        &mut self,
+        net: &N,
+        direction: Direction,
+        batch: &[u32],
+        weigh: impl Fn(N::A, N::B) -> f64,
+    ) -> usize {
+        let (bar, mut found) = (&mut self.bar[..], Sieve::new(&mut self.found));
+        for &node in batch {
+            let here = bar[node as usize];
+            net.edges(
+                direction,
+                node,
+                #[inline(always)]
+                |far, a, b| {
+                    let (offer, bar) = (here + weigh(a, b), &mut bar[far as usize]);
+                    let known = *bar;
+                    *bar = if offer < known { offer } else { known };
+                    found.keep_if(far, offer < known);
+                },
+            );
+        }
+        found.len
+    }
+
+    #[inline(always)]
+    fn enqueue(&mut self, node: u32) {
         let (bound, state) = &mut self.notes[node as usize];
-        let key = distance + f64::from(*bound);
+        let key = self.bar[node as usize] + f64::from(*bound);
         let bucket = self.queue.bucket(key);
         let before = std::mem::replace(state, IDLE + 1 + bucket);
         self.reached += usize::from(before == 0);

@@ -1,9 +1,9 @@
-//! Networks over a graph with dense indices: the graph in place, or a whole copy of it.
+//! The network for a graph whose costs lie ready in memory.
 
 use std::marker::PhantomData;
 
-use super::network::{Direction, Flat, Named, Network, Step};
-use crate::graph::{Adjacency, check_costs};
+use super::network::{Direction, Named, Network, Step};
+use crate::graph::check_costs;
 use crate::{Cost, Error, Graph};
 
 /// The index of a node, checked against the bound.
@@ -19,7 +19,7 @@ pub(super) fn index<C1: Cost, C2: Cost, G: Graph<C1, C2>>(
     }
 }
 
-fn unindexed() -> Error {
+pub(super) fn unindexed() -> Error {
     Error::InconsistentGraph { reason: "`index_bound`, `index_of` and `node_at` disagree" }
 }
 
@@ -77,6 +77,19 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Network for InPlace<'_, G, C1, C2> {
         }
     }
 
+    #[inline(always)]
+    fn prefetch(&self, direction: Direction, node: u32) {
+        let Some(node) = self.graph.node_at(node as usize) else { return };
+        let first = if direction == Direction::Forward {
+            self.graph.outgoing(node).next()
+        } else {
+            self.graph.incoming(node).and_then(|mut edges| edges.next())
+        };
+        if let Some(edge) = first {
+            std::hint::black_box(edge.3);
+        }
+    }
+
     #[inline]
     fn open(&self, node: u32) -> Result<(), Error> {
         let Some(node) = self.graph.node_at(node as usize).filter(|_| !self.checked) else { return Ok(()) };
@@ -103,59 +116,5 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Named<G::Node, G::Edge> for InPlace<'
 
     fn edge(&self, step: Step) -> Result<G::Edge, Error> {
         Ok(self.graph.outgoing(self.node(step.from)?).nth(step.place as usize).ok_or_else(super::unmirrored)?.1)
-    }
-}
-
-/// Every edge of a graph, copied once.
-pub(crate) struct Copied<G: Graph<C1, C2>, C1: Cost, C2: Cost> {
-    pub flat: Flat<C1::Number, C2::Number>,
-    names: Vec<G::Edge>,
-}
-
-impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Copied<G, C1, C2> {
-    pub fn new(graph: &G, bound: usize) -> Result<Self, Error> {
-        let (mut outgoing, mut names) = (Adjacency::default(), Vec::new());
-        for number in 0..bound {
-            if let Some(node) = graph.node_at(number) {
-                load(graph, node)?;
-                for edge @ (to, name, c1, c2) in graph.outgoing(node) {
-                    check_costs(node, edge)?;
-                    outgoing.push((index(graph, to, bound)?, c1.to_number(), c2.to_number()));
-                    names.push(name);
-                }
-            }
-            Error::check_count("edges", names.len())?;
-            outgoing.end_list();
-        }
-        Ok(Self { flat: Flat::new(outgoing), names })
-    }
-}
-
-/// A copy, beside the graph that names its nodes.
-impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Network for (&G, &Copied<G, C1, C2>) {
-    type A = C1::Number;
-    type B = C2::Number;
-
-    fn len(&self) -> usize {
-        self.1.flat.len()
-    }
-
-    #[inline(always)]
-    fn edges(&self, direction: Direction, node: u32, visit: impl FnMut(u32, Self::A, Self::B)) {
-        self.1.flat.edges(direction, node, visit);
-    }
-}
-
-impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Named<G::Node, G::Edge> for (&G, &Copied<G, C1, C2>) {
-    fn number(&self, node: G::Node) -> Result<u32, Error> {
-        index(self.0, node, self.len())
-    }
-
-    fn node(&self, number: u32) -> Result<G::Node, Error> {
-        self.0.node_at(number as usize).ok_or_else(unindexed)
-    }
-
-    fn edge(&self, step: Step) -> Result<G::Edge, Error> {
-        Ok(self.1.names[self.1.flat.outgoing.range(step.from).start + step.place as usize])
     }
 }
