@@ -4,10 +4,13 @@ mod cost;
 mod error;
 mod graph;
 mod plan;
+mod random;
 mod search;
+pub mod terrain;
 
 pub use crate::cost::{Cost, Number};
 pub use crate::error::{BoxError, Error};
 pub use crate::graph::{CompactGraph, Graph, Successors, WithCosts, successors, with_costs};
 pub use crate::plan::{Goal, Planner, Reach, Route, Routes, approximate_pareto_hull, pareto_front, pareto_hull};
 pub use crate::search::{Limits, Stop};
+pub use crate::terrain::RiskEstimator;

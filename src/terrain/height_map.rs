@@ -1,0 +1,95 @@
+//! Heights on a grid.
+
+use super::grid::Pixel;
+use super::{Cell, Grid, Position, TerrainError};
+
+/// The height of the ground in metres, cell by cell. Cells can be missing.
+#[derive(Clone)]
+pub struct HeightMap {
+    grid: Grid,
+    /// Row by row. NaN where missing.
+    heights: Vec<f32>,
+}
+
+impl HeightMap {
+    /// A map of `heights`, row by row. A height that is not finite is missing.
+    ///
+    /// # Errors
+    /// If there is not one height for each cell.
+    pub fn new(grid: Grid, mut heights: Vec<f32>) -> Result<Self, TerrainError> {
+        TerrainError::count("the number of heights", heights.len(), grid.len())?;
+        heights.iter_mut().for_each(|height| *height = known(*height));
+        Ok(Self { grid, heights })
+    }
+
+    /// A map of the heights that a function gives at the cells' centres.
+    pub fn from_fn(grid: Grid, mut height: impl FnMut(Position) -> f64) -> Self {
+        Self { heights: grid.cells().map(|cell| known(height(grid.centre(cell)) as f32)).collect(), grid }
+    }
+
+    /// Where the cells lie.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// All heights, row by row, with NaN where one is missing.
+    pub fn heights(&self) -> &[f32] {
+        &self.heights
+    }
+
+    /// The height of a cell, unless it is missing or outside.
+    #[inline]
+    pub fn get(&self, cell: Cell) -> Option<f32> {
+        Some(self.heights[self.grid.index(cell)?]).filter(|height| !height.is_nan())
+    }
+
+    /// Changes the height of a cell. `None` makes it missing.
+    ///
+    /// # Errors
+    /// [`TerrainError::Outside`].
+    pub fn set(&mut self, cell: Cell, height: Option<f32>) -> Result<(), TerrainError> {
+        let outside = || TerrainError::Outside { position: self.grid.centre(cell), bounds: self.grid.bounds() };
+        let index = self.grid.index(cell).ok_or_else(outside)?;
+        self.heights[index] = height.map_or(f32::NAN, known);
+        Ok(())
+    }
+
+    /// The height at a position, interpolated between the known cells around it. `None` if the cell
+    /// under it is missing or outside.
+    pub fn height_at(&self, position: Position) -> Option<f32> {
+        self.interpolate(self.grid.pixel(position))
+    }
+
+    pub(crate) fn interpolate(&self, pixel: Pixel) -> Option<f32> {
+        let base = self.get(self.grid.cell_under(pixel)?)?;
+        let [column, row] = pixel.map(|at| at.max(0.0));
+        let (first, across, down) = (Cell::new(row as usize, column as usize), column.fract(), row.fract());
+        let (mut sum, mut weights) = (0.0, 0.0);
+        for (row, down) in [(first.row, 1.0 - down), (first.row + 1, down)] {
+            for (column, across) in [(first.column, 1.0 - across), (first.column + 1, across)] {
+                if let Some(height) = self.get(Cell { row, column }) {
+                    sum += down * across * f64::from(height - base);
+                    weights += down * across;
+                }
+            }
+        }
+        Some(base + (sum / weights) as f32)
+    }
+}
+
+/// Heights beyond any planet count as missing, so that no sum of them overflows.
+fn known(height: f32) -> f32 {
+    if height.abs() < 1e9 { height } else { f32::NAN }
+}
+
+impl PartialEq for HeightMap {
+    fn eq(&self, other: &Self) -> bool {
+        self.grid == other.grid && self.grid.cells().all(|cell| self.get(cell) == other.get(cell))
+    }
+}
+
+impl std::fmt::Debug for HeightMap {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("HeightMap").field("grid", &self.grid).finish_non_exhaustive()
+    }
+}

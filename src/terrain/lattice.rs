@@ -1,0 +1,280 @@
+//! Where the nodes of a terrain graph lie.
+
+use super::grid::Pixel;
+use super::{Cell, Grid, HeightMap, Position, TerrainError, Units};
+use crate::Goal;
+
+/// A node of a terrain graph. Its [`Lattice`] knows where it lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct Node(pub(super) u32);
+
+/// The columns and rows of a step along each heading: east first, then counter-clockwise.
+pub(super) const STEPS: [[i32; 2]; 8] = [[1, 0], [1, -1], [0, -1], [-1, -1], [-1, 0], [-1, 1], [0, 1], [1, 1]];
+
+/// The nodes of a terrain graph: a regular grid, centred on the map and along its rows and columns.
+#[derive(Clone)]
+pub struct Lattice {
+    map: Grid,
+    nodes: Grid,
+    /// The pixel of the first node, and the pixels from one to the next.
+    first: Pixel,
+    stride: [f64; 2],
+    /// Each node's height, NaN where unknown. Empty if there is no height map.
+    heights: Vec<f32>,
+    /// Which cells of the map are missing. Empty if none is.
+    missing: Vec<bool>,
+    /// Lengths are whole multiples of this power of two, so that their sums are exact.
+    unit: f64,
+    /// The least length of a step along a row, along a column, and across.
+    least_steps: [f64; 3],
+}
+
+/// Part of a lattice, to go back to if an update fails.
+pub(super) struct Saved {
+    missing: Vec<(usize, bool)>,
+    heights: Vec<(Node, f32)>,
+}
+
+impl Lattice {
+    /// A node at the centre of every cell, on level ground.
+    pub(super) fn on_cells(grid: Grid) -> Self {
+        Self::with_stride(grid, [1.0; 2])
+    }
+
+    pub(super) fn on_map(map: &HeightMap, spacing: f64) -> Self {
+        let (grid, cell) = (*map.grid(), map.grid().cell_size());
+        // Two nodes along each axis at least, so that opposite sides of a map stay apart.
+        let stride = [(0, grid.width()), (1, grid.height())].map(|(axis, cells)| {
+            let stride = (spacing / cell[axis]).min((cells - 1) as f64).max(1.0);
+            if (stride - stride.round()).abs() < 1e-6 { stride.round() } else { stride }
+        });
+        let mut lattice = Self::with_stride(grid, stride);
+        lattice.heights = vec![0.0; lattice.len()];
+        let nodes = (0..lattice.len() as u32).map(Node);
+        lattice.read(map, grid.cells(), nodes);
+        lattice
+    }
+
+    fn with_stride(map: Grid, stride: [f64; 2]) -> Self {
+        let span = [map.width(), map.height()].map(|cells| (cells - 1) as f64);
+        let steps = [0, 1].map(|axis| (span[axis] / stride[axis] + 1e-9).floor());
+        let first = [0, 1].map(|axis| (span[axis] - steps[axis] * stride[axis]) / 2.0);
+        let nodes = map.resampled(steps.map(|steps| steps as usize + 1), first, stride);
+        let shortest = nodes.cell_size().into_iter().fold(f64::MAX, f64::min);
+        let unit = 2f64.powi(shortest.log2().floor() as i32 - 18);
+        let mut lattice =
+            Self { map, nodes, first, stride, heights: vec![], missing: vec![], unit, least_steps: [0.0; 3] };
+
+        // Steps are shortest at a corner, or else by under 2 % between them.
+        let shrink = if matches!(map.units(), Units::Linear(_)) { 1.0 } else { 0.98 };
+        let corners =
+            [0, nodes.width() - 1, nodes.len() - nodes.width(), nodes.len() - 1].map(|index| Node(index as u32));
+        let least = |headings: &[usize]| {
+            let steps = corners.iter().flat_map(|&node| headings.iter().map(move |&heading| (node, heading)));
+            let least = steps.map(|(node, heading)| lattice.step(node, heading).0).fold(f64::MAX, f64::min);
+            f64::from(lattice.round(least * shrink))
+        };
+        let (across, down, diagonal) = (least(&[0, 4]), least(&[2, 6]), least(&[1, 3, 5, 7]));
+        lattice.least_steps = [across.min(diagonal), down.min(diagonal), diagonal.min(across + down)];
+        lattice
+    }
+
+    /// Takes these cells and nodes from `map`.
+    pub(super) fn read(
+        &mut self,
+        map: &HeightMap,
+        cells: impl Iterator<Item = Cell>,
+        nodes: impl Iterator<Item = Node>,
+    ) {
+        for index in cells.filter_map(|cell| self.map.index(cell)) {
+            let missing = map.heights()[index].is_nan();
+            if missing || !self.missing.is_empty() {
+                self.missing.resize(self.map.len(), false);
+                self.missing[index] = missing;
+            }
+        }
+        for node in nodes {
+            self.heights[node.0 as usize] = map.interpolate(self.pixel(node)).unwrap_or(f32::NAN);
+        }
+    }
+
+    /// What [`Self::read`] would overwrite.
+    pub(super) fn save(&self, cells: impl Iterator<Item = Cell>, nodes: &[Node]) -> Saved {
+        let cells =
+            cells.filter_map(|cell| self.map.index(cell)).map(|index| (index, self.missing.get(index) == Some(&true)));
+        Saved {
+            missing: cells.collect(),
+            heights: nodes.iter().map(|&node| (node, self.heights[node.0 as usize])).collect(),
+        }
+    }
+
+    pub(super) fn restore(&mut self, saved: Saved) {
+        if !self.missing.is_empty() {
+            saved.missing.into_iter().for_each(|(index, missing)| self.missing[index] = missing);
+        }
+        saved.heights.into_iter().for_each(|(node, height)| self.heights[node.0 as usize] = height);
+    }
+
+    pub(super) fn has_heights(&self) -> bool {
+        !self.heights.is_empty()
+    }
+
+    /// A raster with one cell for each node, centred on it.
+    pub fn grid(&self) -> &Grid {
+        &self.nodes
+    }
+
+    /// The node's cell in [`Self::grid`].
+    #[inline]
+    pub fn cell(&self, node: Node) -> Cell {
+        let width = self.nodes.width() as u32;
+        Cell::new((node.0 / width) as usize, (node.0 % width) as usize)
+    }
+
+    /// The node at a cell of [`Self::grid`].
+    #[inline]
+    pub fn node(&self, cell: Cell) -> Option<Node> {
+        self.nodes.index(cell).map(|index| Node(index as u32))
+    }
+
+    /// Where a node lies on the map.
+    pub fn position(&self, node: Node) -> Position {
+        self.map.position(self.pixel(node))
+    }
+
+    /// The height of the ground at a node: 0 without a height map, `None` where it is unknown.
+    pub fn height(&self, node: Node) -> Option<f64> {
+        Some(self.heights.get(node.0 as usize).map_or(0.0, |&height| height.into()))
+            .filter(|height: &f64| !height.is_nan())
+    }
+
+    /// The nearest node that can be reached from `position` without crossing missing ground.
+    ///
+    /// # Errors
+    /// [`TerrainError::Outside`], and [`TerrainError::NotTraversable`] if there is no such node.
+    pub fn locate(&self, position: Position) -> Result<Node, TerrainError> {
+        let (cell, pixel) = (self.map.cell_at(position)?, self.map.pixel(position));
+        // A point on the edge of its cell must not count as touching the next one.
+        let start = [cell.column as f64, cell.row as f64];
+        let start = [0, 1].map(|axis| pixel[axis].clamp(start[axis] - 0.49, start[axis] + 0.49));
+        let around =
+            self.nodes_in([0, 1].map(|axis| start[axis] - self.stride[axis]..=start[axis] + self.stride[axis]));
+        let distance = |node: Node| {
+            let at = self.pixel(node);
+            ((at[0] - start[0]) / self.stride[0]).hypot((at[1] - start[1]) / self.stride[1])
+        };
+        let reachable = around.filter(|&node| self.is_clear(start, self.pixel(node)));
+        reachable.min_by(|&a, &b| distance(a).total_cmp(&distance(b))).ok_or(TerrainError::NotTraversable { position })
+    }
+
+    /// A goal that any node within `radius` metres of `position` meets, or else the nearest node.
+    ///
+    /// # Errors
+    /// As [`Self::locate`], if no node is that near. The radius must be zero or more.
+    pub fn near(&self, position: Position, radius: f64) -> Result<Goal<Node>, TerrainError> {
+        if radius.is_nan() || radius < 0.0 {
+            return Err(TerrainError::argument("the radius", radius, "zero or more"));
+        }
+        let around = self.nodes_near(&[self.map.pixel(position); 2], radius, 0.0).filter(|&node| {
+            let [east, north] = self.map.units().offset(position, self.position(node));
+            east.hypot(north) <= radius * (1.0 + 1e-9) && self.height(node).is_some()
+        });
+        let goal = Goal::any(around);
+        if goal.targets().is_empty() { self.locate(position).map(Goal::from) } else { Ok(goal) }
+    }
+
+    /// The nodes within `metres` and `cells` more of a rectangle of pixels, and perhaps a few others.
+    pub(super) fn nodes_near(
+        &self,
+        [low, high]: &[Pixel; 2],
+        metres: f64,
+        cells: f64,
+    ) -> impl Iterator<Item = Node> + use<> {
+        let scales = [*low, *high].map(|corner| self.map.units().scale_at(self.map.position(corner)));
+        let [east, north] = [0, 1].map(|i| 1.02 * metres.min(1e12) / scales[0][i].min(scales[1][i]));
+        let [east, north] = [[east, 0.0], [0.0, north]].map(|offset| self.map.pixel_offset(offset));
+        self.nodes_in([0, 1].map(|axis| {
+            let margin = east[axis].hypot(north[axis]) + cells;
+            low[axis] - margin..=high[axis] + margin
+        }))
+    }
+
+    fn nodes_in(&self, pixels: [std::ops::RangeInclusive<f64>; 2]) -> impl Iterator<Item = Node> + use<> {
+        let width = self.nodes.width();
+        let [columns, rows] = [(0, width), (1, self.nodes.height())].map(|(axis, count)| {
+            let place = |pixel: &f64| (pixel - self.first[axis]) / self.stride[axis];
+            place(pixels[axis].start()).ceil() as usize..((place(pixels[axis].end()) + 1.0) as usize).min(count)
+        });
+        rows.flat_map(move |row| columns.clone().map(move |column| Node((row * width + column) as u32)))
+    }
+
+    /// Whether the straight line between two pixels touches no missing cell, even at a corner.
+    pub(super) fn is_clear(&self, from: Pixel, to: Pixel) -> bool {
+        let touched = |a: f64, b: f64| (a.min(b) + 0.5 - 1e-6) as usize..=(a.max(b) + 0.5 + 1e-6) as usize;
+        self.missing.is_empty()
+            || touched(from[1], to[1]).all(|row| {
+                let column_at = |edge: f64, level: f64| {
+                    let rise = to[1] - from[1];
+                    let share =
+                        if rise.abs() < 1e-9 { level } else { ((row as f64 + edge - from[1]) / rise).clamp(0.0, 1.0) };
+                    from[0] + share * (to[0] - from[0])
+                };
+                let mut cells = touched(column_at(-0.5, 0.0), column_at(0.5, 1.0)).map(|column| Cell { row, column });
+                cells.all(|cell| self.map.index(cell).is_none_or(|index| !self.missing[index]))
+            })
+    }
+
+    pub(super) fn map(&self) -> &Grid {
+        &self.map
+    }
+
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline]
+    pub(super) fn pixel(&self, node: Node) -> Pixel {
+        let Cell { row, column } = self.cell(node);
+        [self.first[0] + self.stride[0] * column as f64, self.first[1] + self.stride[1] * row as f64]
+    }
+
+    pub(super) fn neighbour(&self, node: Node, heading: usize) -> Option<Node> {
+        let (Cell { row, column }, [across, down]) = (self.cell(node), STEPS[heading]);
+        self.node(Cell::new(row.checked_add_signed(down as isize)?, column.checked_add_signed(across as isize)?))
+    }
+
+    /// What each heading adds to a node's number.
+    pub(super) fn offsets(&self) -> [u32; 8] {
+        STEPS.map(|[across, down]| (down * self.nodes.width() as i32).wrapping_add(across) as u32)
+    }
+
+    /// The level length of a step from `node`, and its direction on the ground.
+    pub(super) fn step(&self, node: Node, heading: usize) -> (f64, f64) {
+        // From the transform, since positions far from the origin have lost digits.
+        let ([a, b, _, d, e, _], [across, down]) = (self.nodes.transform(), STEPS[heading].map(f64::from));
+        let (x, y, from) = (a * across + b * down, d * across + e * down, self.position(node));
+        let [east, north] = self.map.units().scale_at(Position::new(from.x + x / 2.0, from.y + y / 2.0));
+        (((x * east).powi(2) + (y * north).powi(2)).sqrt(), (y * north).atan2(x * east))
+    }
+
+    pub(super) fn round(&self, length: f64) -> f32 {
+        ((length / self.unit).round() * self.unit) as f32
+    }
+
+    /// The length of the shortest way between two nodes on open, level ground.
+    #[inline]
+    pub(super) fn least_length(&self, from: Node, to: Node) -> f64 {
+        let (from, to, [across, down, diagonal]) = (self.cell(from), self.cell(to), self.least_steps);
+        let (columns, rows) = (from.column.abs_diff(to.column) as u32, from.row.abs_diff(to.row) as u32);
+        let both = columns.min(rows);
+        f64::from(both) * diagonal + f64::from(columns - both) * across + f64::from(rows - both) * down
+    }
+}
+
+impl std::fmt::Debug for Lattice {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Lattice").field("grid", &self.nodes).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,61 @@
+//! From a height map and a classifier to a graph of length and risk.
+//!
+//! A [`HeightMap`] gives a [`Patch`] under any [`Pose`]. A [`RiskEstimator`] says how likely the
+//! robot is to cross it. A [`TerrainGraph`] holds the answers for eight headings at every node, and
+//! is one more [`Graph`](crate::Graph) for the planner.
+//!
+//! ```
+//! use pareto_hull::approximate_pareto_hull;
+//! use pareto_hull::terrain::{Geometric, Grid, HeightMap, Position, TerrainGraph};
+//!
+//! // A steep mound in the middle of a field of 10 m.
+//! let map = HeightMap::from_fn(Grid::new(100, 100, 0.1)?, |at| (2.0 - (at.x - 5.0).hypot(at.y - 5.0)).max(0.0));
+//! let graph = TerrainGraph::new(&map, &Geometric::new())?;
+//! let from = graph.lattice().locate(Position::new(1.0, 5.0))?;
+//! let to = graph.lattice().locate(Position::new(9.0, 5.0))?;
+//! let routes = approximate_pareto_hull(&graph, from, to, 0.1, 0.0)?;
+//! assert_eq!(routes.last().unwrap().survival(), 1.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod cloud;
+mod error;
+mod estimator;
+mod geometric;
+mod graph;
+mod grid;
+mod height_map;
+mod lattice;
+mod lazy;
+mod occupancy;
+mod patch;
+mod quarry;
+mod survey;
+mod track;
+
+pub use self::cloud::PointCloud;
+pub use self::error::TerrainError;
+pub use self::estimator::{Both, RiskEstimator};
+pub use self::geometric::Geometric;
+pub use self::graph::TerrainGraph;
+pub use self::grid::{Bounds, Cell, Grid, Position, Units};
+pub use self::height_map::HeightMap;
+pub use self::lattice::{Lattice, Node};
+pub use self::lazy::LazyTerrainGraph;
+pub use self::occupancy::{Clearance, OccupancyMap};
+pub use self::patch::{Patch, Pose};
+pub use self::quarry::Quarry;
+pub use self::survey::Survey;
+pub use self::track::{Track, Waypoint};
+pub(crate) use self::{estimator::estimate, patch::unknown_discount};
+
+/// Maps `items` in order, on all cores if the `threads` feature is on.
+pub(crate) fn map_all<T: Sync, R: Send>(items: &[T], map: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
+    #[cfg(feature = "threads")]
+    use rayon::prelude::*;
+    #[cfg(feature = "threads")]
+    let items = items.par_iter();
+    #[cfg(not(feature = "threads"))]
+    let items = items.iter();
+    items.map(map).collect()
+}

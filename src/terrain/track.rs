@@ -1,0 +1,165 @@
+//! Routes and results, back on the map.
+
+use super::survey::{Leg, Surveyor};
+use super::{HeightMap, Lattice, Node, Pose, RiskEstimator, TerrainError, TerrainGraph};
+use crate::{Graph, Reach, Route};
+
+/// The most waypoints that one straight line may replace. It keeps simplifying linear in time.
+const LONGEST_CUT: usize = 200;
+
+/// A point for a controller to drive to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Waypoint {
+    /// Where it is, facing the next waypoint. The last keeps the heading of the one before.
+    pub pose: Pose,
+    /// The height of the ground in metres.
+    pub height: f64,
+}
+
+/// A route in map coordinates.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct Track {
+    length: f64,
+    risk: f64,
+    waypoints: Vec<Waypoint>,
+}
+
+impl Track {
+    /// A track through `points`, each a position and a height, on a map in these `units`.
+    pub fn new(
+        length: f64,
+        risk: f64,
+        units: super::Units,
+        points: impl IntoIterator<Item = (super::Position, f64)>,
+    ) -> Self {
+        let waypoints =
+            points.into_iter().map(|(position, height)| Waypoint { pose: Pose::new(position, 0.0), height });
+        let mut waypoints: Vec<_> = waypoints.collect();
+        for next in 1..waypoints.len() {
+            let [east, north] = units.offset(waypoints[next - 1].pose.position, waypoints[next].pose.position);
+            waypoints[next - 1..=next].iter_mut().for_each(|waypoint| waypoint.pose.heading = north.atan2(east));
+        }
+        Self { length, risk, waypoints }
+    }
+
+    /// The first cost, usually metres along the ground.
+    pub fn length(&self) -> f64 {
+        self.length
+    }
+
+    /// The second cost.
+    pub fn risk(&self) -> f64 {
+        self.risk
+    }
+
+    /// The probability of getting through, `exp(-risk)`.
+    pub fn survival(&self) -> f64 {
+        (-self.risk).exp()
+    }
+
+    /// From the start to the goal.
+    pub fn waypoints(&self) -> &[Waypoint] {
+        &self.waypoints
+    }
+}
+
+impl Lattice {
+    /// A route in map coordinates, with a waypoint at every node.
+    pub fn track(&self, route: &Route<Node, u8, f64, f64>) -> Track {
+        self.track_through(route.costs(), route.nodes().iter().copied())
+    }
+
+    /// The same route as [`Self::track`], with waypoints only where it turns.
+    pub fn corners(&self, route: &Route<Node, u8, f64, f64>) -> Track {
+        let turns = |&place: &usize| place == 0 || route.edges().get(place) != route.edges().get(place - 1);
+        self.track_through(route.costs(), (0..route.nodes().len()).filter(turns).map(|place| route.nodes()[place]))
+    }
+
+    /// The best survival at every node, row by row on [`Self::grid`]. NaN where no route leads.
+    pub fn survival_raster(&self, reach: &Reach<Node, u8, f64, f64>) -> Vec<f32> {
+        let mut raster = vec![f32::NAN; self.len()];
+        for (node, survival) in reach.survivals() {
+            raster.get_mut(node.0 as usize).into_iter().for_each(|cell| *cell = survival as f32);
+        }
+        raster
+    }
+
+    fn track_through(&self, (length, risk): (f64, f64), nodes: impl Iterator<Item = Node>) -> Track {
+        Track::new(
+            length,
+            risk,
+            self.map().units(),
+            nodes.map(|node| (self.position(node), self.height(node).unwrap_or(0.0))),
+        )
+    }
+}
+
+impl TerrainGraph {
+    /// The probability of the edge along `heading` (0 to 7) at every node, row by row on
+    /// [`Lattice::grid`]. NaN where there is no such edge.
+    pub fn probability_raster(&self, heading: u8) -> Vec<f32> {
+        let probability =
+            |node| self.outgoing(Node(node)).find(|edge| edge.1 == heading).map(|edge| (-edge.3).exp() as f32);
+        (0..self.lattice().len() as u32).map(|node| probability(node).unwrap_or(f32::NAN)).collect()
+    }
+
+    /// A route with its zigzags cut straight, on the `map` and `estimator` that built the graph.
+    ///
+    /// A cut stands only if it touches no missing cell, and the estimator, asked along it at least
+    /// once for each step between nodes, finds it no riskier and no longer than what it replaces.
+    ///
+    /// # Errors
+    /// As [`Self::update`].
+    pub fn simplify(
+        &self,
+        route: &Route<Node, u8, f64, f64>,
+        map: &HeightMap,
+        estimator: &dyn RiskEstimator,
+    ) -> Result<Track, TerrainError> {
+        let (lattice, nodes, headings) = (self.lattice(), route.nodes(), route.edges());
+        let surveyor = Surveyor::new(self.survey(), map, lattice, estimator)?;
+        let costs = nodes.iter().zip(headings).map(|(&node, &heading)| {
+            let edge = self.outgoing(node).find(|edge| edge.1 == heading);
+            edge.map(|edge| (edge.2, edge.3))
+                .ok_or_else(|| TerrainError::argument("an edge of the route", (node, heading), "in the graph"))
+        });
+        let costs = costs.collect::<Result<Vec<_>, _>>()?;
+
+        let (mut kept, mut total, mut from) = (vec![nodes[0]], (0.0, 0.0), 0);
+        while from < costs.len() {
+            let (mut best, mut along) = ((from + 1, costs[from]), costs[from]);
+            for to in from + 2..nodes.len().min(from + LONGEST_CUT) {
+                along = (along.0 + costs[to - 1].0, along.1 + costs[to - 1].1);
+                if headings[from..to].iter().all(|&heading| heading == headings[from]) {
+                    best = (to, along);
+                } else if let Some(leg) = lattice.leg(nodes[from], nodes[to]) {
+                    let cut = (surveyor.length(&leg), surveyor.risks(&[leg])?[0]);
+                    if cut.0 <= along.0 && cut.1 <= along.1 {
+                        best = (to, cut);
+                    }
+                }
+            }
+            (from, total) = (best.0, (total.0 + best.1.0, total.1 + best.1.1));
+            kept.push(nodes[from]);
+        }
+        Ok(lattice.track_through(total, kept.into_iter()))
+    }
+}
+
+impl Lattice {
+    /// The straight line between two nodes, unless it touches a missing cell.
+    fn leg(&self, from: Node, to: Node) -> Option<Leg> {
+        let (ends, [a, b]) = ([from, to].map(|node| self.pixel(node)), [from, to].map(|node| self.cell(node)));
+        let [east, north] = self.map().units().offset(self.position(from), self.position(to));
+        let steps = a.row.abs_diff(b.row).max(a.column.abs_diff(b.column)) as f64;
+        self.is_clear(ends[0], ends[1]).then(|| Leg {
+            ends,
+            level: east.hypot(north),
+            heading: north.atan2(east),
+            steps,
+        })
+    }
+}
