@@ -61,7 +61,7 @@ impl Ground {
 
 impl Default for Geometric {
     fn default() -> Self {
-        let [climb, descent, tilt] = [25.0, 30.0, 25.0].map(f64::to_radians);
+        let [climb, descent, tilt] = [25.0, 30.0, 20.0].map(f64::to_radians);
         Self {
             length: 0.5,
             width: 0.5,
@@ -91,7 +91,7 @@ impl Geometric {
         Self { limits: Ground { descent, ..self.limits }, ..self }
     }
 
-    /// The steepest tilt to the side, in radians: 25°.
+    /// The steepest tilt to the side, in radians: 20°.
     pub fn max_tilt(self, tilt: f64) -> Self {
         Self { limits: Ground { tilt, ..self.limits }, ..self }
     }

@@ -47,7 +47,11 @@ pub use self::patch::{Patch, Pose};
 pub use self::quarry::Quarry;
 pub use self::survey::Survey;
 pub use self::track::{Track, Waypoint};
-pub(crate) use self::{estimator::estimate, patch::unknown_discount};
+pub(crate) use self::{
+    estimator::estimate,
+    geometric::{higher, lower},
+    patch::unknown_discount,
+};
 
 /// Maps `items` in order, on all cores if the `threads` feature is on.
 pub(crate) fn map_all<T: Sync, R: Send>(items: &[T], map: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {

@@ -40,7 +40,7 @@ impl Quarry {
             height: random.between(1.0, 1.3),
             ramp: SIDE / 2.0 + side * random.between(10.5, 12.5),
             short_cut: SIDE / 2.0 + side * random.between(2.5, 5.5),
-            short_cut_slope: random.between(0.35, 0.41),
+            short_cut_slope: random.between(0.39, 0.44),
         });
         let boulders: Vec<[f64; 3]> = (0..45)
             .map(|_| [random.between(1.0, 31.0), random.between(1.0, 31.0), random.between(0.15, 0.45)])

@@ -1,7 +1,7 @@
 //! Routes and results, back on the map.
 
 use super::survey::{Leg, Surveyor};
-use super::{HeightMap, Lattice, Node, Pose, RiskEstimator, TerrainError, TerrainGraph};
+use super::{HeightMap, Lattice, Node, Pose, Position, RiskEstimator, TerrainError, TerrainGraph, Units};
 use crate::{Graph, Reach, Route};
 
 /// The most waypoints that one straight line may replace. It keeps simplifying linear in time.
@@ -25,16 +25,12 @@ pub struct Track {
     length: f64,
     risk: f64,
     waypoints: Vec<Waypoint>,
+    names: Vec<String>,
 }
 
 impl Track {
     /// A track through `points`, each a position and a height, on a map in these `units`.
-    pub fn new(
-        length: f64,
-        risk: f64,
-        units: super::Units,
-        points: impl IntoIterator<Item = (super::Position, f64)>,
-    ) -> Self {
+    pub fn new(length: f64, risk: f64, units: Units, points: impl IntoIterator<Item = (Position, f64)>) -> Self {
         let waypoints =
             points.into_iter().map(|(position, height)| Waypoint { pose: Pose::new(position, 0.0), height });
         let mut waypoints: Vec<_> = waypoints.collect();
@@ -42,7 +38,18 @@ impl Track {
             let [east, north] = units.offset(waypoints[next - 1].pose.position, waypoints[next].pose.position);
             waypoints[next - 1..=next].iter_mut().for_each(|waypoint| waypoint.pose.heading = north.atan2(east));
         }
-        Self { length, risk, waypoints }
+        Self { length, risk, waypoints, names: Vec::new() }
+    }
+
+    /// Gives the track the names of its nodes.
+    #[must_use]
+    pub fn with_names(self, names: Vec<String>) -> Self {
+        Self { names, ..self }
+    }
+
+    /// The names of the nodes. Empty on terrain.
+    pub fn names(&self) -> &[String] {
+        &self.names
     }
 
     /// The first cost, usually metres along the ground.
@@ -60,7 +67,7 @@ impl Track {
         (-self.risk).exp()
     }
 
-    /// From the start to the goal.
+    /// From the start to the goal. Empty on a graph without positions.
     pub fn waypoints(&self) -> &[Waypoint] {
         &self.waypoints
     }

@@ -1,0 +1,70 @@
+//! Poses, and whether the robot got on from them.
+
+use std::sync::Arc;
+
+use super::LearnError;
+use crate::terrain::{HeightMap, Patch, Pose, TerrainError, unknown_discount};
+
+/// Recorded poses on maps, each with whether the robot then got ahead.
+#[derive(Clone, Debug, Default)]
+pub struct Drives {
+    rows: Vec<(Arc<HeightMap>, Pose, bool)>,
+}
+
+impl Drives {
+    /// No drives yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a pose.
+    ///
+    /// # Errors
+    /// If it is off the map or on missing ground, or its heading is not finite.
+    pub fn push(&mut self, map: &Arc<HeightMap>, pose: Pose, traversed: bool) -> Result<(), TerrainError> {
+        let position = pose.position;
+        map.get(map.grid().cell_at(position)?).ok_or(TerrainError::NotTraversable { position })?;
+        if !pose.heading.is_finite() {
+            return Err(TerrainError::argument("the heading", pose.heading, "finite"));
+        }
+        self.rows.push((Arc::clone(map), pose, traversed));
+        Ok(())
+    }
+
+    /// The number of poses.
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Whether there are no poses.
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// Whether each pose was traversed.
+    pub fn outcomes(&self) -> impl ExactSizeIterator<Item = bool> {
+        self.rows.iter().map(|row| row.2)
+    }
+
+    /// The [pixels](Patch::pixels) under every pose, end to end, just as a network gets them when it
+    /// plans: `side` × `side` over `size` metres, with unknown ground level with the centre.
+    pub fn pixels(&self, side: usize, size: f64) -> Vec<f32> {
+        self.patches(size).iter().flat_map(|patch| network_input(patch, side).0).collect()
+    }
+
+    pub(super) fn patches(&self, size: f64) -> Vec<Patch<'_>> {
+        self.rows.iter().map(|(map, pose, _)| Patch::new(map, *pose, size)).collect()
+    }
+
+    pub(super) fn check_classes(&self) -> Result<(), LearnError> {
+        let (traversed, poses) = (self.outcomes().filter(|&traversed| traversed).count(), self.len());
+        if traversed == 0 || traversed == poses { Err(LearnError::OneClass { traversed, poses }) } else { Ok(()) }
+    }
+}
+
+/// A patch as a network gets it, and the factor that its probability pays for unknown ground.
+pub(super) fn network_input(patch: &Patch<'_>, side: usize) -> (Vec<f32>, f64) {
+    let mut pixels = patch.pixels(side);
+    let discount = unknown_discount(&mut pixels);
+    (pixels, discount)
+}
