@@ -1,0 +1,154 @@
+//! The map's panel: the backdrop, the routes, and the scale.
+
+use super::Picture;
+use super::svg::{Colour, Point, Svg, distance, hex, in_steps, round_step, survival_colour};
+use crate::terrain::{Bounds, Position, Units};
+
+/// The panel's greatest width and height.
+const ROOM: Point = [720.0, 620.0];
+
+/// Puts a map on the page, north up and true to scale at its centre.
+#[derive(Debug)]
+pub(super) struct View {
+    bounds: Bounds,
+    corner: Point,
+    pub size: Point,
+    metres: f64,
+}
+
+impl View {
+    pub fn new(bounds: Bounds, units: Units, corner: Point) -> Self {
+        let ground = units.offset(bounds.min, bounds.max);
+        let metres = (ground[0] / ROOM[0]).max(ground[1] / ROOM[1]).max(1e-12);
+        Self { bounds, corner, size: ground.map(|side| (side / metres).max(1.0)), metres }
+    }
+
+    pub fn metres_per_point(&self) -> f64 {
+        self.metres
+    }
+
+    /// The map units east and north that so many points span.
+    pub fn step(&self, points: f64) -> [f64; 2] {
+        let Bounds { min, max } = self.bounds;
+        [points * (max.x - min.x) / self.size[0], points * (max.y - min.y) / self.size[1]]
+    }
+
+    pub fn point(&self, at: Position) -> Point {
+        let step = self.step(1.0);
+        [self.corner[0] + (at.x - self.bounds.min.x) / step[0], self.corner[1] + (self.bounds.max.y - at.y) / step[1]]
+    }
+
+    /// Covers the panel with an image of `density` pixels to the point.
+    pub fn paint(&self, svg: &mut Svg, density: f64, palette: &[Colour], index: impl Fn(Position) -> u8) {
+        let ([columns, rows], Bounds { min, max }) =
+            (self.size.map(|side| (side * density).ceil() as usize), self.bounds);
+        let between =
+            |from: f64, to: f64, place: usize, count: usize| from + (to - from) * (place as f64 + 0.5) / count as f64;
+        let pixels = (0..rows * columns).map(|at| {
+            Position::new(between(min.x, max.x, at % columns, columns), between(max.y, min.y, at / columns, rows))
+        });
+        svg.image(self.corner, self.size, [columns, rows], &pixels.map(index).collect::<Vec<_>>(), palette);
+    }
+}
+
+/// Draws the panel, and returns its bottom-right corner.
+pub(super) fn draw(svg: &mut Svg, view: &View, picture: &Picture<'_>, numbered: &[usize]) -> Point {
+    let note = picture.backdrop.map(|backdrop| backdrop.draw(svg, view)).unwrap_or_default();
+    if let Some(overlay) = picture.overlay {
+        overlay.draw(svg, view);
+    }
+    svg.rectangle(view.corner, view.size, r##"fill="none" stroke="#555""##);
+
+    let lines = picture
+        .tracks
+        .iter()
+        .map(|track| track.waypoints().iter().map(|waypoint| view.point(waypoint.pose.position)).collect());
+    let lines: Vec<Vec<Point>> = lines.collect();
+    let stroke = |index: usize, width: f64| {
+        format!(r#"stroke="{}" stroke-width="{width}""#, hex(survival_colour(picture.tracks[index].survival())))
+    };
+    for (index, line) in lines.iter().enumerate().filter(|(index, _)| !numbered.contains(index)) {
+        svg.lines([line], &stroke(index, 0.7));
+    }
+    svg.lines(
+        numbered.iter().map(|&index| &lines[index]),
+        r#"stroke="white" stroke-width="4.8" stroke-opacity="0.85""#,
+    );
+    numbered.iter().for_each(|&index| svg.lines([&lines[index]], &stroke(index, 2.5)));
+
+    let start = picture.start.map(|start| view.point(start)).or(lines.first().and_then(|line| line.first().copied()));
+    let goal = lines.first().and_then(|line| line.last().copied());
+    let mut taken: Vec<Point> = start.into_iter().chain(goal).collect();
+    for &index in numbered {
+        let others: Vec<_> =
+            numbered.iter().filter(|&&other| other != index).flat_map(|&other| along(&lines[other])).collect();
+        let clearance =
+            |point: Point, from: &[Point]| from.iter().map(|&other| distance(point, other)).fold(150.0, f64::min);
+        // Where the route runs alone, and clear of what is already there.
+        let merit = |point: &Point| {
+            let crowding = clearance(*point, &taken);
+            10.0 * crowding.min(24.0) + clearance(*point, &others).min(40.0) + 0.02 * crowding
+        };
+        if let Some((_, best)) =
+            along(&lines[index]).map(|point| (merit(&point), point)).max_by(|a, b| a.0.total_cmp(&b.0))
+        {
+            svg.badge(best, index, picture.tracks[index].survival());
+            taken.push(best);
+        }
+    }
+    for (point, name, fill) in [(start, "start", "white"), (goal, "goal", "#222")] {
+        point.into_iter().for_each(|point| end_mark(svg, view, point, name, fill));
+    }
+    footer(svg, view, &note, picture.overlay.map(|overlay| overlay.label))
+}
+
+/// Points a few apart along a line.
+fn along(line: &[Point]) -> impl Iterator<Item = Point> {
+    let mut ahead = 0.0;
+    line.windows(2).flat_map(move |pair| {
+        let (length, first) = (distance(pair[0], pair[1]).min(1e4), ahead);
+        let count = ((length - first) / 5.0).ceil().max(0.0);
+        ahead = first + 5.0 * count - length;
+        (0..count as usize).map(move |place| {
+            [0, 1].map(|i| pair[0][i] + (pair[1][i] - pair[0][i]) * (first + 5.0 * place as f64) / length)
+        })
+    })
+}
+
+fn end_mark(svg: &mut Svg, view: &View, [x, y]: Point, name: &str, fill: &str) {
+    let rim = if fill == "white" { "#222" } else { "white" };
+    svg.element(format_args!(
+        r#"<circle cx="{x:.1}" cy="{y:.1}" r="6" fill="{fill}" stroke="{rim}" stroke-width="2"/>"#
+    ));
+    let (aside, anchor) = if x > view.corner[0] + view.size[0] - 55.0 { (-11.0, "end") } else { (11.0, "start") };
+    let at = [x + aside, (y + 4.5).max(view.corner[1] + 13.0)];
+    svg.text(
+        at,
+        &format!(r#"font-weight="bold" text-anchor="{anchor}" fill="white" stroke="white" stroke-width="3.5""#),
+        name,
+    );
+    svg.text(at, &format!(r#"font-weight="bold" text-anchor="{anchor}""#), name);
+}
+
+/// The scale bar, the note and the overlay's key, under the map.
+fn footer(svg: &mut Svg, view: &View, note: &str, overlay: Option<&str>) -> Point {
+    let (left, right, mut y) =
+        (view.corner[0], view.corner[0] + view.size[0].max(340.0), view.corner[1] + view.size[1] + 17.0);
+    let metres = round_step(130.0 * view.metres);
+    let end = left + metres / view.metres;
+    svg.lines([[[left, y - 5.0], [left, y], [end, y], [end, y - 5.0]]], r##"stroke="#222" stroke-width="1.5""##);
+    let (amount, unit) = if metres >= 1000.0 { (metres / 1000.0, "km") } else { (metres, "m") };
+    svg.text([end + 7.0, y + 2.0], "", &format!("{} {unit}", in_steps(amount, amount)));
+    svg.text([right, y + 2.0], r##"text-anchor="end" font-size="11.5" fill="#555""##, note);
+    if let Some(label) = overlay {
+        y += 22.0;
+        svg.text([left, y + 2.0], "", "0");
+        for part in 0..20 {
+            let style = format!(r#"fill="{}" fill-opacity="0.6""#, hex(survival_colour(f64::from(part) / 19.0)));
+            svg.rectangle([left + 13.0 + 6.0 * f64::from(part), y - 8.0], [6.0, 11.0], &style);
+        }
+        svg.text([left + 139.0, y + 2.0], "", "1");
+        svg.text([left + 160.0, y + 2.0], "", label);
+    }
+    [right, y + 8.0]
+}

@@ -1,0 +1,125 @@
+//! A picture of routes on their map.
+
+mod backdrop;
+mod chart;
+mod map;
+mod svg;
+
+use self::backdrop::Backdrop;
+use self::map::View;
+use self::svg::Svg;
+use crate::terrain::{Grid, HeightMap, OccupancyMap, Position, Track, Units};
+
+const MARGIN: f64 = 20.0;
+
+/// The most routes that get a number and a row in the table. Any others are drawn thin.
+const MOST_NUMBERED: usize = 12;
+
+/// Routes on their map, beside a table and a plot of the trade-off. Without a map it has just those.
+///
+/// Routes are coloured from red to green by survival, and numbered from the shortest. The result is one
+/// self-contained SVG. Needs the `pictures` feature.
+///
+/// ```
+/// use pareto_hull::terrain::{Geometric, Grid, HeightMap, Position, TerrainGraph};
+/// use pareto_hull::{Picture, approximate_pareto_hull};
+///
+/// let map = HeightMap::from_fn(Grid::new(50, 50, 0.2)?, |at| (2.0 - (at.x - 5.0).hypot(at.y - 5.0)).max(0.0));
+/// let graph = TerrainGraph::new(&map, &Geometric::new())?;
+/// let [from, to] = [1.0, 9.0].map(|x| graph.lattice().locate(Position::new(x, 5.0)));
+/// let routes = approximate_pareto_hull(&graph, from?, to?, 0.1, 0.1)?;
+/// let tracks: Vec<_> = routes.iter().map(|route| graph.lattice().track(route)).collect();
+/// let svg = Picture::new().title("A mound").relief(&map).tracks(&tracks).to_svg();
+/// assert!(svg.contains("A mound"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Picture<'a> {
+    title: &'a str,
+    backdrop: Option<Backdrop<'a>>,
+    overlay: Option<Overlay<'a>>,
+    start: Option<Position>,
+    tracks: &'a [Track],
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Overlay<'a> {
+    grid: &'a Grid,
+    values: &'a [f32],
+    label: &'a str,
+}
+
+impl<'a> Picture<'a> {
+    /// An empty picture.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A line of text at the top.
+    pub fn title(self, title: &'a str) -> Self {
+        Self { title, ..self }
+    }
+
+    /// Draws the ground as shaded relief, with contours.
+    pub fn relief(self, map: &'a HeightMap) -> Self {
+        Self { backdrop: Some(Backdrop::Relief(map)), ..self }
+    }
+
+    /// Draws a floor plan.
+    pub fn floor_plan(self, map: &'a OccupancyMap) -> Self {
+        Self { backdrop: Some(Backdrop::FloorPlan(map)), ..self }
+    }
+
+    /// Draws the edges of a graph.
+    pub fn streets(self, segments: &'a [[Position; 2]], units: Units) -> Self {
+        Self { backdrop: Some(Backdrop::Streets(segments, units)), ..self }
+    }
+
+    /// Tints each cell of `grid` by a probability, such as a [reach] or the [edges along a heading].
+    /// NaN stays clear.
+    ///
+    /// [reach]: crate::terrain::Lattice::survival_raster
+    /// [edges along a heading]: crate::terrain::TerrainGraph::probability_raster
+    pub fn overlay(self, grid: &'a Grid, values: &'a [f32], label: &'a str) -> Self {
+        Self { overlay: Some(Overlay { grid, values, label }), ..self }
+    }
+
+    /// Marks a start. Tracks mark their own.
+    pub fn start(self, start: Position) -> Self {
+        Self { start: Some(start), ..self }
+    }
+
+    /// The routes, by rising length.
+    pub fn tracks(self, tracks: &'a [Track]) -> Self {
+        Self { tracks, ..self }
+    }
+
+    /// The text of the SVG file.
+    pub fn to_svg(&self) -> String {
+        let (mut svg, top) = (Svg::default(), if self.title.is_empty() { MARGIN } else { MARGIN + 28.0 });
+        svg.text([MARGIN, MARGIN + 13.0], r#"font-size="17" font-weight="bold""#, self.title);
+        let count = self.tracks.len().min(MOST_NUMBERED);
+        let numbered: Vec<usize> = (0..count).map(|row| row * (self.tracks.len() - 1) / (count - 1).max(1)).collect();
+
+        let frame = self
+            .backdrop
+            .as_ref()
+            .and_then(Backdrop::frame)
+            .or(self.overlay.map(|overlay| (overlay.grid.bounds(), overlay.grid.units())));
+        let view = frame.map(|(bounds, units)| View::new(bounds, units, [MARGIN, top]));
+        let [mut right, mut bottom] =
+            view.as_ref().map_or([0.0, top], |view| map::draw(&mut svg, view, self, &numbered));
+        if !self.tracks.is_empty() {
+            // A graph file's lengths are in whatever unit it likes.
+            let unit = if self.tracks[0].names().is_empty() { " (m)" } else { "" };
+            let left = right + 1.5 * MARGIN;
+            let table_end = chart::table(&mut svg, [left, top], self.tracks, &numbered, unit);
+            let corner = if view.is_some() { [left, table_end + MARGIN] } else { [left + chart::WIDTH + MARGIN, top] };
+            let height = if view.is_some() { (bottom - corner[1]).clamp(240.0, 360.0) } else { 300.0 };
+            chart::plot(&mut svg, corner, height, self.tracks, &numbered, unit);
+            (right, bottom) = (corner[0] + chart::WIDTH, bottom.max(table_end).max(corner[1] + height));
+        }
+        svg.finish([right.max(300.0) + MARGIN, bottom + MARGIN / 2.0], self.title)
+    }
+}
