@@ -1,0 +1,421 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use pareto_hull::files::Reader;
+use pareto_hull::terrain::{Geometric, Position, Units};
+
+const EXAMPLES: &str = "\
+Examples:
+  pareto-hull demo
+  pareto-hull info dem.tif
+  pareto-hull plan dem.tif --from -113.10,37.25 --to -112.95,37.40 --svg routes.svg
+  pareto-hull reach depot.yaml --from 2,7 --svg reach.svg
+  pareto-hull fit drives.csv --out robot.model
+
+Exit status: 0 done, 1 no route, 2 bad input.";
+
+const PLAN_EXAMPLES: &str = "\
+Examples:
+  pareto-hull plan height.png --cell-size 0.02 --height-scale 10 --from 13.2,13.2 --to 2.8,25.8
+  pareto-hull plan scan.laz --from 273400,5274400 --to 273600,5274600 --min-survival 0.9 --geojson route.geojson
+  pareto-hull plan length.gr risk.gr --queries pairs.txt --method front --json
+  pareto-hull plan streets.csv --costs metres,safety --probability --from depot --to school";
+
+/// The few routes worth choosing between, from the shortest to the safest.
+#[derive(Debug, Parser)]
+#[command(version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Threads to work on [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Plan across a generated quarry, and draw it
+    Demo(Demo),
+    /// Find routes on a map or a graph
+    Plan(Box<Plan>),
+    /// Find the best survival from one place to everywhere
+    Reach(Box<Reach>),
+    /// Tell what a file holds
+    Info(Info),
+    /// Learn an estimator from recorded drives
+    Fit(Fit),
+    /// Tell how well an estimator foretells recorded drives
+    Score(Score),
+    /// Export the patches under recorded drives, to train a network on
+    Patches(Patches),
+}
+
+#[derive(Debug, Args)]
+pub struct Demo {
+    /// Which quarry to generate
+    #[arg(long, default_value_t = 1)]
+    pub seed: u64,
+    /// Where to draw it
+    #[arg(long, value_name = "FILE", default_value = "demo.svg")]
+    pub svg: PathBuf,
+    /// Print JSON in place of a table
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(after_help = PLAN_EXAMPLES, allow_negative_numbers = true)]
+pub struct Plan {
+    /// The start: x,y in the file's own coordinates, or a node's id
+    #[arg(long, value_name = "A", allow_hyphen_values = true, required_unless_present = "queries", requires = "to")]
+    pub from: Option<String>,
+    /// The goal. Give it again to end at any of several
+    #[arg(long, value_name = "B", allow_hyphen_values = true, requires = "from")]
+    pub to: Vec<String>,
+    /// A file with one `A B` a line
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "to", "svg", "geojson", "csv"])]
+    pub queries: Option<PathBuf>,
+    /// End anywhere within this many metres of a goal
+    #[arg(long, value_name = "M", value_parser = amount)]
+    pub within: Option<f64>,
+    #[command(flatten)]
+    pub question: Question,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
+pub enum Method {
+    /// The routes that some weighting of the two costs prefers
+    #[default]
+    Hull,
+    /// Every Pareto-optimal route
+    Front,
+}
+
+#[derive(Clone, Copy, Debug, Default, Args)]
+#[command(next_help_heading = "Which routes")]
+pub struct Question {
+    /// Which set of routes to find
+    #[arg(long, value_enum, default_value_t)]
+    pub method: Method,
+    /// Stay within 1+E of every optimum [default: 0.1 for the hull, 0 for the front]
+    #[arg(long, value_name = "E", value_parser = amount)]
+    pub eps: Option<f64>,
+    /// Drop routes within 1+H of another in both costs [default: 0.1 for the hull, 0 for the front]
+    #[arg(long, value_name = "H", value_parser = amount)]
+    pub eta: Option<f64>,
+    /// Only the shortest route with at most this risk
+    #[arg(long, value_name = "R", group = "budget", value_parser = budget)]
+    pub max_risk: Option<Budget>,
+    /// Only the shortest route with at least this survival
+    #[arg(long, value_name = "P", group = "budget", value_parser = probability)]
+    pub min_survival: Option<f64>,
+    /// Only the safest route of at most this length
+    #[arg(long, value_name = "L", group = "budget", value_parser = budget)]
+    pub max_length: Option<Budget>,
+}
+
+/// A budget, for costs that are whole and for those that are not.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    pub whole: u64,
+    pub real: f64,
+}
+
+#[derive(Debug, Default, Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Limits {
+    /// Stop each query after this many seconds, with what it has
+    #[arg(long, value_name = "S", value_parser = amount)]
+    pub timeout: Option<f64>,
+    /// Stop each query after scanning this many nodes
+    #[arg(long, value_name = "N")]
+    pub max_work: Option<u64>,
+    /// Stop each query at this many MiB [default: 768 for the front and budgets]
+    #[arg(long, value_name = "MIB")]
+    pub max_memory: Option<usize>,
+}
+
+#[derive(Debug, Default, Args)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// Print a line of JSON for each query, in place of a table
+    #[arg(long)]
+    pub json: bool,
+    /// Draw the routes
+    #[arg(long, value_name = "FILE")]
+    pub svg: Option<PathBuf>,
+    /// Tint the picture by the probability of driving this way, in degrees counter-clockwise from east
+    #[arg(long, value_name = "DEGREES", requires = "svg")]
+    pub overlay: Option<i32>,
+    /// Write the routes for a GIS
+    #[arg(long, value_name = "FILE")]
+    pub geojson: Option<PathBuf>,
+    /// Write the waypoints, with headings
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+    /// Cut zigzags straight where that is no riskier
+    #[arg(long)]
+    pub simplify: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Reach {
+    /// The start: x,y in the file's own coordinates, or a node's id
+    #[arg(long, value_name = "A", allow_hyphen_values = true)]
+    pub from: String,
+    /// Also give the safest route to this place
+    #[arg(long, value_name = "B", allow_hyphen_values = true)]
+    pub to: Option<String>,
+    /// Write the survival at every node of a map, as .asc or .npy
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// Draw it
+    #[arg(long, value_name = "FILE")]
+    pub svg: Option<PathBuf>,
+    /// Print JSON, with the survival at every node
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Input")]
+pub struct Input {
+    /// A height map, point cloud, ROS map, probability stack or graph file, or two DIMACS files
+    #[arg(value_name = "INPUT", required = true, num_args = 1..=2, help_heading = None)]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+    /// A graph's two cost columns
+    #[arg(long, value_name = "LENGTH,RISK", value_parser = pair::<String>)]
+    pub costs: Option<[String; 2]>,
+    /// The second cost column is the chance of getting through an edge
+    #[arg(long)]
+    pub probability: bool,
+    /// Every edge of the graph also leads back
+    #[arg(long)]
+    pub undirected: bool,
+    /// Metres between nodes [default: 0.18, or the cell size]
+    #[arg(long, value_name = "M")]
+    pub spacing: Option<f64>,
+    /// Count higher probabilities as 1
+    #[arg(long, value_name = "P", value_parser = probability)]
+    pub certain_above: Option<f64>,
+    /// On a ROS map, the robot's radius in metres [default: 0.2]
+    #[arg(long, value_name = "M")]
+    pub robot_radius: Option<f64>,
+    /// On a ROS map, the chance of getting one metre through unknown cells [default: impassable]
+    #[arg(long, value_name = "P", value_parser = probability)]
+    pub unknown: Option<f64>,
+    /// Let a learned estimator plan without the limits on descent, tilt and drop
+    #[arg(long)]
+    pub no_guard: bool,
+    #[command(flatten)]
+    pub robot: Robot,
+}
+
+#[derive(Debug, Args)]
+pub struct Reading {
+    /// The side of a cell, for a raster that does not say, or for gridding a cloud
+    #[arg(long, value_name = "M")]
+    cell_size: Option<f64>,
+    /// The height of an image's full white, or of one unit in any other file
+    #[arg(long, value_name = "M")]
+    height_scale: Option<f64>,
+    /// What x and y are measured in, whatever the file says
+    #[arg(long, value_enum)]
+    units: Option<UnitName>,
+    /// The columns of a CSV that name an edge's nodes
+    #[arg(long, value_name = "FROM,TO", value_parser = pair::<String>)]
+    ends: Option<[String; 2]>,
+    /// The most cells, points, nodes or edges in a file
+    #[arg(long, value_name = "N", default_value_t = Reader::DEFAULT_MAX_ITEMS)]
+    max_items: usize,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum UnitName {
+    Metres,
+    Feet,
+    Degrees,
+    WebMercator,
+}
+
+impl Reading {
+    pub fn reader(&self) -> Reader {
+        let units = self.units.map(|name| match name {
+            UnitName::Metres => Units::METRES,
+            UnitName::Feet => Units::Linear(0.3048),
+            UnitName::Degrees => Units::Degrees,
+            UnitName::WebMercator => Units::WebMercator,
+        });
+        let reader = Reader::new().max_items(self.max_items).given(self.cell_size, Reader::cell_size);
+        let reader = reader.given(self.height_scale, Reader::height_scale).given(units, Reader::units);
+        reader.given(self.ends.clone(), |reader, [from, to]| reader.ends(from, to))
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Robot")]
+pub struct Robot {
+    /// geometric, pioneer-3at, a fitted model, or a .onnx network [default: geometric]
+    #[arg(long, value_name = "NAME|FILE")]
+    pub estimator: Option<PathBuf>,
+    /// The robot's size in metres [default: 0.5,0.5]
+    #[arg(long, value_name = "LENGTH,WIDTH", value_parser = pair::<f64>)]
+    footprint: Option<[f64; 2]>,
+    /// The steepest way up [default: 25]
+    #[arg(long, value_name = "DEGREES")]
+    max_climb: Option<f64>,
+    /// The steepest way down [default: 30]
+    #[arg(long, value_name = "DEGREES")]
+    max_descent: Option<f64>,
+    /// The steepest tilt to the side [default: 20]
+    #[arg(long, value_name = "DEGREES")]
+    max_tilt: Option<f64>,
+    /// The highest step up [default: 0.1]
+    #[arg(long, value_name = "M")]
+    max_step: Option<f64>,
+    /// The deepest step down [default: 0.15]
+    #[arg(long, value_name = "M")]
+    max_drop: Option<f64>,
+    /// The roughest ground, as root-mean-square distance from a plane [default: 0.04]
+    #[arg(long, value_name = "M")]
+    max_roughness: Option<f64>,
+}
+
+impl Robot {
+    pub fn geometric(&self) -> Geometric {
+        Geometric::new()
+            .given(self.footprint, |robot, [length, width]| robot.footprint(length, width))
+            .given(self.max_climb.map(f64::to_radians), Geometric::max_climb)
+            .given(self.max_descent.map(f64::to_radians), Geometric::max_descent)
+            .given(self.max_tilt.map(f64::to_radians), Geometric::max_tilt)
+            .given(self.max_step, Geometric::max_step)
+            .given(self.max_drop, Geometric::max_drop)
+            .given(self.max_roughness, Geometric::max_roughness)
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Info {
+    /// A map, a cloud or a graph
+    pub file: PathBuf,
+    /// Also give a raster's value at this place
+    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = position)]
+    pub at: Option<Position>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct Drives {
+    /// A table with the columns map, x, y, heading and traversed
+    #[arg(value_name = "DRIVES.csv")]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct Fit {
+    /// Where to save the model
+    #[arg(long, value_name = "MODEL")]
+    pub out: PathBuf,
+    /// The same seed gives the same model
+    #[arg(long, default_value_t = 0)]
+    pub seed: u64,
+    /// The side of a patch; scale it with the robot [default: 1.2, for a robot of 0.5 m]
+    #[arg(long, value_name = "M")]
+    pub patch_size: Option<f64>,
+    /// The progress that counted as traversed [default: 0.1]
+    #[arg(long, value_name = "M")]
+    pub reference_distance: Option<f64>,
+    #[command(flatten)]
+    pub drives: Drives,
+}
+
+#[derive(Debug, Args)]
+pub struct Score {
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub drives: Drives,
+    #[command(flatten)]
+    pub robot: Robot,
+}
+
+#[derive(Debug, Args)]
+pub struct Patches {
+    /// Where to write the patches, as .npy of shape (n, 1, pixels, pixels)
+    #[arg(long, value_name = "FILE")]
+    pub out: PathBuf,
+    /// Where to write the outcomes, as .npy of shape (n,)
+    #[arg(long, value_name = "FILE")]
+    pub labels: PathBuf,
+    /// Pixels along a side
+    #[arg(long, value_name = "N", default_value_t = 60, value_parser = clap::value_parser!(u16).range(2..=256))]
+    pub pixels: u16,
+    /// Metres along a side
+    #[arg(long, value_name = "M", default_value_t = pareto_hull::terrain::Patch::DEFAULT_SIZE, value_parser = size)]
+    pub patch_size: f64,
+    #[command(flatten)]
+    pub drives: Drives,
+}
+
+/// Applies a builder's method only where its flag was given.
+pub trait Given: Sized {
+    fn given<T>(self, value: Option<T>, set: impl FnOnce(Self, T) -> Self) -> Self {
+        match value {
+            Some(value) => set(self, value),
+            None => self,
+        }
+    }
+}
+
+impl<T> Given for T {}
+
+fn pair<T: std::str::FromStr>(text: &str) -> Result<[T; 2], String> {
+    let parts = text
+        .split_once(',')
+        .and_then(|(first, second)| Some([first.trim().parse().ok()?, second.trim().parse().ok()?]));
+    parts.ok_or_else(|| "it must be two values with a comma between".into())
+}
+
+pub fn position(text: &str) -> Result<Position, String> {
+    let finite = pair::<f64>(text).ok().filter(|parts| parts.iter().all(|part| part.is_finite()));
+    finite.map(|[x, y]| Position::new(x, y)).ok_or_else(|| format!("{text:?} is not a position x,y such as 13.2,-4"))
+}
+
+fn amount(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|&value| value >= 0.0).ok_or_else(|| "it must be a number, zero or more".into())
+}
+
+fn size(text: &str) -> Result<f64, String> {
+    amount(text).ok().filter(|value| value.is_normal()).ok_or_else(|| "it must be a number above zero".into())
+}
+
+fn probability(text: &str) -> Result<f64, String> {
+    amount(text).ok().filter(|&value| value <= 1.0).ok_or_else(|| "it must be a probability, from 0 to 1".into())
+}
+
+fn budget(text: &str) -> Result<Budget, String> {
+    amount(text).map(|real| Budget { whole: text.parse().unwrap_or(real as u64), real })
+}

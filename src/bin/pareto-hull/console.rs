@@ -1,0 +1,69 @@
+//! Results to stdout, and everything else to stderr.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use pareto_hull::files::Loaded;
+
+/// Why the command ends early.
+#[derive(Clone, Debug)]
+pub enum Failure {
+    NoRoute(String),
+    BadInput(String),
+    /// Whoever reads the results has had enough.
+    ClosedPipe,
+}
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+impl<E: std::error::Error> From<E> for Failure {
+    fn from(error: E) -> Self {
+        let causes = std::iter::successors(error.source(), |cause| cause.source());
+        Self::BadInput(causes.fold(error.to_string(), |message, cause| format!("{message}: {cause}")))
+    }
+}
+
+pub fn refuse<T>(message: impl Display) -> Outcome<T> {
+    Err(Failure::BadInput(message.to_string()))
+}
+
+pub fn print(text: impl Display) -> Outcome {
+    writeln!(std::io::stdout().lock(), "{text}").map_err(|error| match error.kind() {
+        ErrorKind::BrokenPipe => Failure::ClosedPipe,
+        _ => Failure::BadInput(format!("cannot write the results: {error}")),
+    })
+}
+
+/// A line on stderr.
+pub fn note(kind: &str, message: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{kind}: {}", printable(&message.to_string()));
+}
+
+/// Text from a file, without the characters that would steer a terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
+}
+
+/// Shows the warnings about something read, and hands it on.
+pub fn heed<T>(loaded: Loaded<T>) -> T {
+    loaded.warnings().iter().for_each(|warning| note("warning", warning));
+    loaded.into_content()
+}
+
+/// A bar on stderr, if that is a terminal. Without a length it just spins. It goes when dropped.
+pub fn progress(task: &'static str, length: Option<usize>) -> ProgressBar {
+    let template =
+        if length.is_some() { "{msg} [{bar:30}] {percent} %, {eta} left" } else { "{msg} {spinner} {elapsed}" };
+    let style = ProgressStyle::with_template(template)
+        .map_or(ProgressStyle::default_bar(), |style| style.progress_chars("=> "));
+    let bar = ProgressBar::new(length.unwrap_or(0) as u64)
+        .with_style(style)
+        .with_message(task)
+        .with_finish(ProgressFinish::AndClear);
+    if length.is_none() && !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(200));
+    }
+    bar
+}

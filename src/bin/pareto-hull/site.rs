@@ -1,0 +1,289 @@
+//! From the files on the command line to a graph, and from its routes back to the user's terms.
+
+use std::path::Path;
+
+use pareto_hull::files::{Content, EdgeList, Weighted};
+use pareto_hull::learn::Model;
+use pareto_hull::terrain::{HeightMap, Node, OccupancyMap, Survey, TerrainGraph, Track};
+use pareto_hull::{CompactGraph, Cost, Goal, Graph, Picture, RiskEstimator, Route};
+use serde_json::{Value, json};
+
+use crate::args::{self, Budget, Given, Input, Robot};
+use crate::console::{Failure, Outcome, heed, note, progress, refuse};
+
+/// A place to plan in, of any kind.
+pub enum Opened {
+    Terrain(Box<Terrain>),
+    Integers(Streets<u64>),
+    Floats(Streets<f64>),
+}
+
+/// What planning and reporting need of a place.
+pub trait Site: Sync {
+    type Cost: Amount;
+    type Graph: Graph<Self::Cost, Self::Cost, Node: Send + Sync, Edge: Send + Sync> + Sync;
+
+    fn graph(&self) -> &Self::Graph;
+    fn epsg(&self) -> Option<u16>;
+    /// The node that the user means.
+    fn node(&self, name: &str) -> Outcome<NodeOf<Self>>;
+    /// The nodes that the user means, within some metres.
+    fn near(&self, name: &str, metres: f64) -> Outcome<Goal<NodeOf<Self>>>;
+    fn track(&self, route: &RouteOf<Self>, simplify: bool) -> Outcome<Track>;
+    /// A track's path and its two costs, for JSON.
+    fn describe(&self, route: &RouteOf<Self>, track: &Track) -> [Value; 3];
+    /// Draws the place under whatever `picture` has. `heading` asks for the probabilities along it.
+    fn draw(&self, picture: Picture<'_>, heading: Option<i32>) -> Outcome<String>;
+}
+
+pub type NodeOf<S> = <<S as Site>::Graph as Graph<<S as Site>::Cost, <S as Site>::Cost>>::Node;
+pub type EdgeOf<S> = <<S as Site>::Graph as Graph<<S as Site>::Cost, <S as Site>::Cost>>::Edge;
+pub type RouteOf<S> = Route<NodeOf<S>, EdgeOf<S>, <S as Site>::Cost, <S as Site>::Cost>;
+
+/// A cost as the command line and JSON know it.
+pub trait Amount: Cost + Send + Sync {
+    fn from_budget(budget: Budget) -> Self;
+    fn to_json(self) -> Value;
+}
+
+impl Amount for u64 {
+    fn from_budget(budget: Budget) -> Self {
+        budget.whole
+    }
+
+    fn to_json(self) -> Value {
+        self.into()
+    }
+}
+
+impl Amount for f64 {
+    fn from_budget(budget: Budget) -> Self {
+        budget.real
+    }
+
+    /// A column of whole numbers is read as floats when the other column is not whole.
+    fn to_json(self) -> Value {
+        if self.fract() == 0.0 && self.abs() < 9e15 { (self as i64).into() } else { self.into() }
+    }
+}
+
+pub fn open(input: &Input) -> Outcome<Opened> {
+    let reader = input.reading.reader().undirected(input.undirected);
+    let reading = progress("reading", None);
+    if let [first, second] = &input.files[..] {
+        let list = reader.dimacs_pair(first, second)?;
+        drop(reading);
+        return streets(list, None, input);
+    }
+    let loaded = reader.read(&input.files[0])?;
+    drop(reading);
+    let (epsg, guard) = (loaded.epsg(), Some(input.robot.geometric().falls_only()).filter(|_| !input.no_guard));
+    let survey = Survey::new()
+        .guard(guard)
+        .given(input.spacing, Survey::spacing)
+        .given(input.certain_above, Survey::certain_above);
+    let on_heights = |map| Terrain::survey(map, estimator(&input.robot)?, survey.clone());
+    let terrain = match heed(loaded) {
+        Content::Graph(list) => return streets(list, epsg, input),
+        Content::Raster(raster) => on_heights(heed(raster.to_height_map()?))?,
+        Content::Scan(scan) => on_heights(heed(scan.to_height_map()?))?,
+        Content::Occupancy(plan) => {
+            ignored("a ROS map", &[("estimator", input.robot.estimator.is_some())]);
+            let (floor, clearance) = plan.for_robot(input.robot_radius.unwrap_or(0.2), input.unknown)?;
+            Terrain { plan: Some(plan), ..Terrain::survey(floor, Box::new(clearance), survey)? }
+        }
+        Content::Stack(stack) => {
+            ignored(
+                "a probability stack",
+                &[("estimator", input.robot.estimator.is_some()), ("spacing", input.spacing.is_some())],
+            );
+            Terrain { graph: stack.to_graph(survey)?, ground: None, plan: None, epsg }
+        }
+        _ => return refuse("there is nothing to plan on in this file"),
+    };
+    if terrain.plan.is_none() {
+        ignored("this map", &[("robot-radius", input.robot_radius.is_some()), ("unknown", input.unknown.is_some())]);
+    }
+    Ok(Opened::Terrain(Box::new(Terrain { epsg, ..terrain })))
+}
+
+fn ignored(kind: &str, flags: &[(&str, bool)]) {
+    flags
+        .iter()
+        .filter(|flag| flag.1)
+        .for_each(|(flag, _)| note("warning", format!("--{flag} does not apply to {kind}")));
+}
+
+pub fn estimator(robot: &Robot) -> Outcome<Box<dyn RiskEstimator>> {
+    let path = robot.estimator.as_deref().unwrap_or(Path::new("geometric"));
+    let named = |error: &dyn std::fmt::Display| Failure::BadInput(format!("{}: {error}", path.display()));
+    match path.to_str() {
+        Some("geometric") => return Ok(Box::new(robot.geometric())),
+        Some("pioneer-3at") => return Ok(Box::new(Model::pioneer_3at())),
+        _ if !path.is_file() => return Err(named(&"the estimator is neither geometric, nor pioneer-3at, nor a file")),
+        _ => {}
+    }
+    let bytes = std::fs::read(path).map_err(|error| named(&error))?;
+    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("onnx")) {
+        return Ok(Box::new(String::from_utf8_lossy(&bytes).parse::<Model>().map_err(|error| named(&error))?));
+    }
+    #[cfg(feature = "onnx")]
+    return Ok(Box::new(pareto_hull::learn::Onnx::from_bytes(bytes).map_err(|error| named(&error))?));
+    #[cfg(not(feature = "onnx"))]
+    Err(named(&"this build cannot run ONNX; install it with --features cli,onnx"))
+}
+
+/// A map of any kind.
+pub struct Terrain {
+    pub graph: TerrainGraph,
+    /// What the graph was scored from, unless it came ready-made.
+    ground: Option<(HeightMap, Box<dyn RiskEstimator>)>,
+    plan: Option<OccupancyMap>,
+    epsg: Option<u16>,
+}
+
+impl Terrain {
+    pub fn survey(map: HeightMap, estimator: Box<dyn RiskEstimator>, survey: Survey) -> Outcome<Self> {
+        let bar = progress("scoring the ground", Some(100));
+        let shown = bar.downgrade();
+        let report = move |done, total| {
+            shown.upgrade().into_iter().for_each(|bar| bar.set_position((100 * done / total) as u64))
+        };
+        let graph = TerrainGraph::surveyed(&map, &estimator, survey.progress(report))?;
+        Ok(Self { graph, ground: Some((map, estimator)), plan: None, epsg: None })
+    }
+
+    /// Puts the floor plan or the relief under a picture, if there is one.
+    pub fn under<'a>(&'a self, picture: Picture<'a>) -> Picture<'a> {
+        match (&self.plan, &self.ground) {
+            (Some(plan), _) => picture.floor_plan(plan),
+            (None, ground) => picture.given(ground.as_ref(), |picture, (map, _)| picture.relief(map)),
+        }
+    }
+}
+
+impl Site for Terrain {
+    type Cost = f64;
+    type Graph = TerrainGraph;
+
+    fn graph(&self) -> &TerrainGraph {
+        &self.graph
+    }
+
+    fn epsg(&self) -> Option<u16> {
+        self.epsg
+    }
+
+    fn node(&self, name: &str) -> Outcome<Node> {
+        let found = self.graph.lattice().locate(args::position(name).map_err(Failure::BadInput)?);
+        match found {
+            Err(error @ pareto_hull::terrain::TerrainError::NotTraversable { .. }) if self.plan.is_some() => {
+                refuse(format!("{error}, or within --robot-radius of an obstacle"))
+            }
+            found => Ok(found?),
+        }
+    }
+
+    fn near(&self, name: &str, metres: f64) -> Outcome<Goal<Node>> {
+        Ok(self.graph.lattice().near(args::position(name).map_err(Failure::BadInput)?, metres)?)
+    }
+
+    fn track(&self, route: &RouteOf<Self>, simplify: bool) -> Outcome<Track> {
+        Ok(match &self.ground {
+            _ if !simplify => self.graph.lattice().track(route),
+            Some((map, estimator)) => self.graph.simplify(route, map, estimator)?,
+            None => self.graph.lattice().corners(route),
+        })
+    }
+
+    fn describe(&self, _: &RouteOf<Self>, track: &Track) -> [Value; 3] {
+        let path = track
+            .waypoints()
+            .iter()
+            .map(|waypoint| json!([waypoint.pose.position.x, waypoint.pose.position.y, waypoint.height]));
+        [path.collect(), track.length().into(), track.risk().into()]
+    }
+
+    fn draw(&self, picture: Picture<'_>, heading: Option<i32>) -> Outcome<String> {
+        let (values, label) = match heading {
+            Some(degrees) if degrees % 45 != 0 => {
+                return refuse(format!("--overlay is {degrees}; it must be a multiple of 45"));
+            }
+            Some(degrees) => (
+                self.graph.probability_raster((degrees.rem_euclid(360) / 45) as u8),
+                format!("probability of a step at {degrees}°"),
+            ),
+            None if self.ground.is_some() => return Ok(self.under(picture).to_svg()),
+            None => {
+                let layers = (0..8).map(|heading| self.graph.probability_raster(heading));
+                let worst = layers.reduce(|worst, layer| worst.into_iter().zip(layer).map(|(a, b)| a.min(b)).collect());
+                (worst.unwrap_or_default(), "probability of the worst step".into())
+            }
+        };
+        Ok(self.under(picture).overlay(self.graph.lattice().grid(), &values, &label).to_svg())
+    }
+}
+
+/// A graph from a file.
+pub struct Streets<C> {
+    pub list: EdgeList,
+    graph: CompactGraph<C, C>,
+    epsg: Option<u16>,
+}
+
+fn streets(list: EdgeList, epsg: Option<u16>, input: &Input) -> Outcome<Opened> {
+    let flags = [
+        ("estimator", input.robot.estimator.is_some()),
+        ("spacing", input.spacing.is_some()),
+        ("certain-above", input.certain_above.is_some()),
+    ];
+    ignored("a graph", &flags);
+    let costs = input.costs.as_ref().map(|costs| costs.each_ref().map(String::as_str));
+    Ok(match heed(list.to_graph(costs, input.probability)?) {
+        Weighted::Integers(graph) => Opened::Integers(Streets { list, graph, epsg }),
+        Weighted::Floats(graph) => Opened::Floats(Streets { list, graph, epsg }),
+    })
+}
+
+impl<C: Amount> Site for Streets<C> {
+    type Cost = C;
+    type Graph = CompactGraph<C, C>;
+
+    fn graph(&self) -> &Self::Graph {
+        &self.graph
+    }
+
+    fn epsg(&self) -> Option<u16> {
+        self.epsg
+    }
+
+    fn node(&self, name: &str) -> Outcome<u32> {
+        let example = (self.list.node_count() > 0).then(|| format!(", whose first node is {:?}", self.list.name(0)));
+        self.list.node(name).ok_or_else(|| {
+            Failure::BadInput(format!("node {name:?} is not in the graph{}", example.unwrap_or_default()))
+        })
+    }
+
+    fn near(&self, _: &str, _: f64) -> Outcome<Goal<u32>> {
+        refuse("--within needs a map; on a graph, give --to once for each target")
+    }
+
+    fn track(&self, route: &RouteOf<Self>, _: bool) -> Outcome<Track> {
+        Ok(self.list.track(route))
+    }
+
+    fn describe(&self, route: &RouteOf<Self>, track: &Track) -> [Value; 3] {
+        let path = if self.list.is_numbered() {
+            route.nodes().iter().map(|node| node + 1).collect()
+        } else {
+            json!(track.names())
+        };
+        [path, route.costs().0.to_json(), route.costs().1.to_json()]
+    }
+
+    fn draw(&self, picture: Picture<'_>, heading: Option<i32>) -> Outcome<String> {
+        ignored("a graph", &[("overlay", heading.is_some())]);
+        let segments = self.list.segments();
+        Ok(picture.given(self.list.units(), |picture, units| picture.streets(&segments, units)).to_svg())
+    }
+}
