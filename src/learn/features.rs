@@ -4,9 +4,9 @@
 
 use std::array::from_fn;
 
-use crate::terrain::{Patch, higher, lower, unknown_discount};
+use crate::terrain::{Patch, higher, lower, unknown_discount, unknown_factor};
 
-pub(super) const COUNT: usize = 75;
+pub(super) const COUNT: usize = 77;
 
 /// Samples along the way, from 0.3 m behind the centre, and across it. All lengths are for a patch of
 /// the default size, and scale with it.
@@ -15,14 +15,17 @@ const ACROSS: usize = 11;
 const PITCH: f32 = 0.05;
 const SIDE_PITCH: f64 = 0.045;
 
+/// The samples up to the robot's front.
+const UNDERFOOT: usize = 12;
+
 /// How far the rim of a wheel of radius 0.11 m lies above its lowest point, 0, 1 and 2 samples away.
 const RIM: [f32; 3] = [0.0, 0.012, 0.064];
 /// The samples from the rear axle to the front one, and the metres from the left wheels to the right.
 const WHEELBASE: usize = 6;
 const TRACK: f32 = 0.4;
 
-/// The features of a patch, and the factor that its probability pays for unknown ground. None changes
-/// when left and right swap, or when the whole map rises.
+/// The features of a patch, and the most that its probability may be, given any unknown ground under the
+/// robot. No feature changes when left and right swap, or when the whole map rises.
 #[inline]
 pub(super) fn features(patch: &Patch<'_>) -> ([f32; COUNT], f64) {
     let scale = patch.size() / Patch::DEFAULT_SIZE;
@@ -32,7 +35,15 @@ pub(super) fn features(patch: &Patch<'_>) -> ([f32; COUNT], f64) {
         (-5.0 * SIDE_PITCH * scale, SIDE_PITCH * scale, ACROSS),
         rows.as_flattened_mut(),
     );
-    let discount = unknown_discount(rows.as_flattened_mut());
+    let unknown = |columns: usize| {
+        let count = rows.iter().flat_map(|row| &row[..columns]).map(|height| u32::from(height.is_nan())).sum::<u32>();
+        count as f32 / (columns * ACROSS) as f32
+    };
+    let in_sight = unknown(ALONG);
+    let underfoot = if in_sight > 0.0 { unknown(UNDERFOOT) } else { 0.0 };
+    if in_sight > 0.0 {
+        unknown_discount(rows.as_flattened_mut());
+    }
     rows.as_flattened_mut().iter_mut().for_each(|height| *height *= 1.0 / scale as f32);
 
     let highest = |rows: &[[f32; ALONG]]| rows.iter().fold(rows[0], |most, row| from_fn(|i| higher(most[i], row[i])));
@@ -85,8 +96,10 @@ pub(super) fn features(patch: &Patch<'_>) -> ([f32; COUNT], f64) {
     let bumpiness = 3.0 * bends.iter().sum::<f32>() / (ACROSS * (ALONG - 2)) as f32;
     push(&[bumpiness, most(&sideways) / PITCH, rise / (ACROSS * (ALONG - 1)) as f32 / PITCH]);
 
+    push(&[5.0 * in_sight, 10.0 * underfoot]);
+
     // Squashed, so that a cliff higher than any in training looks like the highest.
-    (features.map(|value| value / (1.0 + value.abs())), discount)
+    (features.map(|value| value / (1.0 + value.abs())), unknown_factor(underfoot.into()))
 }
 
 #[inline(always)]

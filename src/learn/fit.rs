@@ -6,14 +6,23 @@ use super::features::{COUNT, features};
 use super::model::{HIDDEN, Weights, forward};
 use super::{Drives, LearnError, Model};
 use crate::random::Random;
-use crate::terrain::{Patch, TerrainError, map_all};
+use crate::terrain::{Patch, Pose, Position, TerrainError, map_all};
 
 // These were chosen by holding out whole maps of the Pioneer's training drives. Poses of one drive are
-// much alike, so a strong pull towards zero is what makes a model carry over to other ground.
-const STEPS: usize = 12_000;
+// much alike, so jitter and a strong pull towards zero make a model carry over to other ground.
+const PASSES: usize = 14;
+/// The fewest steps, and the most.
+const STEPS: [usize; 2] = [800, 24_000];
 const BATCH: usize = 256;
 const RATE: f32 = 0.005;
-const DECAY: f32 = 0.007;
+const DECAY: f32 = 0.004;
+
+/// Each pose is also learnt from this many others nearby, while that keeps the rows under the most.
+const COPIES: usize = 7;
+const MOST_ROWS: usize = 1_000_000;
+/// How far those lie off at most: in patches along each axis, and in radians.
+const SHIFT: f64 = 0.03;
+const TURN: f64 = 0.35;
 
 /// Fits a [`Model`] by minimising its log loss, which also calibrates it.
 #[derive(Clone, Debug)]
@@ -60,7 +69,11 @@ impl Fit {
         let reference_distance = TerrainError::positive("the reference distance", self.reference_distance)?;
         drives.check_classes()?;
 
-        let mut rows = map_all(&drives.patches(patch_size), |patch| features(patch).0);
+        let (mut patches, mut random) = (drives.patches(patch_size), Random::new(self.seed));
+        for place in 0..drives.len() * COPIES.min(MOST_ROWS / drives.len()) {
+            patches.push(jitter(&patches[place % drives.len()], &mut random));
+        }
+        let mut rows = map_all(&patches, |patch| features(patch).0);
         let mean_of = |term: &dyn Fn(&[f32; COUNT]) -> f32| {
             (rows.iter().map(|row| f64::from(term(row))).sum::<f64>() / rows.len() as f64) as f32
         };
@@ -68,7 +81,7 @@ impl Fit {
         let spreads: [f32; COUNT] = from_fn(|i| mean_of(&|row| (row[i] - means[i]).powi(2)).sqrt().max(0.01));
         rows.iter_mut().for_each(|row| *row = from_fn(|i| (row[i] - means[i]) / spreads[i]));
 
-        let mut weights = descend(&rows, &drives.outcomes().collect::<Vec<_>>(), self.seed);
+        let mut weights = descend(&rows, &drives.outcomes().collect::<Vec<_>>(), random);
         // Fold the scaling into the weights, so that the model takes features as they are.
         for (i, unit) in (0..COUNT).flat_map(|i| (0..HIDDEN).map(move |unit| (i, unit))) {
             weights[i][unit] /= spreads[i];
@@ -78,20 +91,28 @@ impl Fit {
     }
 }
 
-/// Adam, on random batches, at a rate that falls to zero.
-fn descend(rows: &[[f32; COUNT]], outcomes: &[bool], seed: u64) -> Box<Weights> {
+fn jitter<'m>(patch: &Patch<'m>, random: &mut Random) -> Patch<'m> {
+    let Pose { position, heading } = patch.pose();
+    let scale = patch.map().grid().units().scale_at(position);
+    let [east, north] = scale.map(|metres| random.between(-SHIFT, SHIFT) * patch.size() / metres);
+    let pose = Pose::new(Position::new(position.x + east, position.y + north), heading + random.between(-TURN, TURN));
+    Patch::new(patch.map(), pose, patch.size())
+}
+
+/// Adam, on random batches, at a rate that falls to zero. The `outcomes` repeat along the rows.
+fn descend(rows: &[[f32; COUNT]], outcomes: &[bool], mut random: Random) -> Box<Weights> {
     const ZERO: Weights = [[0.0; HIDDEN]; COUNT + 3];
     let is_bias = |row: usize| row == COUNT || row == COUNT + 2;
-    let mut random = Random::new(seed);
     let mut weights =
         Box::new(from_fn(|row| from_fn(|_| if is_bias(row) { 0.0 } else { random.between(-0.25, 0.25) as f32 })));
     let (mut momenta, mut squares) = (ZERO, ZERO);
-    for step in 0..STEPS {
+    let steps = (PASSES * rows.len() / BATCH).clamp(STEPS[0], STEPS[1]);
+    for step in 0..steps {
         let mut slopes = ZERO;
         for _ in 0..BATCH {
             let at = (random.uniform() * rows.len() as f64) as usize;
             let (hidden, probability) = forward(&weights, &rows[at]);
-            let error = (probability as f32 - f32::from(outcomes[at])) / BATCH as f32;
+            let error = (probability as f32 - f32::from(outcomes[at % outcomes.len()])) / BATCH as f32;
             let back: [f32; HIDDEN] =
                 from_fn(|unit| if hidden[unit] > 0.0 { error * weights[COUNT + 1][unit] } else { 0.0 });
             for (slopes, input) in slopes.iter_mut().zip(rows[at].iter().chain(&[1.0])) {
@@ -100,7 +121,7 @@ fn descend(rows: &[[f32; COUNT]], outcomes: &[bool], seed: u64) -> Box<Weights> 
             slopes[COUNT + 1] = from_fn(|unit| slopes[COUNT + 1][unit] + error * hidden[unit]);
             slopes[COUNT + 2][0] += error;
         }
-        let rate = RATE * (1.0 - step as f32 / STEPS as f32);
+        let rate = RATE * (1.0 - step as f32 / steps as f32);
         for (row, unit) in (0..COUNT + 3).flat_map(|row| (0..HIDDEN).map(move |unit| (row, unit))) {
             let (weight, momentum, square) =
                 (&mut weights[row][unit], &mut momenta[row][unit], &mut squares[row][unit]);

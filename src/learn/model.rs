@@ -16,11 +16,12 @@ pub(super) type Weights = [[f32; HIDDEN]; COUNT + 3];
 
 const SIGNATURE: &str = "pareto-hull-model";
 
-/// A small, fast estimator that was [fitted](super::Fit) to drives: 75 features of the ground into
+/// A small, fast estimator that was [fitted](super::Fit) to drives: 77 features of the ground into
 /// a network of 16 hidden units.
 ///
 /// Save it as the text of `to_string`, and load it with `parse`. It learns from progress, so it
 /// [plans under a guard](RiskEstimator::needs_guard). It suits maps with cells of up to about 10 cm.
+/// Unknown ground under the robot holds its probability below one half.
 ///
 /// ```
 /// use pareto_hull::learn::Model;
@@ -70,8 +71,8 @@ pub(super) fn logistic(logit: f32) -> f64 {
 
 impl RiskEstimator for Model {
     fn probability(&self, patch: &Patch<'_>) -> Result<f64, BoxError> {
-        let (features, discount) = features(&patch.resized(self.patch_size));
-        Ok(discount * forward(&self.weights, &features).1)
+        let (features, cap) = features(&patch.resized(self.patch_size));
+        Ok(forward(&self.weights, &features).1.min(cap))
     }
 
     fn reference_distance(&self, _: &HeightMap) -> Option<f64> {

@@ -63,6 +63,8 @@ struct Interior<'a, N: Network> {
     labels: Vec<(Totals, u32, u32)>,
     queue: Ladder<Label>,
     stairs: Stairs<Completion>,
+    /// The share of its least second cost by which a label must beat the last one at its node.
+    margin: f64,
 }
 
 /// Adds to `paths` the routes that `aim` wants between the sorted, Pareto-optimal totals `known`.
@@ -86,6 +88,8 @@ pub(super) fn fill<N: Network>(
         least.map(|(first, second)| Gate { bar: Total::MAX, queued: [Total::MAX; 2], least: [first[0], second[1]] });
     let [low, high] = ends.map(|end| N::SUMS[0].coarse(N::SUMS[0].ceiling(end[0])));
     let (gates, queue) = (gates.collect(), Ladder::new(low, high, net.len().clamp(16, 1 << 16)));
+    // A route has no more nodes than the corridor, and drifts at most once at each.
+    let margin = if let Aim::Front { drift, .. } = aim { -(-drift.ln_1p() / net.len() as f64).exp_m1() } else { 0.0 };
     let mut interior = Interior {
         extract,
         outlook,
@@ -94,6 +98,7 @@ pub(super) fn fill<N: Network>(
         labels: Vec::new(),
         queue,
         stairs: Stairs::new(aim, known),
+        margin,
     };
     let longest = paths.iter().map(|path| path.steps.len()).max().unwrap_or(0);
     let outcome = interior.run(&mut grower, 256 + longest * step_bytes);
@@ -152,6 +157,11 @@ impl<N: Network> Interior<'_, N> {
             return false;
         }
         gate.bar = N::SUMS[1].below(label.second).map_or(0, |below| below + 1);
+        if self.margin > 0.0 {
+            let (sum, least) = (N::SUMS[1], N::SUMS[1].real(N::SUMS[1].add(label.second, gate.least[1])));
+            gate.bar =
+                gate.bar.min(sum.floor((sum.real(label.second) - self.margin * least).max(0.0)).saturating_add(1));
+        }
         self.stairs.advance(N::SUMS, N::SUMS[0].add(label.first, gate.least[0]));
         self.stairs.has_room(
             &self.outlook.least(N::SUMS, label.node(), label.totals()),

@@ -38,7 +38,7 @@ impl Query {
     }
 
     pub fn front(eps: f64, eta: f64) -> Result<Self, Error> {
-        Ok(Self::Set { aim: Aim::Front { eps: tolerance("eps", eps)? }, eta: tolerance("eta", eta)? })
+        Ok(Self::Set { aim: Aim::front(tolerance("eps", eps)?), eta: tolerance("eta", eta)? })
     }
 
     pub fn budget<T: crate::Number>(cost: usize, budget: T) -> Result<Self, Error> {
@@ -80,7 +80,10 @@ impl Query {
                     keep_best_fit::<N>(&mut answer, cost, limit)?;
                 } else {
                     let proven = match aim {
-                        Aim::Hull { eps } | Aim::Front { eps } if answer.stopped.is_none() => tolerance.min(eps),
+                        Aim::Hull { eps } if answer.stopped.is_none() => tolerance.min(eps),
+                        Aim::Front { eps, drift } if answer.stopped.is_none() => {
+                            tolerance.min(eps + drift + eps * drift)
+                        }
                         _ => tolerance,
                     };
                     let pruned = if answer.paths.len() < found { eta * (1.0 + proven) } else { 0.0 };

@@ -91,9 +91,9 @@ impl<T: Copy> Stairs<T> {
         if at == 0 || at == self.len() || self.stairs[at - 1..=at].iter().any(|&stair| covers(sums, stair, totals)) {
             return;
         }
-        let corners =
-            self.stairs[at - 1..].windows(2).take(2).filter_map(|pair| self.aim.corner(sums, [pair[0], pair[1]]));
-        if { corners }.any(|corner| totals[0] <= corner[0] && totals[1] <= corner[1]) {
+        let above = self.stairs[at - 1..].windows(2).take_while(|pair| !sums[1].less(pair[0][1], totals[1]));
+        let mut corners = above.filter_map(|pair| self.aim.corner(sums, [pair[0], pair[1]]));
+        if corners.any(|corner| totals[0] <= corner[0] && totals[1] <= corner[1]) {
             let beaten =
                 self.stairs[at..self.len() - 1].iter().take_while(|&&stair| covers(sums, totals, stair)).count();
             self.stairs.splice(at..at + beaten, [totals]);

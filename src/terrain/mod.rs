@@ -50,7 +50,7 @@ pub use self::track::{Track, Waypoint};
 pub(crate) use self::{
     estimator::estimate,
     geometric::{higher, lower},
-    patch::unknown_discount,
+    patch::{unknown_discount, unknown_factor},
 };
 
 /// Maps `items` in order, on all cores if the `threads` feature is on.

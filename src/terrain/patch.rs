@@ -145,5 +145,10 @@ pub(crate) fn unknown_discount(samples: &mut [f32]) -> f64 {
         return 1.0;
     }
     samples.iter_mut().filter(|sample| sample.is_nan()).for_each(|sample| *sample = 0.0);
-    0.5 * (1.0 - f64::from(unknown) / samples.len() as f64).powi(4)
+    unknown_factor(f64::from(unknown) / samples.len() as f64)
+}
+
+/// The factor for this share of unknown ground.
+pub(crate) fn unknown_factor(share: f64) -> f64 {
+    if share > 0.0 { 0.5 * (1.0 - share) } else { 1.0 }
 }
