@@ -1,0 +1,34 @@
+//! All tests but the doc tests, in one binary so that they build quickly.
+//!
+//! Those marked `ignore` need the reference data: set `PARETO_HULL_DATA` and pass `--ignored`.
+
+#[cfg(feature = "cli")]
+mod command;
+#[cfg(feature = "files")]
+mod damage;
+mod data;
+#[cfg(feature = "files")]
+mod formats;
+mod graphs;
+#[cfg(feature = "testkit")]
+mod kit;
+mod learning;
+mod limits;
+#[cfg(feature = "onnx")]
+mod networks;
+#[cfg(all(feature = "files", feature = "pictures"))]
+mod outputs;
+#[cfg(feature = "testkit")]
+mod promises;
+#[cfg(feature = "onnx")]
+mod protobuf;
+#[cfg(feature = "files")]
+mod reference_files;
+mod reference_routes;
+#[cfg(feature = "files")]
+mod reference_terrain;
+#[cfg(feature = "files")]
+mod samples;
+mod support;
+mod terrain;
+mod updates;
