@@ -1,4 +1,43 @@
 //! The few routes worth choosing between, on a graph with two costs.
+//!
+//! The shortest route is often impassable, and the safest needlessly long. Between them lie hundreds
+//! of Pareto-optimal routes. [`approximate_pareto_hull`] returns a handful, such that for every way to
+//! weigh the two costs one of them is nearly the best.
+//!
+//! ```
+//! use pareto_hull::{CompactGraph, approximate_pareto_hull};
+//!
+//! // (from, to, metres, risk), where risk is -ln of the chance of getting through.
+//! let graph = CompactGraph::new(3, [(0, 2, 100, 2.3), (0, 1, 90, 0.0), (1, 2, 80, 0.1)])?;
+//! let routes = approximate_pareto_hull(&graph, 0, 2, 0.1, 0.1)?;
+//! assert_eq!(routes[0].nodes(), [0, 2]);
+//! assert!(routes[1].costs().0 == 170 && routes[1].survival() > 0.9);
+//! # Ok::<(), pareto_hull::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | bring a graph | [`Graph`], [`successors`], [`with_costs`], [`CompactGraph`], or petgraph's as it is |
+//! | ask once | [`approximate_pareto_hull`], [`pareto_hull`](fn@pareto_hull), [`pareto_front`] |
+//! | ask often, or for budgets, reach, several goals or a deadline | [`Planner`], [`Goal`], [`Limits`] |
+//! | plan on a height map | [`terrain`], [`RiskEstimator`], [`learn`] |
+//!
+//! # Features
+//!
+//! None is on by default.
+//!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `files` | the module `files`: maps, clouds and graphs in, routes out |
+//! | `pictures` | `Picture`: routes on their map, as SVG |
+//! | `onnx` | `learn::Onnx`: your own network as an estimator |
+//! | `threads` | `Planner::batch`, `Planner::threads`, and terrain scored on all cores |
+//! | `serde` | `Serialize` for results |
+//! | `testkit` | the module `testkit`: property tests for your graphs, costs and estimators |
+//! | `cli` | the `pareto-hull` command |
+//!
+//! The method is Jérôme Guzzi's risk-aware planner. The terrain classifier follows Chavez-Garcia, Guzzi,
+//! Gambardella and Giusti, *Learning Ground Traversability from Simulations*.
 
 mod cost;
 mod error;
@@ -23,3 +62,12 @@ pub use crate::picture::Picture;
 pub use crate::plan::{Goal, Planner, Reach, Route, Routes, approximate_pareto_hull, pareto_front, pareto_hull};
 pub use crate::search::{Limits, Stop};
 pub use crate::terrain::RiskEstimator;
+
+/// Compiles and runs the examples of the manual.
+#[cfg(all(doctest, feature = "cli", feature = "testkit"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/graphs.md")]
+#[doc = include_str!("../docs/terrain.md")]
+#[doc = include_str!("../docs/testing.md")]
+#[doc = include_str!("../docs/files.md")]
+struct Manual;

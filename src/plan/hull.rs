@@ -104,7 +104,8 @@ impl Split {
         let Some(vertex) = search.vertex_in(gap)? else { return Ok(()) };
         self.parts.extend(gap.parts(N::SUMS, vertex.totals).map(|part| Widest::new::<N>(part, aim)));
         self.vertex = Some(vertex);
-        if self.parts.iter().any(|part| part.wanted) && !matches!(aim, Aim::Front { .. }) {
+        // A corridor takes two more sweeps, which pays at every other level.
+        if !gap.fresh && self.parts.iter().any(|part| part.wanted) && !matches!(aim, Aim::Front { .. }) {
             let corridor = search.corridor(gap)?;
             self.parts.iter_mut().enumerate().for_each(|(side, part)| part.gap.confine(&corridor, side));
         }

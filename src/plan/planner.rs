@@ -329,7 +329,7 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Request<'_, G, C1, C2> {
         goals.sort_unstable();
         goals.dedup();
 
-        let by_landmarks = landmarks.map(|landmarks| landmarks.towards(N::SUMS, &goals));
+        let by_landmarks = landmarks.map(|landmarks| landmarks.towards::<N>(&goals));
         let by_graph = |node| net.node(node).map_or([0; 2], |node| graph_bound(graph, node, targets));
         let graph_guides = targets.len() <= MOST_GUIDED_TARGETS && graph.lower_bound(from, targets[0]).is_some();
         let (guide, unguided): (Option<&dyn Fn(u32) -> Totals>, _) = match &by_landmarks {

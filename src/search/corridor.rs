@@ -14,7 +14,10 @@ use crate::graph::Adjacency;
 /// The nodes that the routes still wanted can pass, each with lower bounds on its distance to the
 /// goals at three weights, from steep to shallow.
 #[derive(Debug)]
-pub(crate) struct Corridor(Vec<(u32, [f32; 3])>);
+pub(crate) struct Corridor {
+    weights: [Weights; 3],
+    nodes: Vec<(u32, [f32; 3])>,
+}
 
 /// The stretch of the hull between two of its vertices.
 #[derive(Clone, Debug)]
@@ -27,8 +30,11 @@ pub(crate) struct Gap {
     pub weights: Weights,
     /// No route is wanted that weighs more.
     limit: f64,
-    /// The corridor, and which of its bounds is the one at `found_at[0]`. The first gap has none.
+    /// The corridor, and the first of the two of its weights that the gap lies between. The first gap
+    /// has none.
     corridor: Option<(Arc<Corridor>, usize)>,
+    /// Whether the corridor was swept for this very gap, and not for one that it is part of.
+    pub fresh: bool,
 }
 
 impl Gap {
@@ -37,17 +43,25 @@ impl Gap {
         Self::new(sums, ends, [0, 1].map(|i| Weights::only(i, sums[i].real(ends[1 - i][i]))))
     }
 
-    /// The parts of this gap before and after a vertex found in it.
+    /// The parts of this gap before and after a vertex found in it. They inherit its corridor.
     pub fn parts(&self, sums: [Arithmetic; 2], vertex: Totals) -> [Self; 2] {
         [
             Self::new(sums, [self.ends[0], vertex], [self.found_at[0], self.weights]),
             Self::new(sums, [vertex, self.ends[1]], [self.weights, self.found_at[1]]),
         ]
+        .map(|part| Self { corridor: self.corridor.clone(), ..part })
     }
 
     fn new(sums: [Arithmetic; 2], ends: [Totals; 2], found_at: [Weights; 2]) -> Self {
         let weights = Weights::between(sums, ends[0], ends[1]);
-        Self { ends, found_at, weights, limit: weights.weigh(sums, ends[0]) + 2.0 * SLACK, corridor: None }
+        Self {
+            ends,
+            found_at,
+            weights,
+            limit: weights.weigh(sums, ends[0]) + 2.0 * SLACK,
+            corridor: None,
+            fresh: false,
+        }
     }
 
     /// Raises the limit, to want routes that weigh as much as `corner`.
@@ -57,7 +71,7 @@ impl Gap {
 
     /// Confines the first (`side` 0) or second part of a gap to that gap's corridor.
     pub fn confine(&mut self, corridor: &Arc<Corridor>, side: usize) {
-        self.corridor = Some((Arc::clone(corridor), side));
+        (self.corridor, self.fresh) = (Some((Arc::clone(corridor), side)), true);
     }
 
     /// At any weight, the better end is within `1 + width` of the best route in the gap. No route
@@ -70,7 +84,7 @@ impl Gap {
 
     /// This gap's part of the memory that its corridor takes.
     pub fn bytes(&self) -> usize {
-        self.corridor.as_ref().map_or(0, |(corridor, _)| size_of_val(&corridor.0[..]) / Arc::strong_count(corridor))
+        self.corridor.as_ref().map_or(0, |(corridor, _)| size_of_val(&corridor.nodes[..]) / Arc::strong_count(corridor))
     }
 }
 
@@ -118,18 +132,24 @@ impl<N: Network> Search<'_, N> {
         let sweep = &self.buffers.sweep;
         let mut nodes = Vec::with_capacity(sweep.reached());
         if let Some((parent, side)) = &gap.corridor {
-            nodes.extend(parent.0.iter().filter_map(|&(node, bounds)| {
+            nodes.extend(parent.nodes.iter().filter_map(|&(node, bounds)| {
                 Some((node, [bounds[*side], bound_of(sweep.distance(node)?), bounds[side + 1]]))
             }));
-            return Ok(Arc::new(Corridor(nodes)));
+            return Ok(Arc::new(Corridor {
+                weights: [parent.weights[*side], gap.weights, parent.weights[side + 1]],
+                nodes,
+            }));
         }
 
-        nodes.extend(sweep.admitted().iter().filter_map(|&node| {
+        // In order, since every gap below runs through this list, as the guide runs through its own.
+        let mut reached: Vec<u32> = sweep.admitted().to_vec();
+        reached.retain(|&node| sweep.distance(node).is_some());
+        reached.sort_unstable();
+        nodes.extend(reached.into_iter().filter_map(|node| {
             let (distance, left) = (sweep.distance(node)?, self.guide.map_or([0; 2], |guide| guide(node)));
             let [steep, shallow] = gap.found_at.map(|weights| bound_of(weights.weigh(N::SUMS, left).min(1.0)));
             Some((node, [steep, bound_of(distance), shallow]))
         }));
-        nodes.sort_unstable_by_key(|entry| entry.0);
         let unguided = self.unguided;
         for (side, weights) in gap.found_at.into_iter().enumerate().filter(|(side, _)| unguided[*side]) {
             let sweep = &mut self.buffers.sweep;
@@ -141,7 +161,7 @@ impl<N: Network> Search<'_, N> {
                 bounds[2 * side] = bound_of(self.buffers.sweep.distance(*node).unwrap_or(1.0));
             }
         }
-        Ok(Arc::new(Corridor(nodes)))
+        Ok(Arc::new(Corridor { weights: [gap.found_at[0], gap.weights, gap.found_at[1]], nodes }))
     }
 
     /// Copies out what the routes can use that weigh no more than one of `points`. It goes on from
@@ -186,11 +206,11 @@ impl<N: Network> Search<'_, N> {
             sweep.admit(self.source, self.guide.map_or(0.0, |guide| gap.weights.weigh(N::SUMS, guide(self.source))));
             return sweep.start(&[self.source], 4 * self.breadth);
         };
-        let [steep, shallow] = gap.weights.shares(&gap.found_at[0], &gap.found_at[1]);
-        for &(node, bounds) in &corridor.0 {
+        let [steep, shallow] = gap.weights.shares(&corridor.weights[*side], &corridor.weights[side + 1]);
+        for &(node, bounds) in &corridor.nodes {
             sweep.admit(node, steep * f64::from(bounds[*side]) + shallow * f64::from(bounds[side + 1]));
         }
-        sweep.start(&[self.source], corridor.0.len());
+        sweep.start(&[self.source], corridor.nodes.len());
     }
 
     fn sweep_out(&mut self, gap: &Gap, goals: &[u32]) -> Result<f64, Halt> {

@@ -5,7 +5,7 @@ use super::network::{Direction, Network};
 use super::sweep::Sweep;
 use super::tree::Tree;
 use super::weights::{Objective, Weights};
-use crate::cost::{Arithmetic, Summable, Totals};
+use crate::cost::{Summable, Totals};
 
 const COUNT: usize = 4;
 
@@ -61,7 +61,7 @@ impl Landmarks {
     }
 
     /// A lower bound on what it costs to go from any node to the nearest of `goals`.
-    pub fn towards(&self, sums: [Arithmetic; 2], goals: &[u32]) -> impl Fn(u32) -> Totals + use<'_> {
+    pub fn towards<N: Network>(&self, goals: &[u32]) -> impl Fn(u32) -> Totals + use<'_, N> {
         let mut highest = [[-FAR; 2 * COUNT]; 2];
         for &goal in goals {
             let levels = self.levels[goal as usize].0;
@@ -70,8 +70,11 @@ impl Landmarks {
         move |node| {
             let levels = &self.levels[node as usize].0;
             let bound = |cost: usize| {
-                let drop = levels[cost].iter().zip(&highest[cost]).fold(0, |most, (node, goal)| most.max(node - goal));
-                sums[cost].floor(f64::from(drop) * self.units[cost])
+                let drop = |slot: usize| levels[cost][slot] - highest[cost][slot];
+                let drop = std::array::from_fn::<_, COUNT, _>(|slot| drop(slot).max(drop(COUNT + slot)))
+                    .into_iter()
+                    .fold(0, i32::max);
+                N::SUMS[cost].floor(f64::from(drop) * self.units[cost])
             };
             [bound(0), bound(1)]
         }

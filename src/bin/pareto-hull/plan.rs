@@ -94,7 +94,7 @@ impl<'a, S: Site> Job<'a, S> {
         if let Some(path) = csv {
             files::write(path, files::routes_csv(tracks, self.site.epsg()))?;
         }
-        let empty = tracks.is_empty();
+        let empty = report.rows.is_empty();
         self.show(report)?;
         if empty { Err(Failure::NoRoute("the query stopped before it found a route".into())) } else { Ok(()) }
     }
@@ -137,7 +137,7 @@ impl<'a, S: Site> Job<'a, S> {
                 .map(|bound| format!("; at any weighting, a route is within {:.2} % of the best", 100.0 * bound));
             note("warning", format!("the result is incomplete because {stop}{}", bound.unwrap_or_default()));
         }
-        if self.output.json { print(report.into_json()) } else { print(report.table()) }
+        if self.output.json { print(report.json(json!({}))) } else { print(report.table()) }
     }
 
     fn answer(&self, planner: &mut PlannerOf<'_, S>, from: &str, to: &[String]) -> Outcome<Report> {
@@ -170,7 +170,7 @@ impl<'a, S: Site> Job<'a, S> {
             (error @ Error::OverBudget { .. }, None) => Failure::NoRoute(error.to_string()),
             (error, _) => error.into(),
         })?;
-        let mut report = Report::new(self.site, &routes, self.output.simplify)?;
+        let mut report = Report::new(self.site, &routes, self.output)?;
         (report.stopped, report.suboptimality) = (routes.stopped(), routes.suboptimality());
         Ok(report)
     }

@@ -3,7 +3,7 @@
 use pareto_hull::{Error, Graph, Picture, Planner, files};
 use serde_json::{Value, json};
 
-use crate::args::Reach;
+use crate::args::{Output, Reach};
 use crate::console::{Failure, Outcome, note, print, printable, progress, refuse};
 use crate::plan::{at_end, limits};
 use crate::report::Report;
@@ -28,7 +28,8 @@ fn search<S: Site>(site: &S, flags: &Reach) -> Outcome<(Found<S>, Report)> {
         Err(Error::NoRoute { .. }) => Err(Failure::NoRoute(format!("no route was found from {} to {to}", flags.from))),
         route => Ok(route?),
     });
-    let mut report = Report::new(site, route.transpose()?.as_slice(), false)?;
+    let output = Output { json: flags.json, svg: flags.svg.clone(), ..Output::default() };
+    let mut report = Report::new(site, route.transpose()?.as_slice(), &output)?;
     report.stopped = reach.stopped();
     Ok((reach, report))
 }
@@ -81,12 +82,9 @@ fn show<S: Site>(
     }
     let (nodes, reached) = (site.graph().index_bound().unwrap_or(0), reach.survivals().len());
     if flags.json {
-        let mut line = report.into_json();
-        (line["nodes"], line["reached"]) = (nodes.into(), reached.into());
-        if let (Some(line), Value::Object(details)) = (line.as_object_mut(), details()) {
-            line.extend(details);
-        }
-        return print(line);
+        let mut fields = details();
+        (fields["nodes"], fields["reached"]) = (nodes.into(), reached.into());
+        return print(report.json(fields));
     }
     print(printable(&format!("from {}, {reached} of {nodes} nodes can be reached", flags.from)))?;
     print(format_args!("{:>12} {:>10} {:>8}", "survival ≥", "nodes", "share"))?;
@@ -94,5 +92,5 @@ fn show<S: Site>(
         let count = reach.survivals().filter(|&(_, survival)| survival >= least).count();
         print(format_args!("{least:>12} {count:>10} {:>6.1} %", 100.0 * count as f64 / nodes as f64))?;
     }
-    if report.tracks.is_empty() { Ok(()) } else { print(format_args!("\n{}", report.table())) }
+    if report.rows.is_empty() { Ok(()) } else { print(format_args!("\n{}", report.table())) }
 }
