@@ -97,7 +97,7 @@ numbers!(f32, f64 => {
     // An `f32` is rounded once, by its maker. An `f64` is rounded again at every addition.
     const ARITHMETIC: Arithmetic = Arithmetic::rounded(if size_of::<Self>() == 4 { 22 } else { 40 });
     #[inline]
-    fn real(self) -> f64 { self.into() }
+    fn real(self) -> f64 { num_traits::AsPrimitive::as_(self) }
     #[inline]
     fn total(self) -> Total { self.real().abs().to_bits() }
     #[inline]

@@ -1,4 +1,4 @@
-//! Tables of recorded drives.
+//! Tables of recorded drives, and the models fitted to them.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -6,10 +6,22 @@ use std::path::Path;
 use super::table::Table;
 use super::text::{decode, quote};
 use super::{FileError, Loaded, Problem, Reader};
-use crate::learn::Drives;
+use crate::learn::{Drives, Model};
 use crate::terrain::{Pose, Position};
 
 impl Reader {
+    /// Reads a saved [`Model`].
+    ///
+    /// # Errors
+    /// If the file cannot be read, is damaged, or comes from a later release.
+    pub fn model(&self, path: impl AsRef<Path>) -> Result<Model, FileError> {
+        let model = self.bytes(path.as_ref()).and_then(|bytes| match decode(&bytes) {
+            Ok(text) => text.parse().map_err(Problem::invalid),
+            Err(problem) => Err(Problem::invalid(format!("the model file is damaged: {problem}"))),
+        });
+        model.map_err(|problem| problem.of(path.as_ref()))
+    }
+
     /// Reads a table with a row for each pose of a drive, and the maps that it names.
     ///
     /// The columns are `map` (a path from the table's folder), `x`, `y`, `heading` (radians) and

@@ -22,8 +22,8 @@ impl<'t> Table<'t> {
         let sample: Vec<_> = lines(text).take(SAMPLE).collect();
         let is_data = |fields: &[String], delimiter: Option<u8>| {
             let numbers = fields.iter().filter(|field| number(field).is_some()).count();
-            fields.iter().filter(|field| !field.is_empty()).count() >= 3
-                && numbers >= if delimiter.is_some() { 1 } else { 2 }
+            let filled = fields.iter().filter(|field| !field.is_empty()).count();
+            fields.len() >= 3 && (numbers >= 2 || (numbers == 1 && filled >= 3 && delimiter.is_some()))
         };
         // The delimiter that yields most rows. Commas come last, as they may be decimal marks.
         let rows = |delimiter: &Option<u8>| {
@@ -41,16 +41,18 @@ impl<'t> Table<'t> {
         let first =
             first.ok_or_else(|| Problem::invalid("found no row of at least three fields with a number among them"))?;
 
-        let lines_above = sample[first].0 - 1;
-        let body = &text[text.split_inclusive('\n').take(lines_above).map(str::len).sum()..];
-        let row = split(body.lines().next().unwrap_or_default(), delimiter);
+        let row = split(sample[first].1, delimiter);
         let filled = row.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1);
-        // The nearest line above that names enough columns. Others are titles.
-        let above = text.lines().take(lines_above).map(|line| split(line.trim_start_matches(['#', '/']), delimiter));
-        let mut headers: Vec<_> = above
-            .filter(|fields| fields.iter().filter(|field| !field.is_empty()).count() >= 3.max(filled - 1))
-            .collect();
-        let header = headers.pop().unwrap_or_default();
+        // The nearest line above that names enough columns. All below it is data, however odd.
+        let above = text.lines().take(sample[first].0 - 1).zip(1..);
+        let headers = above.map(|(text, line)| (split(text.trim_start_matches(['#', '/']), delimiter), line)).filter(
+            |(fields, _)| {
+                fields.iter().filter(|field| !field.is_empty() && number(field).is_none()).count()
+                    >= 3.max(filled.saturating_sub(1))
+            },
+        );
+        let (header, lines_above) = headers.last().unwrap_or((Vec::new(), sample[first].0 - 1));
+        let body = &text[text.split_inclusive('\n').take(lines_above).map(str::len).sum()..];
         Ok(Self { width: filled.max(header.len()), header, delimiter, body, lines_above })
     }
 

@@ -1,98 +1,15 @@
-//! The planner, and the functions for a single query.
+//! The planner.
 
 use std::fmt;
 use std::sync::Arc;
 
-use super::query::{Query, Refine};
+use super::query::Query;
+use super::request::{Planned, Request};
 #[cfg(feature = "threads")]
 use super::threads::Crew;
-use super::{Goal, Reach, Routes};
-use crate::cost::{Summable, Totals};
-use crate::search::{
-    Buffers, Copied, Explored, Halt, InPlace, Landmarks, Meter, Named, Network, Notes, SPARSE, Search, Step,
-};
+use super::{Goal, Reach};
+use crate::search::{Buffers, Copied, Explored, Halt, InPlace, Landmarks, Meter, Network, Notes, SPARSE};
 use crate::{Cost, Error, Graph, Limits};
-
-/// Asking the graph for a bound to each of more targets than this costs more than it saves.
-const MOST_GUIDED_TARGETS: usize = 32;
-
-/// The routes from `from` to `to` that some linear strategy prefers, to within `1 + eps`.
-///
-/// For every `k` in [0, 1], one of the routes is within `1 + eps` of the least
-/// `(1-k)·c1 + k·c2`. With `eps` 0 they are exactly the vertices of the Pareto front's convex hull.
-/// All this takes a few times as long as one run of Dijkstra's algorithm. For many queries on one
-/// graph, use a [`Planner`].
-///
-/// ```
-/// use petgraph::graph::DiGraph;
-///
-/// let graph = DiGraph::<(), _>::from_edges([(0, 1, (1, 100)), (0, 1, (60, 60)), (0, 1, (100, 1))]);
-/// let routes = pareto_hull::pareto_hull(&graph, 0.into(), 1.into(), 0.0)?;
-/// assert_eq!(routes.iter().map(|route| route.costs()).collect::<Vec<_>>(), [(1, 100), (100, 1)]);
-/// # Ok::<(), pareto_hull::Error>(())
-/// ```
-///
-/// # Errors
-/// [`Error::NoRoute`], [`Error::UnknownNode`], [`Error::InvalidCost`], [`Error::Overflow`], and
-/// [`Error::InvalidArgument`] for a negative or NaN tolerance.
-pub fn pareto_hull<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
-    graph: &G,
-    from: G::Node,
-    to: G::Node,
-    eps: f64,
-) -> Result<Routes<G::Node, G::Edge, C1, C2>, Error> {
-    Planner::new(graph).hull(from, to, eps)
-}
-
-/// The few routes worth choosing between: [`pareto_hull`], without near-duplicates.
-///
-/// It keeps a smallest subset such that every route found has one that is within `1 + eta` of it
-/// in both costs. So for every `k`, a route is within `(1 + eps)(1 + eta)` of the optimum.
-/// 0.1 is a good start for both.
-///
-/// ```
-/// use pareto_hull::{CompactGraph, approximate_pareto_hull};
-///
-/// let graph = CompactGraph::new(2, [(0, 1, 100, 90), (0, 1, 101, 50), (0, 1, 300, 0)])?;
-/// let routes = approximate_pareto_hull(&graph, 0, 1, 0.1, 0.1)?;
-/// assert_eq!(routes.iter().map(|route| route.costs()).collect::<Vec<_>>(), [(101, 50), (300, 0)]);
-/// # Ok::<(), pareto_hull::Error>(())
-/// ```
-///
-/// # Errors
-/// As [`pareto_hull`].
-pub fn approximate_pareto_hull<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
-    graph: &G,
-    from: G::Node,
-    to: G::Node,
-    eps: f64,
-    eta: f64,
-) -> Result<Routes<G::Node, G::Edge, C1, C2>, Error> {
-    Planner::new(graph).approximate_hull(from, to, eps, eta)
-}
-
-/// One route for every Pareto-optimal pair of costs, those inside the hull too.
-///
-/// A front can have exponentially many routes. The search stops at [`Limits::DEFAULT_MEMORY`], and
-/// [`Routes::is_complete`] tells whether it did.
-///
-/// ```
-/// use pareto_hull::{CompactGraph, pareto_front};
-///
-/// let graph = CompactGraph::new(2, [(0, 1, 1, 100), (0, 1, 60, 60), (0, 1, 100, 1)])?;
-/// assert_eq!(pareto_front(&graph, 0, 1)?.len(), 3);
-/// # Ok::<(), pareto_hull::Error>(())
-/// ```
-///
-/// # Errors
-/// As [`pareto_hull`].
-pub fn pareto_front<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
-    graph: &G,
-    from: G::Node,
-    to: G::Node,
-) -> Result<Routes<G::Node, G::Edge, C1, C2>, Error> {
-    Planner::new(graph).front(from, to)
-}
 
 /// Answers many queries on one graph, and reuses its memory between them.
 ///
@@ -119,9 +36,6 @@ pub struct Planner<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
     #[cfg(feature = "threads")]
     pub(super) crew: Crew<'g, G, C1, C2>,
 }
-
-/// The result of a query for routes.
-type Planned<G, C1, C2> = Result<Routes<<G as Graph<C1, C2>>::Node, <G as Graph<C1, C2>>::Edge, C1, C2>, Error>;
 
 impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Planner<'g, G, C1, C2> {
     /// A planner for `graph`. It does no work yet, and a query costs only what it explores.
@@ -181,23 +95,23 @@ impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Planner<'g, G, C1, C2> {
     /// The one route that minimises `(1-k)·c1 + k·c2`. The lower `c1`, then `c2`, settles a tie.
     ///
     /// # Errors
-    /// As [`pareto_hull`]. `k` must be from 0 to 1.
+    /// As [`pareto_hull`](crate::pareto_hull()). `k` must be from 0 to 1.
     pub fn best(&mut self, from: G::Node, to: impl Into<Goal<G::Node>>, k: f64) -> Planned<G, C1, C2> {
         self.plan(from, &to.into(), Query::best(k)?)
     }
 
-    /// See [`pareto_hull`].
+    /// See [`pareto_hull`](crate::pareto_hull()).
     ///
     /// # Errors
-    /// As [`pareto_hull`].
+    /// As [`pareto_hull`](crate::pareto_hull()).
     pub fn hull(&mut self, from: G::Node, to: impl Into<Goal<G::Node>>, eps: f64) -> Planned<G, C1, C2> {
         self.approximate_hull(from, to, eps, 0.0)
     }
 
-    /// See [`approximate_pareto_hull`].
+    /// See [`approximate_pareto_hull`](crate::approximate_pareto_hull).
     ///
     /// # Errors
-    /// As [`pareto_hull`].
+    /// As [`pareto_hull`](crate::pareto_hull()).
     pub fn approximate_hull(
         &mut self,
         from: G::Node,
@@ -208,10 +122,10 @@ impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Planner<'g, G, C1, C2> {
         self.plan(from, &to.into(), Query::hull(eps, eta)?)
     }
 
-    /// See [`pareto_front`].
+    /// See [`pareto_front`](crate::pareto_front).
     ///
     /// # Errors
-    /// As [`pareto_hull`].
+    /// As [`pareto_hull`](crate::pareto_hull()).
     pub fn front(&mut self, from: G::Node, to: impl Into<Goal<G::Node>>) -> Planned<G, C1, C2> {
         self.approximate_front(from, to, 0.0, 0.0)
     }
@@ -220,10 +134,10 @@ impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Planner<'g, G, C1, C2> {
     /// it in both costs.
     ///
     /// `eps` lets the search skip routes, which tames an exponential front; what it finds need not
-    /// be Pareto-optimal. `eta` then prunes to a smallest subset, as in [`approximate_pareto_hull`].
+    /// be Pareto-optimal. `eta` then prunes to a smallest subset, as in [`approximate_pareto_hull`](crate::approximate_pareto_hull).
     ///
     /// # Errors
-    /// As [`pareto_hull`].
+    /// As [`pareto_hull`](crate::pareto_hull()).
     pub fn approximate_front(
         &mut self,
         from: G::Node,
@@ -238,7 +152,7 @@ impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Planner<'g, G, C1, C2> {
     /// settles a tie. For a survival of at least `p`, pass `-p.ln()`.
     ///
     /// # Errors
-    /// [`Error::OverBudget`], and as [`pareto_hull`].
+    /// [`Error::OverBudget`], and as [`pareto_hull`](crate::pareto_hull()).
     pub fn shortest_within(&mut self, from: G::Node, to: impl Into<Goal<G::Node>>, max_c2: C2) -> Planned<G, C1, C2> {
         self.plan(from, &to.into(), Query::budget(1, max_c2.to_number())?)
     }
@@ -247,7 +161,7 @@ impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Planner<'g, G, C1, C2> {
     /// settles a tie.
     ///
     /// # Errors
-    /// [`Error::OverBudget`], and as [`pareto_hull`].
+    /// [`Error::OverBudget`], and as [`pareto_hull`](crate::pareto_hull()).
     pub fn safest_within(&mut self, from: G::Node, to: impl Into<Goal<G::Node>>, max_c1: C1) -> Planned<G, C1, C2> {
         self.plan(from, &to.into(), Query::budget(0, max_c1.to_number())?)
     }
@@ -308,55 +222,6 @@ impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Planner<'g, G, C1, C2> {
         Error::check_count("nodes", bound.unwrap_or(0))?;
         Ok(bound)
     }
-}
-
-/// A query, and all that it needs but a network.
-struct Request<'q, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
-    graph: &'q G,
-    from: G::Node,
-    targets: &'q [G::Node],
-    query: Query,
-    landmarks: Option<&'q Landmarks>,
-    meter: Meter,
-    buffers: &'q mut Buffers,
-}
-
-impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Request<'_, G, C1, C2> {
-    fn ask<N: Named<G::Node, G::Edge>>(self, net: &N, refine: Refine<'_, N>) -> Planned<G, C1, C2> {
-        let Self { graph, from, targets, query, landmarks, meter, buffers } = self;
-        let source = net.number(from)?;
-        let mut goals = targets.iter().map(|&target| net.number(target)).collect::<Result<Vec<_>, _>>()?;
-        goals.sort_unstable();
-        goals.dedup();
-
-        let by_landmarks = landmarks.map(|landmarks| landmarks.towards::<N>(&goals));
-        let by_graph = |node| net.node(node).map_or([0; 2], |node| graph_bound(graph, node, targets));
-        let graph_guides = targets.len() <= MOST_GUIDED_TARGETS && graph.lower_bound(from, targets[0]).is_some();
-        let (guide, unguided): (Option<&dyn Fn(u32) -> Totals>, _) = match &by_landmarks {
-            Some(by_landmarks) => (Some(by_landmarks), [false; 2]),
-            None if graph_guides => (Some(&by_graph), by_graph(source).map(|bound| bound == 0)),
-            None => (None, [true; 2]),
-        };
-
-        let mut search = Search { guide, unguided, ..Search::new(net, source, &goals, buffers, meter) };
-        let step_bytes = size_of::<Step>() + size_of::<G::Node>() + size_of::<G::Edge>();
-        let answer = query.answer(&mut search, refine, step_bytes)?;
-        if answer.paths.is_empty() && answer.stopped.is_none() {
-            return Err(Error::no_route(from, targets));
-        }
-        Routes::new(net, answer)
-    }
-}
-
-/// The graph's own lower bound to the nearest target. One that is no valid cost says nothing.
-#[inline]
-fn graph_bound<G: Graph<C1, C2>, C1: Cost, C2: Cost>(graph: &G, node: G::Node, targets: &[G::Node]) -> Totals {
-    fn total(cost: impl Cost) -> u64 {
-        Some(cost.to_number()).filter(Summable::is_valid).map_or(0, Summable::total)
-    }
-    let bounds =
-        targets.iter().map(|&to| graph.lower_bound(node, to).map_or([0; 2], |(c1, c2)| [total(c1), total(c2)]));
-    bounds.reduce(|x, y| [x[0].min(y[0]), x[1].min(y[1])]).unwrap_or_default()
 }
 
 impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Clone for Planner<'_, G, C1, C2> {

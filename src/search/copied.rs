@@ -10,6 +10,9 @@ use crate::{Cost, Error, Graph};
 /// A graph with up to this many edges for each node is searched faster with shortcuts.
 pub(crate) const SPARSE: usize = 4;
 
+/// A graph without shortcuts.
+type Plain<C1, C2> = Flat<<C1 as Cost>::Number, <C2 as Cost>::Number>;
+
 /// Every edge of a graph, copied once.
 ///
 /// The nodes that were kept come first, close together in memory. The others lie in *pockets*, which
@@ -35,7 +38,7 @@ pub(crate) struct Copied<G: Graph<C1, C2>, C1: Cost, C2: Cost> {
 
 impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Copied<G, C1, C2> {
     /// The copy, and the plain graph in the same numbers.
-    pub fn new(graph: &G, bound: usize) -> Result<(Self, Flat<C1::Number, C2::Number>), Error> {
+    pub fn new(graph: &G, bound: usize) -> Result<(Self, Plain<C1, C2>), Error> {
         let (mut names, mut edges) = (Adjacency::default(), Vec::new());
         for from in 0..bound as u32 {
             if let Some(node) = graph.node_at(from as usize) {

@@ -123,6 +123,8 @@ fn graph_columns_are_chosen_by_name_and_never_made_up() {
     );
     assert_says(front("u;v;length;risk\nA;B;1.5;1\nA;B;1,234;2\n", None, false).unwrap_err(), &["line 3", "ambiguous"]);
 
+    assert_says(front("u,v,length,risk\nA,B,,\nA,B,1,2\n", None, false).unwrap_err(), &["line 2", "no value"]);
+
     let other = folder.put("b.gr", samples::DIMACS.replace("a 2 3", "a 3 2"));
     assert_says(
         Reader::new().dimacs_pair(folder.put("a.gr", samples::DIMACS), other).unwrap_err(),

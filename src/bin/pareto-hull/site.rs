@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pareto_hull::files::{Content, EdgeList, Weighted};
+use pareto_hull::files::{Content, EdgeList, Reader, Weighted};
 use pareto_hull::learn::Model;
 use pareto_hull::terrain::{HeightMap, Node, OccupancyMap, Survey, TerrainGraph, Track};
 use pareto_hull::{CompactGraph, Cost, Goal, Graph, Picture, RiskEstimator, Route};
@@ -123,12 +123,14 @@ pub fn estimator(robot: &Robot) -> Outcome<Box<dyn RiskEstimator>> {
         _ if !path.is_file() => return Err(named(&"the estimator is neither geometric, nor pioneer-3at, nor a file")),
         _ => {}
     }
-    let bytes = std::fs::read(path).map_err(|error| named(&error))?;
     if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("onnx")) {
-        return Ok(Box::new(String::from_utf8_lossy(&bytes).parse::<Model>().map_err(|error| named(&error))?));
+        return Ok(Box::new(Reader::new().model(path)?));
     }
     #[cfg(feature = "onnx")]
-    return Ok(Box::new(pareto_hull::learn::Onnx::from_bytes(bytes).map_err(|error| named(&error))?));
+    {
+        let bytes = std::fs::read(path).map_err(|error| named(&error))?;
+        Ok(Box::new(pareto_hull::learn::Onnx::from_bytes(bytes).map_err(|error| named(&error))?))
+    }
     #[cfg(not(feature = "onnx"))]
     Err(named(&"this build cannot run ONNX; install it with --features cli,onnx"))
 }
