@@ -148,7 +148,8 @@ fn main() {
         let [small, large] = [200_000, 2_000_000].map(|count| {
             let path = folder.path().join(format!("sample.{extension}"));
             files::write(&path, sample(extension, count)).unwrap();
-            measure("info", &path, "--json")
+            let [first, second] = [(); 2].map(|()| measure("info", &path, "--json"));
+            [first[0].min(second[0]), first[1].max(second[1])]
         });
         println!(
             "{extension:>8}, ten times the size: {:>4.1}× the time, {:>4.1}× the memory",

@@ -87,23 +87,26 @@ fn main() -> Result<(), BoxError> {
     let pairs: Vec<[Node; 2]> =
         pairs.into_iter().filter_map(|[from, to]| Some([graph.node_at(from)?, graph.node_at(to)?])).collect();
     let mut planner = Planner::new(&graph).prepare()?;
-    // The milliseconds and the number of routes for every pair.
-    let mut run = |eps: f64, eta: f64| -> Result<Vec<[f64; 2]>, BoxError> {
-        let timed = pairs.iter().map(|&[from, to]| {
+    // For each setting, the milliseconds and the number of routes of every pair. Settings take turns,
+    // so that a busy spell of the machine falls on all alike.
+    let settings: Vec<_> = EPS.map(|eps| (eps, 0.0)).into_iter().chain(ETA.map(|eta| (1.0, eta))).collect();
+    let mut results = vec![Vec::new(); settings.len()];
+    for &[from, to] in &pairs {
+        for (&(eps, eta), results) in settings.iter().zip(&mut results) {
             let start = Instant::now();
             let routes = planner.approximate_hull(from, to, eps, eta)?.len();
-            Ok([1e3 * start.elapsed().as_secs_f64(), routes as f64])
-        });
-        let results: Vec<_> = timed.collect::<Result<_, BoxError>>()?;
+            results.push([1e3 * start.elapsed().as_secs_f64(), routes as f64]);
+        }
+    }
+    for ((eps, eta), results) in settings.iter().zip(&results) {
         let [time, routes] = [0, 1].map(|what| spread(0.0, results.iter().map(|result| result[what])));
         println!(
             "eps {eps:>5}, eta {eta:>4}: {:5.1} ± {:4.1} ms, {:5.2} ± {:4.2} routes",
             time.1, time.2, routes.1, routes.2
         );
-        Ok(results)
-    };
-    let by_eps = EPS.into_iter().map(|eps| Ok((eps, run(eps, 0.0)?))).collect::<Result<Vec<_>, BoxError>>()?;
-    let by_eta = ETA.into_iter().map(|eta| Ok((eta, run(1.0, eta)?))).collect::<Result<Vec<_>, BoxError>>()?;
+    }
+    let by_eta: Vec<_> = ETA.into_iter().zip(results.split_off(EPS.len())).collect();
+    let by_eps: Vec<_> = EPS.into_iter().zip(results).collect();
 
     let curve = |name: &str, runs: &[(f64, Vec<[f64; 2]>)], what: usize| {
         [(

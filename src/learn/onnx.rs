@@ -1,6 +1,6 @@
 //! A user's own network.
 
-use rten::{Dimension, ValueView};
+use rten::{Dimension, RunOptions, ValueView};
 
 use super::LearnError;
 use super::drives::network_input;
@@ -143,18 +143,22 @@ impl Onnx {
             row.iter().all(|value| !(*value < -1e-4 || *value > 1.0001))
                 && (row.len() == 1 || (row[0] + row[1] - 1.0).abs() < 1e-3 || row[0].is_nan())
         };
-        Ok(if self.run(&images)?.iter().all(is_probability) { Output::Probability } else { Output::Logit })
+        Ok(if self.run(&images, &RunOptions::default())?.iter().all(is_probability) {
+            Output::Probability
+        } else {
+            Output::Logit
+        })
     }
 
     /// The one or two outputs for each image.
-    fn run(&self, images: &[Vec<f32>]) -> Result<Vec<Vec<f32>>, LearnError> {
+    fn run(&self, images: &[Vec<f32>], options: &RunOptions) -> Result<Vec<Vec<f32>>, LearnError> {
         let mut rows = Vec::with_capacity(images.len());
         for images in images.chunks(self.batch.unwrap_or(BATCH)) {
             let (count, mut pixels) = (self.batch.unwrap_or(images.len()), images.concat());
             pixels.resize(count * self.side * self.side, 0.0);
             let input =
                 ValueView::from_shape([&[count], &self.shape[..]].concat().as_slice(), &pixels[..]).map_err(failed)?;
-            let output = self.model.run_one(input.into(), None).map_err(failed)?;
+            let output = self.model.run_one(input.into(), Some(options.clone())).map_err(failed)?;
             let (shape, values) = flatten(output)?;
             let classes = values.len() / count;
             if !(1..=2).contains(&classes) || (shape.first() != Some(&count) && count > 1) {
@@ -168,6 +172,16 @@ impl Onnx {
         }
         Ok(rows)
     }
+}
+
+/// A caller that already works on every core does better with one thread for each batch than with all
+/// batches in the runtime's own pool.
+fn options() -> RunOptions {
+    #[cfg(feature = "threads")]
+    if rayon::current_thread_index().is_some() {
+        return RunOptions::default().with_thread_pool(Some(rten::ThreadPool::with_num_threads(1).into()));
+    }
+    RunOptions::default()
 }
 
 fn flatten(output: rten::Value) -> Result<(Vec<usize>, Vec<f32>), LearnError> {
@@ -204,6 +218,7 @@ impl RiskEstimator for Onnx {
     fn probabilities(&self, patches: &[Patch<'_>]) -> Result<Vec<f64>, BoxError> {
         let (images, discounts): (Vec<_>, Vec<_>) =
             patches.iter().map(|patch| network_input(&patch.resized(self.patch_size), self.side)).unzip();
+        let options = options();
         let probability = |row: &[f32]| match (self.output, row) {
             (Output::Logit, &[failure, success]) => logistic(success - failure),
             (Output::Logit, _) => logistic(row[0]),
@@ -211,7 +226,7 @@ impl RiskEstimator for Onnx {
             (Output::Probability, &[.., 1.0..1.0001]) => 1.0,
             (Output::Probability, _) => row[row.len() - 1].into(),
         };
-        Ok(apart(|| self.run(&images))?
+        Ok(apart(|| self.run(&images, &options))?
             .iter()
             .zip(discounts)
             .map(|(row, discount)| discount * probability(row))

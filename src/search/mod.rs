@@ -70,7 +70,12 @@ impl<'q, N: Network> Search<'q, N> {
         let tree = &mut self.buffers.tree;
         let Some(goal) = tree.grow(self.net, &growth, &mut self.meter, |_, _, _, _| true)? else { return Ok(None) };
         self.breadth = self.breadth.max(tree.len());
-        Ok(Some(tree.path(self.net, &growth, goal)?))
+        let path = tree.path(self.net, &growth, goal)?;
+        // The sweeps to come need that memory, and taking it anew costs little beside such a search.
+        if tree.len() > 1 << 19 {
+            *tree = Tree::default();
+        }
+        Ok(Some(path))
     }
 }
 
