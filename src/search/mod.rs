@@ -17,7 +17,9 @@ mod sweep;
 mod tree;
 mod weights;
 
-pub(crate) use self::copied::{Copied, SPARSE, Shortcuts};
+#[cfg(feature = "threads")]
+pub(crate) use self::copied::Shortcuts;
+pub(crate) use self::copied::{Copied, SPARSE};
 pub(crate) use self::corridor::{Extract, Gap};
 pub(crate) use self::explored::{Explored, Notes};
 pub(crate) use self::in_place::InPlace;

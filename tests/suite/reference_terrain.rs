@@ -80,7 +80,7 @@ fn the_fitted_model_keeps_to_the_ramps_both_ways() {
         };
         let steepest = track.waypoints().windows(2).map(slope).fold(0.0, f64::max);
         println!("{:.1} m, risk {:.1}, steepest step {steepest:.1}°", track.length(), track.risk());
-        assert!(steepest < 35.0 && (from == high || track.length() > 55.0));
+        assert!(steepest < 30.0 && (from == high || track.length() > 55.0));
     }
 
     // The authors' nodes are at pixel 30 + 9i. Their verdicts stand in for outcomes.
