@@ -21,6 +21,12 @@ pub enum Error {
     #[non_exhaustive]
     OverBudget { budget: f64, best: f64 },
 
+    /// No route lies inside the [`Window`](crate::Window), whose limits came to `max_first` and `max_second`.
+    /// Where it is known, no route that is short enough has a second cost under `least_second`.
+    #[error("no route lies inside the window{}", describe_window(*max_first, *max_second))]
+    #[non_exhaustive]
+    EmptyWindow { max_first: Option<f64>, max_second: Option<f64>, least_second: Option<f64> },
+
     /// The source or a target is not in the graph.
     #[error("node {node} is not in the graph")]
     #[non_exhaustive]
@@ -57,6 +63,12 @@ pub enum Error {
     Load { node: String, source: BoxError },
 }
 
+fn describe_window(max_first: Option<f64>, max_second: Option<f64>) -> String {
+    let limits = [("first", max_first), ("second", max_second)].into_iter();
+    let limits = limits.filter_map(|(which, limit)| Some(format!("a {which} cost of at most {}", limit? as f32)));
+    format!(" of {}", limits.collect::<Vec<_>>().join(" and "))
+}
+
 /// The most nodes, and the most stored edges, that 32-bit numbers can tell apart.
 pub(crate) const MAX_COUNT: usize = i32::MAX as usize;
 
@@ -69,12 +81,14 @@ impl Error {
         Self::UnknownNode { node: format!("{node:?}") }
     }
 
-    pub(crate) fn no_route<N: std::fmt::Debug>(from: N, targets: &[N]) -> Self {
-        let to = match targets {
-            [target] => format!("{target:?}"),
-            _ => format!("any of {} targets", targets.len()),
+    /// Without `targets`, the goal was a predicate.
+    pub(crate) fn no_route<N: std::fmt::Debug>(sources: &[N], targets: &[N]) -> Self {
+        let describe = |nodes: &[N], kind: &str| match nodes {
+            [] => "any node that meets the goal".into(),
+            [node] => format!("{node:?}"),
+            _ => format!("any of {} {kind}", nodes.len()),
         };
-        Self::NoRoute { from: format!("{from:?}"), to }
+        Self::NoRoute { from: describe(sources, "sources"), to: describe(targets, "targets") }
     }
 
     /// Refuses a count that the planner cannot number.

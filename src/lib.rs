@@ -20,6 +20,8 @@
 //! | bring a graph | [`Graph`], [`successors`], [`with_costs`], [`CompactGraph`], or petgraph's as it is |
 //! | ask once | [`approximate_pareto_hull`], [`pareto_hull`](fn@pareto_hull), [`pareto_front`] |
 //! | ask often, or for budgets, reach, several goals or a deadline | [`Planner`], [`Goal`], [`Limits`] |
+//! | keep to routes worth having, start anywhere, or end by a predicate | [`Trip`], [`Window`] |
+//! | keep a planner in a struct, or share it | [`OwningPlanner`], [`SharingPlanner`] |
 //! | plan on a height map | [`terrain`], [`RiskEstimator`], [`learn`] |
 //!
 //! # Features
@@ -32,7 +34,7 @@
 //! | `pictures` | `Picture`: routes on their map, as SVG |
 //! | `onnx` | `learn::Onnx`: your own network as an estimator |
 //! | `threads` | `Planner::batch`, `Planner::threads`, and terrain scored on all cores |
-//! | `serde` | `Serialize` for results |
+//! | `serde` | `Serialize` and `Deserialize` for results |
 //! | `testkit` | the module `testkit`: property tests for your graphs, costs and estimators |
 //! | `cli` | the `pareto-hull` command |
 //!
@@ -56,10 +58,13 @@ pub mod testkit;
 
 pub use crate::cost::{Cost, Number};
 pub use crate::error::{BoxError, Error};
-pub use crate::graph::{CompactGraph, Graph, Successors, WithCosts, successors, with_costs};
+pub use crate::graph::{CompactGraph, Graph, Successors, WithCosts, successors, successors_mut, with_costs};
 #[cfg(feature = "pictures")]
 pub use crate::picture::Picture;
-pub use crate::plan::{Goal, Planner, Reach, Route, Routes, approximate_pareto_hull, pareto_front, pareto_hull};
+pub use crate::plan::{
+    Goal, OwningPlanner, Planner, Reach, Route, Routes, SharingPlanner, Trip, Window, approximate_pareto_hull,
+    pareto_front, pareto_hull,
+};
 pub use crate::search::{Limits, Stop};
 pub use crate::terrain::RiskEstimator;
 

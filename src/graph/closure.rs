@@ -1,5 +1,6 @@
 //! A graph described by a closure.
 
+use std::cell::RefCell;
 use std::fmt::{self, Debug};
 use std::hash::Hash;
 use std::marker::PhantomData;
@@ -9,7 +10,7 @@ use crate::Cost;
 
 /// Makes a graph of a closure that lists a node's edges as `(to, c1, c2)`.
 ///
-/// An edge is named by its place in that list.
+/// An edge is named by its place in that list. For an `FnMut`, see [`successors_mut`].
 ///
 /// ```
 /// use pareto_hull::{pareto_hull, successors};
@@ -25,6 +26,30 @@ where
     I: IntoIterator<Item = (N, C1, C2)>,
 {
     Successors { list, node: PhantomData }
+}
+
+/// As [`successors`], for a closure that changes what it captures, such as a cache or a counter.
+/// The graph stays on one thread. The closure must list the same edges whenever it is asked.
+///
+/// ```
+/// use pareto_hull::{pareto_hull, successors_mut};
+///
+/// let mut asked = Vec::new();
+/// let line = successors_mut(|x: u32| {
+///     asked.push(x);
+///     [(x + 1, 1, 0)]
+/// });
+/// pareto_hull(&line, 0, 3, 0.0)?;
+/// drop(line);
+/// assert_eq!(asked, [0, 1, 2]);
+/// # Ok::<(), pareto_hull::Error>(())
+/// ```
+pub fn successors_mut<N, C1, C2, I>(list: impl FnMut(N) -> I) -> Successors<N, impl Fn(N) -> I>
+where
+    I: IntoIterator<Item = (N, C1, C2)>,
+{
+    let list = RefCell::new(list);
+    successors(move |node| list.borrow_mut()(node))
 }
 
 /// The graph that [`successors`] makes.

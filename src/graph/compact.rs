@@ -81,6 +81,7 @@ impl<C1: Cost, C2: Cost> Graph<C1, C2> for CompactGraph<C1, C2> {
     type Node = u32;
     type Edge = usize;
     const IN_PLACE: bool = true;
+    const CHECKED: bool = true;
 
     #[inline]
     fn outgoing(&self, node: u32) -> impl Iterator<Item = (u32, usize, C1, C2)> {

@@ -9,7 +9,7 @@ mod petgraph;
 use std::fmt::Debug;
 use std::hash::Hash;
 
-pub use self::closure::{Successors, successors};
+pub use self::closure::{Successors, successors, successors_mut};
 pub use self::compact::CompactGraph;
 pub use self::petgraph::{WithCosts, with_costs};
 pub(crate) use self::{adjacency::Adjacency, hash::NodeMap};
@@ -41,8 +41,14 @@ use crate::error::{BoxError, Error};
 /// assert_eq!(routes[1].costs(), (6, 0.0));
 /// # Ok::<(), pareto_hull::Error>(())
 /// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a graph with the two costs `{C1}` and `{C2}`",
+    label = "not a `Graph`",
+    note = "implement `pareto_hull::Graph` for your type: `Node`, `Edge` and `outgoing` are enough",
+    note = "wrap a closure in `successors`, and a petgraph graph whose weights are not pairs of costs in `with_costs`"
+)]
 pub trait Graph<C1: Cost, C2: Cost> {
-    /// A place.
+    /// A place. For one that is not `Copy`, such as a `String`, use a reference to it or its number in a list.
     type Node: Copy + Eq + Hash + Debug;
 
     /// The name of an edge, which tells parallel edges apart in a route. `()` will do.
@@ -53,6 +59,10 @@ pub trait Graph<C1: Cost, C2: Cost> {
     /// Set it when costs lie ready in memory. The graph must then offer
     /// [`incoming`](Self::incoming) and dense indices too.
     const IN_PLACE: bool = false;
+
+    /// Whether every cost and index was checked when the graph was made. Only for this crate's own graphs.
+    #[doc(hidden)]
+    const CHECKED: bool = false;
 
     /// The edges that leave `node`, as `(to, edge, c1, c2)`, always in the same order.
     fn outgoing(&self, node: Self::Node) -> impl Iterator<Item = (Self::Node, Self::Edge, C1, C2)>;

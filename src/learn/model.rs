@@ -69,6 +69,8 @@ pub(super) fn logistic(logit: f32) -> f64 {
     1.0 / (1.0 + f64::from(-logit).exp())
 }
 
+crate::terrain::through_pointers!([] & Model);
+
 impl RiskEstimator for Model {
     fn probability(&self, patch: &Patch<'_>) -> Result<f64, BoxError> {
         let (features, cap) = features(&patch.resized(self.patch_size));

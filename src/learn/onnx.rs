@@ -210,6 +210,8 @@ fn apart<T: Send>(work: impl FnOnce() -> Result<T, LearnError> + Send) -> Result
     std::thread::scope(|scope| scope.spawn(work).join()).unwrap_or_else(|_| Err(failed("the runtime gave up on it")))
 }
 
+crate::terrain::through_pointers!([] & Onnx);
+
 impl RiskEstimator for Onnx {
     fn probability(&self, patch: &Patch<'_>) -> Result<f64, BoxError> {
         Ok(self.probabilities(&[*patch])?[0])

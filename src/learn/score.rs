@@ -6,7 +6,7 @@ use crate::terrain::{RiskEstimator, estimate, map_all};
 /// How well an estimator foretells drives. Its probabilities are taken as they are: without a guard,
 /// and whatever distance they refer to.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Score {
     /// The number of poses.
@@ -23,7 +23,7 @@ pub struct Score {
 
 /// The poses with probabilities in one tenth. A calibrated estimator predicts what is observed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Bin {
     /// The number of poses.

@@ -1,152 +1,167 @@
-//! The divide and conquer that finds the hull's vertices.
+//! The hull as far as it is known, and the loop that works off its gaps.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::aim::Aim;
-use crate::search::{Gap, Halt, Network, Objective, Path, Search};
+use crate::cost::{Arithmetic, Totals};
+use crate::search::{Gap, Halt, Network, Path, Search};
 
-/// The hull as far as it is known.
-#[derive(Debug)]
-pub(super) struct Hull {
-    pub aim: Aim,
-    pub paths: Vec<Path>,
-    /// The gaps still to search. The widest goes first, so that an early stop loses least.
-    pub open: BinaryHeap<Widest>,
-    /// The gap last searched, in which a search inside the hull goes on.
-    pub last: Option<Gap>,
-    /// The widest gap that was never searched. Infinite until both ends are known.
-    pub width: f64,
+/// What is done with one gap. It depends on that gap alone, so gaps can go in any order, on any thread.
+pub(super) type Visit<'v, N> = &'v (dyn Fn(&mut Search<'_, N>, &Gap, &mut Findings) -> Result<(), Halt> + Sync);
+
+/// Visits open gaps on several threads, if it can. It may leave some.
+pub(super) type Parallel<'p, N> = &'p mut dyn FnMut(&mut Hull, &mut Search<'_, N>, Visit<'_, N>) -> Result<(), Halt>;
+
+/// The [`Parallel`] that leaves every gap.
+pub(super) fn on_one_thread<N>(_: &mut Hull, _: &mut Search<'_, N>, _: Visit<'_, N>) -> Result<(), Halt> {
+    Ok(())
 }
 
-/// What searching a gap found.
+/// What came of one gap, or of the search for the ends.
 #[derive(Debug, Default)]
-pub(super) struct Split {
-    vertex: Option<Path>,
-    parts: Vec<Widest>,
+pub(super) struct Findings {
+    pub vertices: Vec<Path>,
+    /// Routes off the hull.
+    pub interior: Vec<Path>,
+    /// Gaps that are still to be visited, and gaps that need not be.
+    pub open: Vec<Gap>,
+    pub closed: Vec<Gap>,
+    /// Whether the gap's own search ran to its end.
+    searched: bool,
+}
+
+impl Findings {
+    /// Searches where the ends of `gap` cost the same. A cheaper route is a vertex, and opens two gaps.
+    pub fn split<N: Network>(&mut self, search: &mut Search<'_, N>, gap: &Gap) -> Result<(), Halt> {
+        if let Some(vertex) = search.vertex_in(gap)? {
+            self.open.extend(gap.parts(N::SUMS, vertex.totals));
+            self.vertices.push(vertex);
+        }
+        self.searched = true;
+        Ok(())
+    }
+
+    /// Closes every open gap whose ends `is_done` with.
+    pub fn close(&mut self, is_done: impl Fn([Totals; 2]) -> bool) {
+        self.closed.extend(self.open.extract_if(.., |gap| is_done(gap.ends)));
+    }
+
+    /// Makes the sweeps of each open gap cover the point, if any, that `upper_bound` gives for its ends.
+    pub fn cover(&mut self, sums: [Arithmetic; 2], upper_bound: impl Fn([Totals; 2]) -> Option<Totals>) {
+        for gap in &mut self.open {
+            if let Some(point) = upper_bound(gap.ends) {
+                gap.cover(sums, point);
+            }
+        }
+    }
+}
+
+/// The routes found so far, and the gaps between them.
+#[derive(Debug, Default)]
+pub(super) struct Hull {
+    pub vertices: Vec<Path>,
+    pub interior: Vec<Path>,
+    /// The widest goes first, so that an early stop loses least.
+    open: BinaryHeap<ByWidth>,
+    /// The ends and the width of each gap that was closed without a search.
+    closed: Vec<([Totals; 2], f64)>,
+    route_bytes: usize,
 }
 
 impl Hull {
-    pub fn new(aim: Aim) -> Self {
-        Self { aim, paths: Vec::new(), open: BinaryHeap::new(), last: None, width: f64::INFINITY }
-    }
-
-    /// Finds the two ends, and opens the gap between them.
-    pub fn find_ends<N: Network>(&mut self, search: &mut Search<'_, N>) -> Result<(), Halt> {
-        // Under a budget, one end is the answer if it fits.
-        let objectives = match self.aim {
-            Aim::Budget { cost: 0, .. } => [Objective::Second, Objective::First],
-            _ => [Objective::First, Objective::Second],
-        };
-        for objective in objectives {
-            let Some(end) = search.best(objective)? else { return Ok(()) };
-            let fits = matches!(self.aim, Aim::Budget { cost, limit } if end.totals[cost] <= limit);
-            self.paths.push(end);
-            if fits && self.paths.len() == 1 {
-                return Ok(());
-            }
-        }
-        self.paths.sort_by_key(|path| path.totals);
-        let ends @ [a, b] = [self.paths[0].totals, self.paths[1].totals];
-        self.width = 0.0;
-        if N::SUMS[0].less(a[0], b[0]) && N::SUMS[1].less(b[1], a[1]) {
-            self.add(Widest::new::<N>(Gap::first(N::SUMS, ends), self.aim));
+    /// Visits gaps until none is open.
+    pub fn visit_gaps<N: Network>(
+        &mut self,
+        search: &mut Search<'_, N>,
+        parallel: Parallel<'_, N>,
+        visit: Visit<'_, N>,
+    ) -> Result<(), Halt> {
+        // The first gap has no corridor yet, and needs the query's own potential and region.
+        self.visit_widest(search, visit)?;
+        parallel(self, search, visit)?;
+        while self.has_open_gaps() {
+            self.visit_widest(search, visit)?;
         }
         Ok(())
     }
 
-    /// Splits gaps until none is open.
-    pub fn refine<N: Network>(&mut self, search: &mut Search<'_, N>) -> Result<(), Halt> {
-        while !self.open.is_empty() {
-            self.split_widest(search)?;
-        }
-        Ok(())
-    }
-
-    pub fn split_widest<N: Network>(&mut self, search: &mut Search<'_, N>) -> Result<(), Halt> {
-        search.meter.held = self.bytes();
-        let Some(widest) = self.open.pop() else { return Ok(()) };
-        let mut split = Split::default();
-        let outcome = split.search(search, &widest.gap, self.aim);
-        self.absorb(widest, split, outcome.is_ok());
+    fn visit_widest<N: Network>(&mut self, search: &mut Search<'_, N>, visit: Visit<'_, N>) -> Result<(), Halt> {
+        search.meter.held = self.route_bytes + self.open.iter().map(|widest| widest.0.bytes()).sum::<usize>();
+        let Some(gap) = self.take_widest() else { return Ok(()) };
+        let mut findings = Findings::default();
+        let outcome = visit(search, &gap, &mut findings);
+        self.absorb_visit(gap, findings);
         outcome
     }
 
-    /// Takes in a split. One that was cut short still has its vertex, if it got that far.
-    pub fn absorb(&mut self, widest: Widest, split: Split, finished: bool) {
-        if split.vertex.is_none() && !finished {
-            self.open.push(widest);
-        } else if !matches!(self.aim, Aim::Hull { .. }) {
-            self.last = Some(widest.gap);
+    pub fn has_open_gaps(&self) -> bool {
+        !self.open.is_empty()
+    }
+
+    pub fn take_widest(&mut self) -> Option<Gap> {
+        self.open.pop().map(|widest| widest.0)
+    }
+
+    /// Takes in what a visit found. A gap whose search was cut short stays open.
+    pub fn absorb_visit(&mut self, gap: Gap, findings: Findings) {
+        if !findings.searched {
+            self.open.push(ByWidth(gap));
         }
-        self.paths.extend(split.vertex);
-        split.parts.into_iter().for_each(|part| self.add(part));
+        self.absorb(findings);
     }
 
-    fn add(&mut self, widest: Widest) {
-        if widest.wanted { self.open.push(widest) } else { self.width = self.width.max(widest.width) }
+    pub fn absorb(&mut self, findings: Findings) {
+        let Findings { vertices, interior, open, closed, .. } = findings;
+        self.route_bytes += vertices.iter().chain(&interior).map(Path::bytes).sum::<usize>();
+        self.vertices.extend(vertices);
+        self.interior.extend(interior);
+        self.open.extend(open.into_iter().map(ByWidth));
+        self.closed.extend(closed.iter().map(|gap| (gap.ends, gap.width)));
     }
 
-    /// At any weight, one of the paths is within `1 + tolerance` of the best.
-    pub fn tolerance(&self) -> f64 {
-        self.open.peek().map_or(self.width, |widest| widest.width.max(self.width))
-    }
-
-    pub fn bytes(&self) -> usize {
-        let gaps = self.open.iter().map(|widest| &widest.gap);
-        gaps.map(Gap::bytes).chain(self.paths.iter().map(Path::bytes)).sum()
+    /// The ends and the width of every gap that may still hide a vertex.
+    pub fn unsearched(&self) -> impl Iterator<Item = ([Totals; 2], f64)> {
+        self.open.iter().map(|widest| (widest.0.ends, widest.0.width)).chain(self.closed.iter().copied())
     }
 }
 
-impl Split {
-    /// Step 3 of the method: search where the gap's ends cost the same, and split it there.
-    pub fn search<N: Network>(&mut self, search: &mut Search<'_, N>, gap: &Gap, aim: Aim) -> Result<(), Halt> {
-        let Some(vertex) = search.vertex_in(gap)? else { return Ok(()) };
-        self.parts.extend(gap.parts(N::SUMS, vertex.totals).map(|part| Widest::new::<N>(part, aim)));
-        self.vertex = Some(vertex);
-        // A corridor takes two more sweeps, which pays at every other level.
-        if !gap.fresh && self.parts.iter().any(|part| part.wanted) && !matches!(aim, Aim::Front { .. }) {
-            let corridor = search.corridor(gap)?;
-            self.parts.iter_mut().enumerate().for_each(|(side, part)| part.gap.confine(&corridor, side));
-        }
-        Ok(())
-    }
-}
-
-/// A gap, ordered by its width.
 #[derive(Debug)]
-pub(super) struct Widest {
-    pub gap: Gap,
-    width: f64,
-    wanted: bool,
-}
+struct ByWidth(Gap);
 
-impl Widest {
-    fn new<N: Network>(mut gap: Gap, aim: Aim) -> Self {
-        let corner = aim.corner(N::SUMS, gap.ends);
-        if let Some(corner) = corner {
-            gap.reach_to(N::SUMS, corner);
-        }
-        Self { width: gap.width(N::SUMS), wanted: corner.is_some(), gap }
-    }
-}
-
-impl Ord for Widest {
+impl Ord for ByWidth {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.width.total_cmp(&other.width).then(self.gap.ends.cmp(&other.gap.ends))
+        self.0.width.total_cmp(&other.0.width).then(self.0.ends.cmp(&other.0.ends))
     }
 }
 
-impl PartialOrd for Widest {
+impl PartialOrd for ByWidth {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Widest {
+impl PartialEq for ByWidth {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Widest {}
+impl Eq for ByWidth {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_widest_gap_goes_first_and_stays_open_until_it_is_searched() {
+        let gap = |ends| Gap::between_ends([Arithmetic::INTEGER; 2], ends);
+        let (narrow, wide, mut hull) = ([[10, 11], [11, 10]], [[10, 90], [90, 10]], Hull::default());
+        hull.absorb(Findings { open: vec![gap(narrow), gap(wide)], ..Findings::default() });
+        for (expected, searched) in [(wide, false), (wide, true), (narrow, true)] {
+            let widest = hull.take_widest().unwrap();
+            assert_eq!(widest.ends, expected);
+            hull.absorb_visit(widest, Findings { searched, ..Findings::default() });
+        }
+        assert!(!hull.has_open_gaps());
+    }
+}

@@ -1,63 +1,128 @@
 //! From the user's nodes to a network's numbers, and back to routes.
 
-use super::Routes;
-use super::query::{Query, Refine};
-use crate::cost::{Summable, Totals};
-use crate::search::{Buffers, Landmarks, Meter, Named, Search, Step};
+use super::hull::{Parallel, on_one_thread};
+use super::method::Query;
+use super::planner::{Workspace, check_nodes, index_bound};
+use super::trip::{Destination, LowerBound, Planned};
+use super::{Routes, Trip};
+use crate::cost::{Arithmetic, Summable, Total, Totals};
+use crate::search::{Buffers, Explorer, InPlace, Landmarks, Meter, Names, Network, SINK, Search};
 use crate::{Cost, Error, Graph};
+
+/// The [`Parallel`] for one kind of network.
+macro_rules! on_workers {
+    ($workspace:ident, $network:ident) => {
+        &mut |hull, search, visit| {
+            #[cfg(feature = "threads")]
+            $workspace.workers.$network(hull, search, visit)?;
+            on_one_thread(hull, search, visit)
+        }
+    };
+}
 
 /// Asking the graph for a bound to each of more targets than this costs more than it saves.
 const MOST_GUIDED_TARGETS: usize = 32;
 
-/// The result of a query for routes.
-pub(super) type Planned<G, C1, C2> =
-    Result<Routes<<G as Graph<C1, C2>>::Node, <G as Graph<C1, C2>>::Edge, C1, C2>, Error>;
+impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'_, G, C1, C2> {
+    /// Picks the network that suits the graph, and asks it.
+    pub(super) fn ask(self, query: Query) -> Planned<G, C1, C2> {
+        let Self { graph, workspace, sources, destination, lower_bound, .. } = self;
+        let (targets, is_goal) = match &destination {
+            Destination::Targets(goal) => (goal.targets(), None),
+            Destination::Predicate(is_goal) => (&[][..], Some(&**is_goal)),
+        };
+        check_nodes(graph, "the list of sources", &sources)?;
+        if is_goal.is_none() {
+            check_nodes(graph, "the goal", targets)?;
+        }
+
+        let bound = index_bound(graph)?;
+        let stored = (G::IN_PLACE || workspace.preparation.is_some()) && is_goal.is_none();
+        let meter = workspace.start(query.is_exponential(Arithmetic::of::<C1, C2>()) || bound.is_none(), stored);
+        let Workspace { preparation, cache, buffers, .. } = workspace;
+        let preparation = preparation.as_deref().filter(|_| stored);
+        let landmarks = preparation.map(|preparation| &preparation.landmarks);
+        let request = Request { graph, sources: &sources, targets, lower_bound, landmarks, query, meter, buffers };
+
+        if let Some(copy) = preparation.and_then(|preparation| preparation.copy.as_ref()) {
+            let net = copy.contracted.between(&(graph, copy).numbers(&[&sources, targets].concat())?);
+            request.answer(&net, &(graph, copy), on_workers!(workspace, shortcuts))
+        } else if G::IN_PLACE && is_goal.is_none() {
+            let net = InPlace::new(graph, landmarks.is_some())?;
+            request.answer(&net, &net, on_workers!(workspace, in_place))
+        } else {
+            let mut explorer = Explorer::new(graph, bound, cache);
+            if let Some(is_goal) = is_goal {
+                explorer = explorer.with_sink(is_goal, sources[0]);
+            }
+            request.answer(&explorer.network(), &explorer, &mut on_one_thread)
+        }
+    }
+}
 
 /// A query, and all that it needs but a network.
-pub(super) struct Request<'q, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
-    pub graph: &'q G,
-    pub from: G::Node,
-    pub targets: &'q [G::Node],
-    pub query: Query,
-    pub landmarks: Option<&'q Landmarks>,
-    pub meter: Meter,
-    pub buffers: &'q mut Buffers,
+struct Request<'q, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
+    graph: &'q G,
+    sources: &'q [G::Node],
+    /// Empty if the goal is the network's sink.
+    targets: &'q [G::Node],
+    lower_bound: Option<LowerBound<'q, G::Node, C1, C2>>,
+    landmarks: Option<&'q Landmarks>,
+    query: Query,
+    meter: Meter,
+    buffers: &'q mut Buffers,
 }
 
 impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Request<'_, G, C1, C2> {
-    pub fn ask<N: Named<G::Node, G::Edge>>(self, net: &N, refine: Refine<'_, N>) -> Planned<G, C1, C2> {
-        let Self { graph, from, targets, query, landmarks, meter, buffers } = self;
-        let source = net.number(from)?;
-        let mut goals = targets.iter().map(|&target| net.number(target)).collect::<Result<Vec<_>, _>>()?;
-        goals.sort_unstable();
-        goals.dedup();
+    fn answer<N: Network>(
+        self,
+        net: &N,
+        names: &impl Names<G::Node, G::Edge>,
+        threads: Parallel<'_, N>,
+    ) -> Planned<G, C1, C2> {
+        let Self { graph, sources, targets, lower_bound, landmarks, query, meter, buffers } = self;
+        let starts = names.numbers(sources)?;
+        let goals = if targets.is_empty() { vec![SINK] } else { names.numbers(targets)? };
 
         let by_landmarks = landmarks.map(|landmarks| landmarks.towards::<N>(&goals));
-        let by_graph = |node| net.node(node).map_or([0; 2], |node| graph_bound(graph, node, targets));
-        let graph_guides = targets.len() <= MOST_GUIDED_TARGETS && graph.lower_bound(from, targets[0]).is_some();
-        let (guide, unguided): (Option<&dyn Fn(u32) -> Totals>, _) = match &by_landmarks {
+        let by_user = |number| match (names.node(number), &lower_bound) {
+            (Ok(_), _) if targets.is_empty() && number == SINK => [0; 2],
+            (Ok(node), Some(lower_bound)) => valid_totals(lower_bound(node)),
+            (Ok(node), None) => graph_bound(graph, node, targets),
+            (Err(_), _) => [0; 2],
+        };
+        let graph_guides = || {
+            (1..=MOST_GUIDED_TARGETS).contains(&targets.len()) && graph.lower_bound(sources[0], targets[0]).is_some()
+        };
+        let (potential, unguided): (Option<&dyn Fn(u32) -> Totals>, _) = match &by_landmarks {
             Some(by_landmarks) => (Some(by_landmarks), [false; 2]),
-            None if graph_guides => (Some(&by_graph), by_graph(source).map(|bound| bound == 0)),
+            None if lower_bound.is_some() || graph_guides() => {
+                (Some(&by_user), by_user(starts[0]).map(|bound| bound == 0))
+            }
             None => (None, [true; 2]),
         };
 
-        let mut search = Search { guide, unguided, ..Search::new(net, source, &goals, buffers, meter) };
-        let step_bytes = size_of::<Step>() + size_of::<G::Node>() + size_of::<G::Edge>();
-        let answer = query.answer(&mut search, refine, step_bytes)?;
+        let mut search = Search { potential, unguided, ..Search::new(net, &starts, &goals, buffers, meter) };
+        let answer = query.answer(&mut search, threads)?;
         if answer.paths.is_empty() && answer.stopped.is_none() {
-            return Err(Error::no_route(from, targets));
+            return Err(Error::no_route(sources, targets));
         }
-        Routes::new(net, answer)
+        Routes::new(net, names, answer, search.searches, search.meter)
     }
 }
 
-/// The graph's own lower bound to the nearest target. One that is no valid cost says nothing.
+/// The graph's own lower bound to the nearest target.
 #[inline]
 fn graph_bound<G: Graph<C1, C2>, C1: Cost, C2: Cost>(graph: &G, node: G::Node, targets: &[G::Node]) -> Totals {
-    fn total(cost: impl Cost) -> u64 {
+    let bounds = targets.iter().map(|&to| graph.lower_bound(node, to).map_or([0; 2], valid_totals));
+    bounds.reduce(|x, y| [x[0].min(y[0]), x[1].min(y[1])]).unwrap_or_default()
+}
+
+/// A user's lower bounds. One that is no valid cost says nothing.
+#[inline]
+fn valid_totals((first, second): (impl Cost, impl Cost)) -> Totals {
+    fn total(cost: impl Cost) -> Total {
         Some(cost.to_number()).filter(Summable::is_valid).map_or(0, Summable::total)
     }
-    let bounds =
-        targets.iter().map(|&to| graph.lower_bound(node, to).map_or([0; 2], |(c1, c2)| [total(c1), total(c2)]));
-    bounds.reduce(|x, y| [x[0].min(y[0]), x[1].min(y[1])]).unwrap_or_default()
+    [total(first), total(second)]
 }

@@ -2,23 +2,40 @@
 
 use std::ops::{Deref, RangeInclusive};
 
-use crate::cost::{Arithmetic, Summable, Totals, real};
-use crate::search::{Named, Path, Weights};
+use super::answer::Answer;
+use super::prune::vertices;
+use crate::cost::{Arithmetic, Summable, Totals, total};
+use crate::search::{Halt, Meter, Names, Network, Path};
 use crate::{Cost, Error, Stop};
+
+/// The edges of routes that may still be named once time has run out.
+const GRACE: usize = 1 << 21;
 
 /// A path through a graph, and what it costs.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Route<N, E, C1, C2> {
-    nodes: Vec<N>,
-    edges: Vec<E>,
-    costs: (C1, C2),
-    strategies: Option<(f64, f64)>,
+    pub(super) nodes: Vec<N>,
+    pub(super) edges: Vec<E>,
+    pub(super) costs: (C1, C2),
+    pub(super) strategies: Option<(f64, f64)>,
 }
 
 impl<N, E, C1: Cost, C2: Cost> Route<N, E, C1, C2> {
     pub(super) fn new(nodes: Vec<N>, edges: Vec<E>, totals: Totals) -> Result<Self, Error> {
         Ok(Self { nodes, edges, costs: costs(totals)?, strategies: Some((0.0, 1.0)) })
+    }
+
+    /// An unpacked path, in the graph's own terms.
+    fn named(names: &impl Names<N, E>, path: Path) -> Result<Self, Error> {
+        let Path { steps, end, totals } = path;
+        let (mut nodes, mut edges) = (Vec::with_capacity(steps.len() + 1), Vec::with_capacity(steps.len()));
+        for step in steps {
+            nodes.push(names.node(step.from)?);
+            edges.push(names.edge(step)?);
+        }
+        nodes.push(names.node(end)?);
+        Self::new(nodes, edges, totals)
     }
 
     /// The sums of the two costs.
@@ -38,7 +55,7 @@ impl<N, E, C1: Cost, C2: Cost> Route<N, E, C1, C2> {
 
     /// The probability of getting through, `exp(-c2)`, where the second cost is a risk `-ln p`.
     pub fn survival(&self) -> f64 {
-        (-real(self.costs.1)).exp()
+        (-C2::Number::ARITHMETIC.in_units(total(self.costs.1))).exp()
     }
 
     /// The `k` for which this route minimises `(1-k)·c1 + k·c2` among the routes returned with it.
@@ -60,7 +77,7 @@ pub(super) fn costs<C1: Cost, C2: Cost>(totals: Totals) -> Result<(C1, C2), Erro
 /// It derefs to a slice, so it has `len`, `iter` and indexing. It is empty only if the query was
 /// [stopped](Self::stopped) before it found any route.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Routes<N, E, C1, C2> {
     routes: Vec<Route<N, E, C1, C2>>,
     searches: usize,
@@ -68,31 +85,34 @@ pub struct Routes<N, E, C1, C2> {
     suboptimality: Option<f64>,
 }
 
-/// An answer in a network's own numbers.
-#[derive(Debug, Default)]
-pub(super) struct Answer {
-    pub paths: Vec<Path>,
-    pub searches: usize,
-    pub stopped: Option<Stop>,
-    pub suboptimality: Option<f64>,
-}
-
 impl<N, E, C1: Cost, C2: Cost> Routes<N, E, C1, C2> {
-    pub(super) fn new(net: &impl Named<N, E>, answer: Answer) -> Result<Self, Error> {
-        let Answer { paths, searches, stopped, suboptimality } = answer;
-        let totals: Vec<_> = paths.iter().map(|path| path.totals).collect();
-        let strategies = strategies(Arithmetic::of::<C1, C2>(), &totals);
-        let routes = paths.into_iter().zip(strategies).map(|(path, strategies)| {
-            let (mut nodes, mut edges) =
-                (Vec::with_capacity(path.steps.len() + 1), Vec::with_capacity(path.steps.len()));
-            for step in path.steps {
-                nodes.push(net.node(step.from)?);
-                edges.push(net.edge(step)?);
-            }
-            nodes.push(net.node(path.end)?);
-            Ok(Route { strategies, ..Route::new(nodes, edges, path.totals)? })
+    /// Names the paths of an answer, as far as the limits allow.
+    pub(super) fn new(
+        net: &impl Network,
+        names: &impl Names<N, E>,
+        answer: Answer,
+        searches: usize,
+        mut meter: Meter,
+    ) -> Result<Self, Error> {
+        let Answer { paths, mut stopped, mut suboptimality } = answer;
+        let (mut totals, mut routes): (Vec<_>, _) = (paths.iter().map(|path| path.totals).collect(), Vec::new());
+        meter.grant_grace(GRACE);
+        meter.held = 0;
+        let outcome = paths.into_iter().try_for_each(|path| {
+            meter.chore(routes.last().map_or(0, |last: &Route<N, E, C1, C2>| last.nodes.len()), || 0)?;
+            let route = Route::named(names, net.unpack(path)?)?;
+            meter.held += size_of_val(&route.nodes[..]) + size_of_val(&route.edges[..]);
+            routes.push(route);
+            Ok(())
         });
-        Ok(Self { routes: routes.collect::<Result<_, Error>>()?, searches, stopped, suboptimality })
+        if let Some(stop) = Halt::into_stop(outcome)? {
+            (stopped, suboptimality) = (stopped.or(Some(stop)), None);
+            totals.truncate(routes.len());
+        }
+        for (route, strategies) in routes.iter_mut().zip(strategies(Arithmetic::of::<C1, C2>(), &totals)) {
+            route.strategies = strategies;
+        }
+        Ok(Self { routes, searches, stopped, suboptimality })
     }
 
     /// How many weights were searched, the two ends included.
@@ -111,7 +131,8 @@ impl<N, E, C1: Cost, C2: Cost> Routes<N, E, C1, C2> {
     }
 
     /// A proven bound for a hull or a front, complete or not: for every `k`, one of these routes
-    /// costs at most `1 + suboptimality` times the optimum. `None` if nothing is proven.
+    /// costs at most `1 + suboptimality` times the optimum. Under a window, that holds for the `k`
+    /// whose optimum lies inside. `None` if nothing is proven.
     pub fn suboptimality(&self) -> Option<f64> {
         self.suboptimality
     }
@@ -119,21 +140,14 @@ impl<N, E, C1: Cost, C2: Cost> Routes<N, E, C1, C2> {
 
 /// For each of the sorted points, the range of `k` in which it is the best.
 fn strategies(sums: [Arithmetic; 2], points: &[Totals]) -> Vec<Option<(f64, f64)>> {
-    let mut hull: Vec<usize> = Vec::new();
-    for (index, &point) in points.iter().enumerate() {
-        while let [.., before, last] = hull[..] {
-            if Weights::between(sums, points[before], point).compare(sums, points[last], point, 0.0).is_lt() {
-                break;
-            }
-            hull.pop();
-        }
-        hull.push(index);
-    }
+    let hull = vertices(sums, points);
     let (mut ranges, mut low) = (vec![None; points.len()], 0.0);
     for (place, &index) in hull.iter().enumerate() {
         let high = hull.get(place + 1).map_or(1.0, |&next| {
             let (a, b) = (points[index], points[next]);
-            (1.0 / (1.0 + sums[1].difference(a[1], b[1]) / sums[0].difference(b[0], a[0]))).max(low)
+            let span =
+                |i: usize, high: Totals, low: Totals| sums[i].difference(high[i], low[i]) / sums[i].per_unit as f64;
+            (1.0 / (1.0 + span(1, a, b) / span(0, b, a))).max(low)
         });
         ranges[index] = Some((std::mem::replace(&mut low, high), high));
     }

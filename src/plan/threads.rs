@@ -1,50 +1,65 @@
 //! Several threads: on the gaps of one query, or on a batch of queries.
 
-use std::sync::Mutex;
+use std::borrow::Borrow;
+use std::ops::Deref;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
 use super::Planner;
-use super::hull::{Hull, Split};
-use crate::search::{Buffers, Halt, InPlace, Meter, Network, Search, Shortcuts};
+use super::hull::{Findings, Hull, Visit};
+use crate::search::{Buffers, Halt, InPlace, Meter, Network, Search, Shortcuts, SumOf};
 use crate::{Cost, Graph};
 
 /// The buffers of a query's threads, and the code that runs them. That code needs a graph that is
 /// `Sync`, which only [`Planner::threads`] knows it to be; hence the function pointers.
-pub(super) struct Crew<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
+pub(super) struct Workers<G: Graph<C1, C2>, C1: Cost, C2: Cost> {
     buffers: Vec<Buffers>,
-    spread: Option<Spread<'g, G, C1, C2>>,
+    in_place: Option<InPlaceRunner<G, C1, C2>>,
+    shortcuts: Option<ShortcutsRunner<C1, C2>>,
 }
 
-type Spread<'g, G, C1, C2> = (
-    fn(&mut Hull, &mut Search<'_, InPlace<'g, G, C1, C2>>, &mut [Buffers]) -> Result<(), Halt>,
-    fn(&mut Hull, &mut Search<'_, Shortcuts<'_, G, C1, C2>>, &mut [Buffers]) -> Result<(), Halt>,
-);
+macro_rules! runners {
+    ($($runner:ident<$($parameters:ident),*>, $method:ident, $network:ty;)*) => {$(
+        type $runner<$($parameters),*> = for<'g> fn(
+            &mut Hull,
+            &mut Search<'_, $network>,
+            Visit<'_, $network>,
+            &mut [Buffers],
+        ) -> Result<(), Halt>;
 
-impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Crew<'g, G, C1, C2> {
-    pub fn in_place(&mut self, hull: &mut Hull, search: &mut Search<'_, InPlace<'g, G, C1, C2>>) -> Result<(), Halt> {
-        self.spread.map_or(Ok(()), |spread| spread.0(hull, search, &mut self.buffers))
-    }
-
-    pub fn copied(&mut self, hull: &mut Hull, search: &mut Search<'_, Shortcuts<'_, G, C1, C2>>) -> Result<(), Halt> {
-        self.spread.map_or(Ok(()), |spread| spread.1(hull, search, &mut self.buffers))
-    }
+        impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Workers<G, C1, C2> {
+            pub fn $method<'g>(
+                &mut self,
+                hull: &mut Hull,
+                search: &mut Search<'_, $network>,
+                visit: Visit<'_, $network>,
+            ) -> Result<(), Halt> {
+                self.$method.map_or(Ok(()), |run| run(hull, search, visit, &mut self.buffers))
+            }
+        }
+    )*};
 }
 
-impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Default for Crew<'_, G, C1, C2> {
+runners! {
+    InPlaceRunner<G, C1, C2>, in_place, InPlace<'g, G, C1, C2>;
+    ShortcutsRunner<C1, C2>, shortcuts, Shortcuts<'g, SumOf<C1>, SumOf<C2>>;
+}
+
+impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Default for Workers<G, C1, C2> {
     fn default() -> Self {
-        Self { buffers: Vec::new(), spread: None }
+        Self { buffers: Vec::new(), in_place: None, shortcuts: None }
     }
 }
 
-impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Clone for Crew<'_, G, C1, C2> {
+impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Clone for Workers<G, C1, C2> {
     fn clone(&self) -> Self {
-        Self { buffers: self.buffers.iter().map(|_| Buffers::default()).collect(), spread: self.spread }
+        Self { buffers: self.buffers.iter().map(|_| Buffers::default()).collect(), ..*self }
     }
 }
 
-impl<G, C1: Cost, C2: Cost> Planner<'_, G, C1, C2>
+impl<G, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, H>
 where
     G: Graph<C1, C2> + Sync,
     G::Node: Sync,
@@ -56,18 +71,19 @@ where
     /// memory. For many queries, [`batch`](Self::batch) gains more.
     #[must_use]
     pub fn threads(mut self, count: usize) -> Self {
-        let buffers = (0..count.min(rayon::max_num_threads())).map(|_| Buffers::default()).collect();
-        self.crew = Crew { buffers, spread: None };
+        self.workspace.workers = Workers::default();
         if count > 1 {
-            self.crew.spread = Some((
-                |hull, search, crew| spread(hull, search, crew),
-                |hull, search, crew| spread(hull, search, crew),
-            ));
+            self.workspace.workers = Workers {
+                buffers: (0..count.min(rayon::max_num_threads())).map(|_| Buffers::default()).collect(),
+                in_place: Some(|hull, search, visit, buffers| visit_in_parallel(hull, search, visit, buffers)),
+                shortcuts: Some(|hull, search, visit, buffers| visit_in_parallel(hull, search, visit, buffers)),
+            };
         }
         self
     }
 
-    /// Answers `queries` on all the threads of rayon's current pool, in their order.
+    /// Answers `queries` on all the threads of rayon's current pool, in their order. A planner that owns
+    /// its graph does this through [`borrowed`](Self::borrowed).
     ///
     /// ```
     /// use pareto_hull::{CompactGraph, Planner};
@@ -78,7 +94,10 @@ where
     /// assert!(answers[0].is_ok() && answers[1].is_err());
     /// # Ok::<(), pareto_hull::Error>(())
     /// ```
-    pub fn batch<Q: Sync, A: Send>(&self, queries: &[Q], answer: impl Fn(&mut Self, &Q) -> A + Sync) -> Vec<A> {
+    pub fn batch<Q: Sync, A: Send>(&self, queries: &[Q], answer: impl Fn(&mut Self, &Q) -> A + Sync) -> Vec<A>
+    where
+        H: Deref<Target = G> + Clone + Sync,
+    {
         let next = AtomicUsize::new(0);
         let work = |_| {
             let mut planner = self.clone().threads(1);
@@ -91,7 +110,7 @@ where
     }
 }
 
-/// What the threads of one query share.
+/// What the threads of one query change.
 struct Shared<'q> {
     hull: &'q mut Hull,
     idle: Vec<&'q mut Buffers>,
@@ -99,27 +118,31 @@ struct Shared<'q> {
     outcome: Result<(), Halt>,
 }
 
-/// What a thread needs to search a gap that has a corridor.
+/// What a thread needs to visit a gap that has a corridor.
 struct Task<'q, N> {
     net: &'q N,
-    source: u32,
+    sources: &'q [u32],
     goals: &'q [u32],
     meter: &'q Meter,
+    visit: Visit<'q, N>,
     shared: Mutex<Shared<'q>>,
 }
 
-/// Splits gaps until none is open. Each split depends on its gap alone, so order does not matter.
-fn spread<N: Network + Sync>(hull: &mut Hull, search: &mut Search<'_, N>, crew: &mut [Buffers]) -> Result<(), Halt> {
+/// Visits gaps until none is open.
+fn visit_in_parallel<N: Network + Sync>(
+    hull: &mut Hull,
+    search: &mut Search<'_, N>,
+    visit: Visit<'_, N>,
+    buffers: &mut [Buffers],
+) -> Result<(), Halt> {
     if search.meter.is_capped() {
         return Ok(());
     }
-    // The first gap has no corridor yet, and needs the query's guide.
-    hull.split_widest(search)?;
-    let shared = Mutex::new(Shared { hull, idle: crew.iter_mut().collect(), searches: 0, outcome: Ok(()) });
-    let task = Task { net: search.net, source: search.source, goals: search.goals, meter: &search.meter, shared };
+    let shared = Mutex::new(Shared { hull, idle: buffers.iter_mut().collect(), searches: 0, outcome: Ok(()) });
+    let task =
+        Task { net: search.net, sources: search.sources, goals: search.goals, meter: &search.meter, visit, shared };
     rayon::in_place_scope(|scope| task.work(scope));
-    let shared = task.shared.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner);
-    let (searches, outcome) = (shared.searches, shared.outcome);
+    let Shared { searches, outcome, .. } = task.shared.into_inner().unwrap_or_else(PoisonError::into_inner);
     search.searches += searches;
     outcome
 }
@@ -127,23 +150,22 @@ fn spread<N: Network + Sync>(hull: &mut Hull, search: &mut Search<'_, N>, crew: 
 impl<N: Network + Sync> Task<'_, N> {
     /// Works while there is an open gap and an idle buffer, and calls for help when there are more.
     fn work<'s>(&'s self, scope: &rayon::Scope<'s>) {
-        let lock = || self.shared.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let lock = || self.shared.lock().unwrap_or_else(PoisonError::into_inner);
         let mut shared = lock();
         while shared.outcome.is_ok() && !shared.idle.is_empty() {
-            let Some(widest) = shared.hull.open.pop() else { return };
+            let Some(gap) = shared.hull.take_widest() else { return };
             let Some(buffers) = shared.idle.pop() else { return };
-            if !shared.idle.is_empty() && !shared.hull.open.is_empty() {
+            if !shared.idle.is_empty() && shared.hull.has_open_gaps() {
                 scope.spawn(|scope| self.work(scope));
             }
-            let aim = shared.hull.aim;
             drop(shared);
 
-            let mut split = Split::default();
-            let mut search = Search::new(self.net, self.source, self.goals, buffers, self.meter.clone());
-            let outcome = split.search(&mut search, &widest.gap, aim);
+            let mut found = Findings::default();
+            let mut search = Search::new(self.net, self.sources, self.goals, buffers, self.meter.clone());
+            let outcome = (self.visit)(&mut search, &gap, &mut found);
 
             shared = lock();
-            shared.hull.absorb(widest, split, outcome.is_ok());
+            shared.hull.absorb_visit(gap, found);
             shared.idle.push(buffers);
             shared.searches += 1;
             if outcome.is_err() {

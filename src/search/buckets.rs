@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 /// Nodes in rough order of a key: by bucket, and first in, first out within one.
 ///
 /// A node that leaves too early just comes round again. Where that gets out of hand, because costs
-/// differ by many orders of magnitude, [`Buckets::sharpen`] turns this into a heap.
+/// differ by many orders of magnitude, [`Buckets::become_heap`] turns this into a heap.
 #[derive(Debug, Default)]
 pub(super) struct Buckets {
     lists: Vec<Vec<u32>>,
@@ -17,7 +17,8 @@ pub(super) struct Buckets {
     /// The list being emptied, and how far that has got.
     current: usize,
     taken: usize,
-    sharp: bool,
+    /// Whether the heap has taken over.
+    exact: bool,
     heap: BinaryHeap<Reverse<(u64, u32)>>,
 }
 
@@ -30,7 +31,7 @@ impl Buckets {
         }
         self.heap.clear();
         (self.last, self.low, self.per_unit) = (count - 1, low, count as f64 / (high - low).max(1e-9));
-        (self.current, self.taken, self.sharp) = (0, 0, false);
+        (self.current, self.taken, self.exact) = (0, 0, false);
     }
 
     /// The bucket that a key goes into now.
@@ -42,7 +43,7 @@ impl Buckets {
     /// Queues a node, unless it already waits in the same bucket.
     #[inline(always)]
     pub fn push(&mut self, node: u32, key: f64, bucket: u32, waits_there: bool) {
-        if self.sharp {
+        if self.exact {
             self.heap.push(Reverse((key.to_bits(), node)));
         } else if !waits_there {
             self.lists[bucket as usize].push(node);
@@ -69,7 +70,7 @@ impl Buckets {
         // Each list would otherwise keep the most that it ever held.
         done.shrink_to(1024);
         self.taken = 0;
-        if self.sharp {
+        if self.exact {
             self.heap.peek().filter(|top| top.0.0 <= horizon.to_bits())?;
             done.push(self.heap.pop()?.0.1);
             return Some(());
@@ -82,43 +83,47 @@ impl Buckets {
 
     /// Keeps exact order from now on.
     #[cold]
-    pub fn sharpen(&mut self, key: impl Fn(u32) -> f64) {
+    pub fn become_heap(&mut self, key: impl Fn(u32) -> f64) {
         for list in &mut self.lists[self.current..=self.last] {
             let waiting = list.drain(..).skip(std::mem::take(&mut self.taken));
             self.heap.extend(waiting.map(|node| Reverse((key(node).to_bits(), node))));
         }
-        self.sharp = true;
+        self.exact = true;
     }
 
-    pub fn is_sharp(&self) -> bool {
-        self.sharp
-    }
-}
-
-/// Collects some of a stream of items without a branch: it writes each, and counts those it keeps.
-pub(crate) struct Sieve<'a, T> {
-    room: &'a mut Vec<T>,
-    pub len: usize,
-}
-
-impl<'a, T: Copy> Sieve<'a, T> {
-    #[inline(always)]
-    pub fn new(room: &'a mut Vec<T>) -> Self {
-        Self { room, len: 0 }
-    }
-
-    #[inline(always)]
-    pub fn keep_if(&mut self, item: T, keep: bool) {
-        match self.room.get_mut(self.len) {
-            Some(slot) => *slot = item,
-            None => lengthen(self.room, item),
-        }
-        self.len += usize::from(keep);
+    pub fn is_heap(&self) -> bool {
+        self.exact
     }
 }
 
-#[cold]
-#[inline(never)]
-fn lengthen<T>(room: &mut Vec<T>, item: T) {
-    room.push(item);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const KEYS: [f64; 4] = [1.9, 1.2, 1.6, 1.1];
+
+    fn filled() -> Buckets {
+        let mut queue = Buckets::default();
+        queue.reset(1.0, 2.0, 2);
+        (0..).zip(KEYS).for_each(|(node, key)| queue.push(node, key, queue.bucket(key), false));
+        queue
+    }
+
+    fn drain(queue: &mut Buckets, horizon: f64) -> Vec<u32> {
+        std::iter::from_fn(|| queue.pop(8, horizon).map(<[u32]>::to_vec)).flatten().collect()
+    }
+
+    #[test]
+    fn nodes_leave_bucket_by_bucket_up_to_the_horizon() {
+        let mut queue = filled();
+        assert_eq!(drain(&mut queue, 1.3), [1, 3]);
+        assert_eq!(drain(&mut queue, 2.0), [0, 2]);
+    }
+
+    #[test]
+    fn as_a_heap_it_keeps_exact_order() {
+        let mut queue = filled();
+        queue.become_heap(|node| KEYS[node as usize]);
+        assert_eq!(drain(&mut queue, 1.7), [3, 1, 2]);
+    }
 }

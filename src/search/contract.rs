@@ -1,7 +1,8 @@
 //! Bypassing the nodes that offer little choice, such as dead ends and bends in a road.
 
+use super::meter::{Halt, Meter};
 use super::network::Step;
-use crate::cost::{Number, add};
+use crate::cost::{Summable, add};
 
 /// A node is bypassed only while it has at most this many edges, in and out.
 const MOST_EDGES: usize = 10;
@@ -35,7 +36,7 @@ pub(super) struct Contraction<A, B> {
     touching: Vec<Vec<u32>>,
 }
 
-impl<A: Number, B: Number> Contraction<A, B> {
+impl<A: Summable, B: Summable> Contraction<A, B> {
     /// Bypasses nothing yet.
     pub fn new(nodes: usize, arcs: Vec<Arc<A, B>>) -> Self {
         let live = arcs.iter().map(|arc| arc.from != arc.to && arc.costs.0.is_passable() && arc.costs.1.is_passable());
@@ -43,10 +44,11 @@ impl<A: Number, B: Number> Contraction<A, B> {
     }
 
     /// Bypasses nodes wherever that adds no more arcs than it removes, the simplest nodes first.
-    pub fn run(&mut self) {
+    pub fn run(&mut self, meter: &mut Meter) -> Result<(), Halt> {
         let nodes = self.pockets.len();
         self.touching = vec![Vec::new(); nodes];
         for (id, arc) in (0..).zip(&self.arcs) {
+            meter.chore(1, || self.bytes())?;
             self.touching[arc.from as usize].push(id);
             self.touching[arc.to as usize].push(id);
         }
@@ -55,6 +57,7 @@ impl<A: Number, B: Number> Contraction<A, B> {
         let mut shortcuts = Vec::new();
         for most in [2, 2, 4, 4, 6, MOST_EDGES] {
             for node in 0..nodes as u32 {
+                meter.step(|| self.bytes())?;
                 self.touching[node as usize].retain(|&id| self.live[id as usize]);
                 if self.pockets[node as usize].is_some() || self.touching[node as usize].len() > most {
                     continue;
@@ -79,6 +82,11 @@ impl<A: Number, B: Number> Contraction<A, B> {
                 shortcuts.drain(..).for_each(|shortcut| self.add(shortcut));
             }
         }
+        Ok(())
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.arcs.len() * (size_of::<Arc<A, B>>() + 12) + self.pockets.len() * 64
     }
 
     /// The node that stands for the pocket of `node`, or `None` if `node` is kept.
@@ -128,6 +136,37 @@ impl<A: Number, B: Number> Contraction<A, B> {
     }
 }
 
-fn no_worse<A: Number, B: Number>(x: &Arc<A, B>, y: &Arc<A, B>) -> bool {
+fn no_worse<A: Summable, B: Summable>(x: &Arc<A, B>, y: &Arc<A, B>) -> bool {
     x.costs.0 <= y.costs.0 && x.costs.1 <= y.costs.1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The live arcs, after bypassing what can be of a road from 0 to 1 through 2. Both ends are kept
+    /// by more edges than a bypassed node may have.
+    fn contracted<A: Summable>(first: A, second: A) -> Vec<(u32, u32, A)> {
+        let back = std::iter::repeat_n((1, 0, first), MOST_EDGES + 1);
+        let arcs = [(0, 2, first), (2, 1, second)].into_iter().chain(back).map(|(from, to, cost)| Arc {
+            from,
+            to,
+            costs: (cost, 0u8),
+            origin: Origin::Edge(Step { from, place: 0 }),
+        });
+        let mut contraction = Contraction::new(3, arcs.collect());
+        contraction.run(&mut Meter::unlimited()).unwrap();
+        let live = contraction.arcs.iter().zip(&contraction.live).filter(|(arc, live)| **live && arc.from != 1);
+        live.map(|(arc, _)| (arc.from, arc.to, arc.costs.0)).collect()
+    }
+
+    #[test]
+    fn a_bend_becomes_one_shortcut() {
+        assert_eq!(contracted(3u8, 4), [(0, 1, 7)]);
+    }
+
+    #[test]
+    fn a_bend_stays_if_the_shortcut_would_overflow() {
+        assert_eq!(contracted(200u8, 100), [(0, 2, 200), (2, 1, 100)]);
+    }
 }

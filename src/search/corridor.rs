@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::limits::Halt;
-use super::network::{Direction, Flat, Network, Path, Step};
+use super::gap::Gap;
+use super::meter::Halt;
+use super::network::{Direction, Network, Path};
+use super::objective::Objective;
 use super::sweep::SLACK;
 use super::tree::Growth;
-use super::weights::{Objective, Weights};
+use super::weights::Weights;
 use super::{Search, unmirrored};
-use crate::cost::{Arithmetic, Summable, Totals};
-use crate::graph::Adjacency;
+use crate::cost::{Summable, Total, Totals};
 
 /// The nodes that the routes still wanted can pass, each with lower bounds on its distance to the
 /// goals at three weights, from steep to shallow.
@@ -19,137 +20,118 @@ pub(crate) struct Corridor {
     nodes: Vec<(u32, [f32; 3])>,
 }
 
-/// The stretch of the hull between two of its vertices.
+/// The routes that a sweep must cover.
 #[derive(Clone, Debug)]
-pub(crate) struct Gap {
-    /// The vertices: lower in the first cost, then lower in the second.
-    pub ends: [Totals; 2],
-    /// The weights at which each was found.
-    found_at: [Weights; 2],
-    /// The weights at which they cost the same.
+pub(super) struct Scope {
     pub weights: Weights,
     /// No route is wanted that weighs more.
-    limit: f64,
-    /// The corridor, and the first of the two of its weights that the gap lies between. The first gap
-    /// has none.
-    corridor: Option<(Arc<Corridor>, usize)>,
-    /// Whether the corridor was swept for this very gap, and not for one that it is part of.
-    pub fresh: bool,
+    pub limit: f64,
+    /// A corridor that holds them all, and the first of the two of its weights that these lie between.
+    pub corridor: Option<(Arc<Corridor>, usize)>,
 }
 
-impl Gap {
-    /// The gap between the two ends of the hull.
-    pub fn first(sums: [Arithmetic; 2], ends: [Totals; 2]) -> Self {
-        Self::new(sums, ends, [0, 1].map(|i| Weights::only(i, sums[i].real(ends[1 - i][i]))))
-    }
-
-    /// The parts of this gap before and after a vertex found in it. They inherit its corridor.
-    pub fn parts(&self, sums: [Arithmetic; 2], vertex: Totals) -> [Self; 2] {
-        [
-            Self::new(sums, [self.ends[0], vertex], [self.found_at[0], self.weights]),
-            Self::new(sums, [vertex, self.ends[1]], [self.weights, self.found_at[1]]),
-        ]
-        .map(|part| Self { corridor: self.corridor.clone(), ..part })
-    }
-
-    fn new(sums: [Arithmetic; 2], ends: [Totals; 2], found_at: [Weights; 2]) -> Self {
-        let weights = Weights::between(sums, ends[0], ends[1]);
-        Self {
-            ends,
-            found_at,
-            weights,
-            limit: weights.weigh(sums, ends[0]) + 2.0 * SLACK,
-            corridor: None,
-            fresh: false,
-        }
-    }
-
-    /// Raises the limit, to want routes that weigh as much as `corner`.
-    pub fn reach_to(&mut self, sums: [Arithmetic; 2], corner: Totals) {
-        self.limit = self.limit.max(self.weights.weigh(sums, corner) + 2.0 * SLACK);
-    }
-
-    /// Confines the first (`side` 0) or second part of a gap to that gap's corridor.
-    pub fn confine(&mut self, corridor: &Arc<Corridor>, side: usize) {
-        (self.corridor, self.fresh) = (Some((Arc::clone(corridor), side)), true);
-    }
-
-    /// At any weight, the better end is within `1 + width` of the best route in the gap. No route
-    /// lies under the lines on which the ends were found, and the worst case is where they cross.
-    pub fn width(&self, sums: [Arithmetic; 2]) -> f64 {
-        let shares = self.weights.shares(&self.found_at[0], &self.found_at[1]);
-        let floor = |i: usize| shares[i] * self.found_at[i].weigh(sums, self.ends[i]);
-        (self.weights.weigh(sums, self.ends[0]) / (floor(0) + floor(1)) - 1.0).max(0.0)
-    }
-
-    /// This gap's part of the memory that its corridor takes.
+impl Scope {
+    /// This scope's part of the memory that its corridor takes.
     pub fn bytes(&self) -> usize {
         self.corridor.as_ref().map_or(0, |(corridor, _)| size_of_val(&corridor.nodes[..]) / Arc::strong_count(corridor))
     }
 }
 
-/// A gap's corridor as a network of its own, without the edges that no wanted route can take.
-pub(crate) struct Extract<N: Network> {
-    pub net: Flat<N::A, N::B>,
-    pub source: u32,
-    pub goals: Vec<u32>,
-    /// What each node and each edge is in the whole network.
-    pub nodes: Vec<u32>,
-    pub steps: Vec<Step>,
+/// A set of nodes, one bit each.
+#[derive(Debug)]
+pub(crate) struct Region(Vec<u64>);
+
+impl Region {
+    fn new(len: usize, nodes: impl Iterator<Item = u32>) -> Self {
+        let mut words = vec![0; len.div_ceil(64)];
+        nodes.for_each(|node| words[node as usize / 64] |= 1 << (node % 64));
+        Self(words)
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, node: u32) -> bool {
+        self.0.get(node as usize / 64).is_some_and(|word| word >> (node % 64) & 1 != 0)
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = u32> {
+        let words = (0..).zip(&self.0).filter(|(_, word)| **word != 0);
+        words.flat_map(|(place, _)| 64 * place..64 * place + 64).filter(|&node| self.contains(node))
+    }
 }
 
 impl<N: Network> Search<'_, N> {
-    /// The best route at the weights of `gap`, if it is cheaper than the gap's ends.
+    /// The best route at the weights where the ends of `gap` cost the same, if it is cheaper than they are.
     pub fn vertex_in(&mut self, gap: &Gap) -> Result<Option<Path>, Halt> {
         self.searches += 1;
-        self.enter(gap);
-        let nearest = self.sweep_out(gap, self.goals)?;
-        if nearest >= gap.weights.no_gain_from(N::SUMS, gap.ends[0]) {
-            return Ok(None);
-        }
+        self.meter.look(0)?;
+        let weights = gap.scope.weights;
+        self.enter(&gap.scope);
+        let best = match self.attempt(self.allowance(), |search| search.sweep_out(&gap.scope, search.goals))? {
+            Some(nearest) if nearest >= weights.no_gain_from(N::SUMS, gap.ends[0]) => None,
+            Some(nearest) => Some(self.follow_tight_edges(weights, nearest)?),
+            // The best route is so much cheaper than the ends that the sweep is too coarse to stop at it.
+            None => self.search_exactly(Objective::Weighted(weights), Total::MAX)?,
+        };
+        Ok(best.filter(|path| gap.is_split_by(N::SUMS, path.totals)))
+    }
 
-        // The sweep rounds, so the exact search chooses among the routes that it could not part.
+    /// The sweep rounds, so the exact search chooses among the routes that it could not tell apart.
+    fn follow_tight_edges(&mut self, weights: Weights, nearest: f64) -> Result<Path, Halt> {
         self.net.seal();
         let (sweep, tree) = (&self.buffers.sweep, &mut self.buffers.tree);
         let near = |goal: &u32| sweep.distance(*goal).is_some_and(|distance| distance <= nearest + SLACK);
         let roots: Vec<u32> = self.goals.iter().copied().filter(near).collect();
-        let (objective, goals) = (Objective::Weighted(gap.weights), &[self.source]);
-        let growth = Growth { objective, direction: Direction::Backward, roots: &roots, goals, guide: None };
-        let weigh = weigher::<N>(gap.weights);
+        let backward = Growth::spanning(Objective::Weighted(weights), Direction::Backward, &roots);
+        let weigh = weigher::<N>(weights);
         let tight = |to, from, a, b| sweep.is_tight(from, to, weigh(a, b));
-        let source = tree.grow(self.net, &growth, &mut self.meter, tight)?.ok_or_else(unmirrored)?;
-        let path = tree.path(self.net, &growth, source)?;
-
-        let ([a, b], c) = (gap.ends, path.totals);
-        let cheaper = gap.weights.compare(N::SUMS, c, a, 1.0).is_lt();
-        let inside = a[0] < c[0] && c[0] < b[0] && b[1] < c[1] && c[1] < a[1];
-        Ok((cheaper && inside).then_some(path))
+        let path = tree.best_path(self.net, &Growth { goals: self.sources, ..backward }, &mut self.meter, tight)?;
+        Ok(path.ok_or_else(unmirrored)?)
     }
 
-    /// The corridor for the parts of `gap`. It goes on from [`Self::vertex_in`].
-    pub fn corridor(&mut self, gap: &Gap) -> Result<Arc<Corridor>, Halt> {
-        self.sweep_rest_and_back(gap)?;
+    /// Gives those `parts` of `gap` that are still open a narrower corridor, where that pays. It goes on
+    /// from [`Self::vertex_in`].
+    pub fn narrow(&mut self, gap: &Gap, parts: &mut [Gap]) -> Result<(), Halt> {
+        // A corridor takes two more sweeps, which pays at every other level.
+        if gap.has_own_corridor || parts.is_empty() {
+            return Ok(());
+        }
+        if self.attempt(self.allowance(), |search| search.sweep_rest_and_back(&gap.scope))?.is_none() {
+            return Ok(());
+        }
+        let corridor = Arc::new(match &gap.scope.corridor {
+            Some((parent, side)) => self.corridor_within(gap, parent, *side),
+            None => self.first_corridor(gap)?,
+        });
+        for part in parts {
+            let side = usize::from(part.ends[0] != gap.ends[0]);
+            (part.scope.corridor, part.has_own_corridor) = (Some((Arc::clone(&corridor), side)), true);
+        }
+        Ok(())
+    }
+
+    /// The nodes just swept, with the bounds on either side taken from the corridor that they lie in.
+    fn corridor_within(&self, gap: &Gap, parent: &Corridor, side: usize) -> Corridor {
         let sweep = &self.buffers.sweep;
         let mut nodes = Vec::with_capacity(sweep.reached());
-        if let Some((parent, side)) = &gap.corridor {
-            nodes.extend(parent.nodes.iter().filter_map(|&(node, bounds)| {
-                Some((node, [bounds[*side], bound_of(sweep.distance(node)?), bounds[side + 1]]))
-            }));
-            return Ok(Arc::new(Corridor {
-                weights: [parent.weights[*side], gap.weights, parent.weights[side + 1]],
-                nodes,
-            }));
-        }
-
-        // In order, since every gap below runs through this list, as the guide runs through its own.
-        let mut reached: Vec<u32> = sweep.admitted().to_vec();
-        reached.retain(|&node| sweep.distance(node).is_some());
-        reached.sort_unstable();
-        nodes.extend(reached.into_iter().filter_map(|node| {
-            let (distance, left) = (sweep.distance(node)?, self.guide.map_or([0; 2], |guide| guide(node)));
-            let [steep, shallow] = gap.found_at.map(|weights| bound_of(weights.weigh(N::SUMS, left).min(1.0)));
-            Some((node, [steep, bound_of(distance), shallow]))
+        nodes.extend(parent.nodes.iter().filter_map(|&(node, bounds)| {
+            Some((node, [bounds[side], bound_of(sweep.distance(node)?), bounds[side + 1]]))
         }));
+        Corridor { weights: [parent.weights[side], gap.scope.weights, parent.weights[side + 1]], nodes }
+    }
+
+    /// The nodes just swept, with the bounds on either side from the potential or from two more sweeps.
+    fn first_corridor(&mut self, gap: &Gap) -> Result<Corridor, Halt> {
+        // In order, since every gap below runs through this list, as the potential runs through its own.
+        let mut reached: Vec<u32> = self.buffers.sweep.distances().map(|(node, _)| node).collect();
+        reached.sort_unstable();
+        let with_bounds = |node| {
+            let distance = self.buffers.sweep.distance(node).unwrap_or(0.0);
+            let left = self.potential.map_or([0; 2], |potential| potential(node));
+            let [steep, shallow] = gap.found_at.map(|weights| bound_of(weights.weigh(N::SUMS, left).min(1.0)));
+            (node, [steep, bound_of(distance), shallow])
+        };
+        let mut nodes: Vec<_> = reached.into_iter().map(with_bounds).collect();
+
         let unguided = self.unguided;
         for (side, weights) in gap.found_at.into_iter().enumerate().filter(|(side, _)| unguided[*side]) {
             let sweep = &mut self.buffers.sweep;
@@ -161,76 +143,60 @@ impl<N: Network> Search<'_, N> {
                 bounds[2 * side] = bound_of(self.buffers.sweep.distance(*node).unwrap_or(1.0));
             }
         }
-        Ok(Arc::new(Corridor { weights: [gap.found_at[0], gap.weights, gap.found_at[1]], nodes }))
+        Ok(Corridor { weights: [gap.found_at[0], gap.scope.weights, gap.found_at[1]], nodes })
     }
 
-    /// Copies out what the routes can use that weigh no more than one of `points`. It goes on from
-    /// [`Self::vertex_in`]. Nodes go in order of rank, so the copy does not depend on the guide.
-    pub fn extract(&mut self, gap: &Gap, points: &[Totals]) -> Result<Extract<N>, Halt> {
-        let limit = points.iter().map(|&point| gap.weights.weigh(N::SUMS, point)).fold(0.0, f64::max) + 2.0 * SLACK;
-        self.buffers.sweep.lower_limit(limit);
-        self.sweep_rest_and_back(gap)?;
-        let (net, sweep, weigh) = (self.net, &self.buffers.sweep, weigher::<N>(gap.weights));
-        let mut nodes: Vec<u32> =
-            sweep.admitted().iter().copied().filter(|&node| sweep.distance(node).is_some()).collect();
-        nodes.sort_unstable_by_key(|&node| net.rank(node));
-        let numbers = &mut self.buffers.numbers;
-        super::network::cover(numbers, net.len(), 0);
-        nodes.iter().zip(0..).for_each(|(&node, number)| numbers[node as usize] = number);
+    /// Keeps every later search to the nodes that a route within `limits` can pass, and a few more.
+    pub fn confine(&mut self, limits: Totals) -> Result<(), Halt> {
+        let weights = Weights::for_limits(N::SUMS, limits);
+        let finite = [0, 1].map(|i| if limits[i] == N::SUMS[i].unlimited() { 0 } else { limits[i] });
+        let scope = Scope { weights, limit: weights.weigh(N::SUMS, finite) + 2.0 * SLACK, corridor: None };
+        self.enter(&scope);
+        self.sweep_rest_and_back(&scope)?;
+        self.region = Some(Region::new(self.net.len(), self.buffers.sweep.distances().map(|(node, _)| node)));
+        Ok(())
+    }
 
-        let (mut outgoing, mut steps) = (Adjacency::default(), Vec::new());
-        for &from in &nodes {
-            self.meter.step(|| 2 * outgoing.bytes() + size_of_val(&steps[..]) + sweep.bytes() + net.bytes())?;
-            let (spare, mut place) = (limit - sweep.bound(from), 0);
-            net.edges(Direction::Forward, from, |to, a, b| {
-                if sweep.distance(to).is_some_and(|left| weigh(a, b) + left <= spare) {
-                    outgoing.push((numbers[to as usize], a, b));
-                    steps.push(Step { from, place });
+    /// Sets up the sweep from the sources.
+    fn enter(&mut self, scope: &Scope) {
+        let (sweep, potential) = (&mut self.buffers.sweep, self.potential);
+        let bound = |node| potential.map_or(0.0, |potential| scope.weights.weigh(N::SUMS, potential(node)));
+        sweep.reset(self.net.len(), scope.limit);
+        match (&scope.corridor, &self.region) {
+            (Some((corridor, side)), _) => {
+                let [steep, shallow] = scope.weights.shares(&corridor.weights[*side], &corridor.weights[side + 1]);
+                for &(node, bounds) in &corridor.nodes {
+                    sweep.admit(node, steep * f64::from(bounds[*side]) + shallow * f64::from(bounds[side + 1]));
                 }
-                place += 1;
-            });
-            outgoing.end_list();
+            }
+            (None, Some(region)) => region.nodes().for_each(|node| sweep.admit(node, bound(node))),
+            (None, None) => {
+                self.sources.iter().for_each(|&source| sweep.admit(source, bound(source)));
+                return sweep.start(self.sources, 4 * self.breadth);
+            }
         }
-        let number = |node: &u32| sweep.distance(*node).map(|_| numbers[*node as usize]);
-        let source = number(&self.source).ok_or_else(unmirrored)?;
-        let mut goals: Vec<u32> = self.goals.iter().filter_map(number).collect();
-        goals.sort_unstable();
-        Ok(Extract { net: Flat::new(outgoing), source, goals, nodes, steps })
+        sweep.start(self.sources, sweep.admitted());
     }
 
-    /// Sets up the sweep from the source.
-    fn enter(&mut self, gap: &Gap) {
-        let sweep = &mut self.buffers.sweep;
-        sweep.reset(self.net.len(), gap.limit);
-        let Some((corridor, side)) = &gap.corridor else {
-            sweep.admit(self.source, self.guide.map_or(0.0, |guide| gap.weights.weigh(N::SUMS, guide(self.source))));
-            return sweep.start(&[self.source], 4 * self.breadth);
-        };
-        let [steep, shallow] = gap.weights.shares(&corridor.weights[*side], &corridor.weights[side + 1]);
-        for &(node, bounds) in &corridor.nodes {
-            sweep.admit(node, steep * f64::from(bounds[*side]) + shallow * f64::from(bounds[side + 1]));
+    /// Sweeps from the sources to the nearest of `goals` or, without any, up to the limit.
+    fn sweep_out(&mut self, scope: &Scope, goals: &[u32]) -> Result<f64, Halt> {
+        if scope.corridor.is_some() || self.region.is_some() {
+            return self.sweep_within(Direction::Forward, scope.weights, goals);
         }
-        sweep.start(&[self.source], corridor.nodes.len());
+        let bound = |node| self.potential.map_or(0.0, |potential| scope.weights.weigh(N::SUMS, potential(node)));
+        let weigh = weigher::<N>(scope.weights);
+        self.buffers.sweep.run::<N, true>(self.net, Direction::Forward, goals, &mut self.meter, weigh, bound)
     }
 
-    fn sweep_out(&mut self, gap: &Gap, goals: &[u32]) -> Result<f64, Halt> {
-        if gap.corridor.is_some() {
-            return self.sweep_within(Direction::Forward, gap.weights, goals);
-        }
-        let guide = |node| self.guide.map_or(0.0, |guide| gap.weights.weigh(N::SUMS, guide(node)));
-        let weigh = weigher::<N>(gap.weights);
-        self.buffers.sweep.run::<N, true>(self.net, Direction::Forward, goals, &mut self.meter, weigh, guide)
-    }
-
-    /// Ends the sweep from the source, and sweeps back from the goals with its distances as bounds.
+    /// Ends the sweep from the sources, and sweeps back from the goals with its distances as bounds.
     /// That reaches just the nodes on a route within the limit.
-    fn sweep_rest_and_back(&mut self, gap: &Gap) -> Result<(), Halt> {
-        self.sweep_out(gap, &[])?;
+    pub(super) fn sweep_rest_and_back(&mut self, scope: &Scope) -> Result<(), Halt> {
+        self.sweep_out(scope, &[])?;
         self.net.seal();
         let sweep = &mut self.buffers.sweep;
         sweep.turn();
         sweep.start(self.goals, sweep.reached());
-        self.sweep_within(Direction::Backward, gap.weights, &[]).map(drop)
+        self.sweep_within(Direction::Backward, scope.weights, &[]).map(drop)
     }
 
     /// Each direction gets its own copy of the hot loop.
@@ -245,7 +211,7 @@ impl<N: Network> Search<'_, N> {
 }
 
 /// The weight of an edge. An impassable one weighs infinity or NaN, and so beats nothing.
-fn weigher<N: Network>(weights: Weights) -> impl Fn(N::A, N::B) -> f64 + Copy {
+pub(super) fn weigher<N: Network>(weights: Weights) -> impl Fn(N::A, N::B) -> f64 + Copy {
     let [first, second] = weights.scaled;
     move |a, b| first * a.real() + second * b.real()
 }
@@ -254,4 +220,36 @@ fn weigher<N: Network>(weights: Weights) -> impl Fn(N::A, N::B) -> f64 + Copy {
 #[inline]
 fn bound_of(distance: f64) -> f32 {
     (distance - SLACK).max(0.0) as f32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::{Buffers, Flat, Meter};
+
+    /// Four ways from 0 to 5, through 1 (short), 2 (balanced), 3 (safe) and 4 (worse than all).
+    fn ways() -> Flat<u32, u32> {
+        let ways = [(1, 10, 90), (2, 30, 30), (3, 90, 10), (4, 95, 95)];
+        Flat::from_edges(6, ways.map(|(via, c1, c2)| [(0, via, c1, c2), (via, 5, 0, 0)]).as_flattened())
+    }
+
+    #[test]
+    fn a_corridor_leaves_out_the_nodes_of_heavier_routes() {
+        let (net, mut buffers) = (ways(), Buffers::default());
+        let mut search = Search::new(&net, &[0], &[5], &mut buffers, Meter::unlimited());
+        let gap = Gap::between_ends(Flat::<u32, u32>::SUMS, [[10, 90], [90, 10]]);
+        let vertex = search.vertex_in(&gap).unwrap().unwrap();
+        let mut parts = gap.parts(Flat::<u32, u32>::SUMS, vertex.totals);
+        search.narrow(&gap, &mut parts).unwrap();
+        let nodes: Vec<_> = parts[1].scope.corridor.as_ref().unwrap().0.nodes.iter().map(|node| node.0).collect();
+        assert_eq!((vertex.totals, nodes), ([30, 30], vec![0, 1, 2, 3, 5]));
+    }
+
+    #[test]
+    fn a_confined_search_misses_what_lies_beyond_the_limit() {
+        let (net, mut buffers) = (ways(), Buffers::default());
+        let mut search = Search::new(&net, &[0], &[5], &mut buffers, Meter::unlimited());
+        search.confine([30, Total::MAX]).unwrap();
+        assert_eq!(search.best(Objective::Second).unwrap().unwrap().totals, [30, 30]);
+    }
 }

@@ -2,7 +2,9 @@
 
 use std::marker::PhantomData;
 
-use super::network::{Direction, Named, Network, Step};
+use super::meter::{Halt, Meter};
+use super::network::{Direction, EdgeNames, Names, Network, Step, passable};
+use crate::cost::Totals;
 use crate::graph::check_costs;
 use crate::{Cost, Error, Graph};
 
@@ -91,11 +93,13 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Network for InPlace<'_, G, C1, C2> {
     }
 
     #[inline]
-    fn open(&self, node: u32) -> Result<(), Error> {
-        let Some(node) = self.graph.node_at(node as usize).filter(|_| !self.checked) else { return Ok(()) };
+    fn open(&self, node: u32, _: &Meter) -> Result<(), Halt> {
+        let Some(node) = self.graph.node_at(node as usize).filter(|_| !G::CHECKED && !self.checked) else {
+            return Ok(());
+        };
         load(self.graph, node)?;
         if self.graph.incoming(node).is_none() {
-            return Err(Error::InconsistentGraph { reason: "`IN_PLACE` needs `incoming`" });
+            return Err(Error::InconsistentGraph { reason: "`IN_PLACE` needs `incoming`" }.into());
         }
         for edge in self.graph.outgoing(node) {
             check_costs(node, edge)?;
@@ -105,7 +109,7 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Network for InPlace<'_, G, C1, C2> {
     }
 }
 
-impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Named<G::Node, G::Edge> for InPlace<'_, G, C1, C2> {
+impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Names<G::Node, G::Edge> for InPlace<'_, G, C1, C2> {
     fn number(&self, node: G::Node) -> Result<u32, Error> {
         index(self.graph, node, self.len)
     }
@@ -116,5 +120,17 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Named<G::Node, G::Edge> for InPlace<'
 
     fn edge(&self, step: Step) -> Result<G::Edge, Error> {
         Ok(self.graph.outgoing(self.node(step.from)?).nth(step.place as usize).ok_or_else(super::unmirrored)?.1)
+    }
+}
+
+impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> EdgeNames<G::Node, G::Edge> for InPlace<'_, G, C1, C2> {
+    #[inline]
+    fn named_edges(&self, node: u32, mut visit: impl FnMut(u32, G::Edge, Totals)) {
+        let Some(node) = self.graph.node_at(node as usize) else { return };
+        for (far, name, c1, c2) in self.graph.outgoing(node) {
+            if let (Some(far), Some(costs)) = (self.graph.index_of(far), passable(c1.to_number(), c2.to_number())) {
+                visit(far as u32, name, costs);
+            }
+        }
     }
 }

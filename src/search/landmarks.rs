@@ -1,10 +1,11 @@
 //! Lower bounds for any query, from the distances to and from a few far-apart nodes.
 
-use super::limits::{Halt, Meter};
+use super::meter::{Halt, Meter};
 use super::network::{Direction, Network};
+use super::objective::Objective;
 use super::sweep::Sweep;
-use super::tree::Tree;
-use super::weights::{Objective, Weights};
+use super::tree::{Growth, Tree};
+use super::weights::Weights;
 use crate::cost::{Summable, Totals};
 
 const COUNT: usize = 4;
@@ -29,22 +30,20 @@ pub(crate) struct Landmarks {
 impl Landmarks {
     /// Takes 18 searches of the whole network, every node of which must be open.
     pub fn new<N: Network>(net: &N, meter: &mut Meter) -> Result<Self, Halt> {
-        let (mut nearness, scales) = survey(net, meter)?;
+        let (mut remoteness, scales) = survey(net, meter)?;
+        meter.held += net.len() * (size_of::<Levels>() + 4);
+        meter.look(0)?;
         let mut levels = vec![Levels([[0; 2 * COUNT]; 2]); net.len()];
         let mut sweep = Sweep::default();
         for slot in 0..COUNT {
-            let Some(landmark) = (0..net.len()).max_by_key(|&node| nearness[node]) else { break };
+            let Some(landmark) = (0..net.len()).max_by_key(|&node| remoteness[node]) else { break };
             for (cost, scale) in scales.into_iter().enumerate() {
-                let weigh = |a: N::A, b: N::B| {
-                    let units = [a.real(), b.real()][cost] * scale * f64::from(FAR);
-                    let passable = a.is_passable() && b.is_passable();
-                    if passable { f64::from(units as u32) / f64::from(FAR) } else { f64::INFINITY }
-                };
                 for (direction, slot, sign) in [(Direction::Backward, slot, 1), (Direction::Forward, COUNT + slot, -1)]
                 {
                     sweep.reset(net.len(), 1.0);
                     (0..net.len() as u32).for_each(|node| sweep.admit(node, 0.0));
                     sweep.start(&[landmark as u32], net.len());
+                    let weigh = |a, b| in_whole_units::<N>(a, b, cost, scale);
                     sweep.run::<N, false>(net, direction, &[], meter, weigh, |_| 0.0)?;
                     for (node, levels) in (0..).zip(&mut levels) {
                         let distance = sweep.distance(node).map_or(FAR, |distance| (distance * f64::from(FAR)) as i32);
@@ -52,9 +51,10 @@ impl Landmarks {
                     }
                 }
             }
-            for (nearness, levels) in nearness.iter_mut().zip(&levels).filter(|(nearness, _)| **nearness >= 0) {
+            // The next landmark is the node farthest from all so far.
+            for (remoteness, levels) in remoteness.iter_mut().zip(&levels).filter(|(remoteness, _)| **remoteness >= 0) {
                 let distance = levels.0[0][slot].min(-levels.0[0][COUNT + slot]);
-                *nearness = if slot == 0 { distance } else { distance.min(*nearness) };
+                *remoteness = if slot == 0 { distance } else { distance.min(*remoteness) };
             }
         }
         Ok(Self { levels, units: scales.map(|scale| 1.0 / scale / f64::from(FAR)) })
@@ -81,6 +81,16 @@ impl Landmarks {
     }
 }
 
+/// One cost of an edge, scaled and rounded down to a multiple of `1 / FAR`.
+#[inline(always)]
+fn in_whole_units<N: Network>(a: N::A, b: N::B, cost: usize, scale: f64) -> f64 {
+    let real = [a.real(), b.real()][cost];
+    // From 2⁵³ on, an integer may have been rounded up on its way to a float.
+    let real = if real < 2f64.powi(53) { real } else { real.next_down() };
+    let units = (real * scale * f64::from(FAR)) as u32;
+    if a.is_passable() && b.is_passable() { f64::from(units) / f64::from(FAR) } else { f64::INFINITY }
+}
+
 /// Looks at the network from a node that reaches much of it. Returns how far each node lies (or -1
 /// if out of reach), and for each cost a scale that brings nearly all distances under 1.
 fn survey<N: Network>(net: &N, meter: &mut Meter) -> Result<(Vec<i32>, [f64; 2]), Halt> {
@@ -88,21 +98,44 @@ fn survey<N: Network>(net: &N, meter: &mut Meter) -> Result<(Vec<i32>, [f64; 2])
     let mut seed = 0;
     for eighths in [4, 2, 6, 1, 7].into_iter().filter(|_| net.len() > 0) {
         seed = (net.len() * eighths / 8) as u32;
-        tree.span(net, Objective::First, Direction::Forward, &[seed], meter)?;
-        if tree.branches().count() > net.len() / 4 {
+        tree.span(net, &Growth::spanning(Objective::First, Direction::Forward, &[seed]), meter)?;
+        if tree.len() > net.len() / 4 {
             break;
         }
     }
     let scale = |tree: &Tree, cost: usize| {
         let mut distances: Vec<_> =
-            tree.branches().filter_map(|node| tree.totals(node)).map(|totals| totals[cost]).collect();
+            (0..net.len() as u32).filter_map(|node| tree.totals(node)).map(|totals| totals[cost]).collect();
         let nearly_all = distances.len() * 99 / 100;
         let far = if distances.is_empty() { 0 } else { *distances.select_nth_unstable(nearly_all).1 };
         Weights::only(cost, N::SUMS[cost].real(far).clamp(1e-200, 1e200)).scaled[cost]
     };
     let first = scale(&tree, 0);
     let distance = |totals: Totals| (N::SUMS[0].real(totals[0]) * first * f64::from(FAR)) as i32;
-    let nearness = (0..net.len() as u32).map(|node| tree.totals(node).map_or(-1, distance)).collect();
-    tree.span(net, Objective::Second, Direction::Forward, &[seed][..net.len().min(1)], meter)?;
-    Ok((nearness, [first, scale(&tree, 1)]))
+    let remoteness = (0..net.len() as u32).map(|node| tree.totals(node).map_or(-1, distance)).collect();
+    tree.span(net, &Growth::spanning(Objective::Second, Direction::Forward, &[seed][..net.len().min(1)]), meter)?;
+    Ok((remoteness, [first, scale(&tree, 1)]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::network::Flat;
+
+    fn bounds_along_a_road(step: u64) -> Vec<Totals> {
+        let edges: Vec<_> = (0..3).flat_map(|node| [(node, node + 1, step, 2u32), (node + 1, node, step, 2)]).collect();
+        let landmarks = Landmarks::new(&Flat::from_edges(4, &edges), &mut Meter::unlimited()).unwrap();
+        (0..4).map(landmarks.towards::<Flat<u64, u32>>(&[3])).collect()
+    }
+
+    #[test]
+    fn bounds_are_exact_towards_a_landmark() {
+        assert_eq!(bounds_along_a_road(5), [[15, 6], [10, 4], [5, 2], [0, 0]]);
+    }
+
+    #[test]
+    fn bounds_stay_under_integers_that_round_up() {
+        let step = (1 << 60) - 1;
+        assert!(bounds_along_a_road(step)[2][0] <= step);
+    }
 }

@@ -9,28 +9,45 @@ mod contract;
 mod copied;
 mod corridor;
 mod explored;
+mod explorer;
+mod extract;
+mod filter;
+mod gap;
+mod heap;
 mod in_place;
+mod labels;
 mod landmarks;
 mod limits;
+mod meter;
 mod network;
+mod objective;
+mod shortcuts;
 mod sweep;
+mod tentative;
+mod ties;
 mod tree;
 mod weights;
 
+pub(crate) use self::copied::Copied;
 #[cfg(feature = "threads")]
-pub(crate) use self::copied::Shortcuts;
-pub(crate) use self::copied::{Copied, SPARSE};
-pub(crate) use self::corridor::{Extract, Gap};
-pub(crate) use self::explored::{Explored, Notes};
+pub(crate) use self::copied::SumOf;
+pub(crate) use self::explorer::{EdgeCache, Explorer, SINK};
+pub(crate) use self::extract::Extract;
+pub(crate) use self::gap::Gap;
 pub(crate) use self::in_place::InPlace;
+pub(crate) use self::labels::{Label, Labels};
 pub(crate) use self::landmarks::Landmarks;
-pub(crate) use self::limits::{Halt, Meter};
 pub use self::limits::{Limits, Stop};
-pub(crate) use self::network::{Direction, Named, Network, Path, Step};
-pub(crate) use self::tree::{Growth, Tree, best_edge};
-pub(crate) use self::weights::{Objective, Weights};
+pub(crate) use self::meter::{Halt, Meter};
+pub(crate) use self::network::{Direction, EdgeNames, Flat, Names, Network, Path, Step};
+pub(crate) use self::objective::Objective;
+pub(crate) use self::shortcuts::SPARSE;
+#[cfg(feature = "threads")]
+pub(crate) use self::shortcuts::Shortcuts;
+pub(crate) use self::tree::{Growth, Tree};
+pub(crate) use self::weights::Weights;
 use crate::Error;
-use crate::cost::Totals;
+use crate::cost::{Total, Totals};
 
 /// The memory that searches reuse. Each clears what it needs, so a stop leaves nothing behind.
 #[derive(Debug, Default)]
@@ -43,44 +60,78 @@ pub(crate) struct Buffers {
 /// One query under way.
 pub(crate) struct Search<'q, N> {
     pub net: &'q N,
-    pub source: u32,
-    /// Sorted.
+    /// Both sorted.
+    pub sources: &'q [u32],
     pub goals: &'q [u32],
     /// A consistent lower bound on what remains from a node.
-    pub guide: Option<&'q dyn Fn(u32) -> Totals>,
-    /// For each cost, whether the guide says too little to steer by.
+    pub potential: Option<&'q dyn Fn(u32) -> Totals>,
+    /// For each cost, whether the potential says too little to steer by.
     pub unguided: [bool; 2],
+    /// The nodes that the query is [confined](Self::confine) to, if it is.
+    pub region: Option<corridor::Region>,
     pub buffers: &'q mut Buffers,
     pub meter: Meter,
     /// The weights searched so far.
     pub searches: usize,
-    /// The most nodes that a search of the whole network has settled.
+    /// The most nodes that an exact search of the whole network has reached.
     pub breadth: usize,
 }
 
 impl<'q, N: Network> Search<'q, N> {
-    /// A search without a guide.
-    pub fn new(net: &'q N, source: u32, goals: &'q [u32], buffers: &'q mut Buffers, meter: Meter) -> Self {
-        Self { net, source, goals, guide: None, unguided: [true; 2], buffers, meter, searches: 0, breadth: 0 }
+    /// A search without a potential.
+    pub fn new(net: &'q N, sources: &'q [u32], goals: &'q [u32], buffers: &'q mut Buffers, meter: Meter) -> Self {
+        let (potential, unguided, region) = (None, [true; 2], None);
+        Self { net, sources, goals, potential, unguided, region, buffers, meter, searches: 0, breadth: 0 }
     }
 
-    /// The best route in the whole network.
+    /// The best route of all.
     pub fn best(&mut self, objective: Objective) -> Result<Option<Path>, Halt> {
+        self.best_up_to(objective, Total::MAX)
+    }
+
+    /// As [`Self::best`], but it gives up before it extends a route that must end with a first cost
+    /// over `max_first`.
+    pub fn best_up_to(&mut self, objective: Objective, max_first: Total) -> Result<Option<Path>, Halt> {
         self.searches += 1;
-        let roots = &[self.source];
-        let growth = Growth { objective, direction: Direction::Forward, roots, goals: self.goals, guide: self.guide };
-        let tree = &mut self.buffers.tree;
-        let Some(goal) = tree.grow(self.net, &growth, &mut self.meter, |_, _, _, _| true)? else { return Ok(None) };
-        self.breadth = self.breadth.max(tree.len());
-        let path = tree.path(self.net, &growth, goal)?;
+        let path = self.search_exactly(objective, max_first)?;
         // The sweeps to come need that memory, and taking it anew costs little beside such a search.
-        if tree.len() > 1 << 19 {
-            *tree = Tree::default();
+        if self.buffers.tree.len() > 1 << 19 {
+            self.buffers.tree = Tree::default();
         }
-        Ok(Some(path))
+        Ok(path)
+    }
+
+    fn search_exactly(&mut self, objective: Objective, max_first: Total) -> Result<Option<Path>, Halt> {
+        let Self { net, sources: roots, goals, potential, .. } = *self;
+        let growth = Growth { objective, direction: Direction::Forward, roots, goals, potential, max_first };
+        let (tree, region) = (&mut self.buffers.tree, &self.region);
+        let inside = |_, far, _, _| region.as_ref().is_none_or(|region| region.contains(far));
+        let path = tree.best_path(net, &growth, &mut self.meter, inside)?;
+        self.breadth = self.breadth.max(tree.len());
+        Ok(path)
+    }
+
+    /// Runs `search`, which gives up once it has reached more than `allowance` nodes. `None` if it gave up.
+    pub fn attempt<T>(
+        &mut self,
+        allowance: usize,
+        search: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Result<Option<T>, Halt> {
+        let before = std::mem::replace(&mut self.meter.allowance, allowance);
+        let outcome = search(self);
+        self.meter.allowance = before;
+        match outcome {
+            Err(Halt::GaveUp) => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// How many nodes a sweep may reach before it counts as a flood.
+    pub fn allowance(&self) -> usize {
+        if N::STORED || self.region.is_some() { usize::MAX } else { 64 + 16 * self.breadth }
     }
 }
 
-fn unmirrored() -> Error {
+pub(crate) fn unmirrored() -> Error {
     Error::InconsistentGraph { reason: "`incoming` does not mirror `outgoing`, or costs change between calls" }
 }

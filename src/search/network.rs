@@ -1,7 +1,8 @@
 //! The view of a graph that every search runs on: nodes are small numbers, costs are plain.
 
+use super::meter::{Halt, Meter};
 use crate::Error;
-use crate::cost::{Arithmetic, Number, Summable, Totals};
+use crate::cost::{Arithmetic, Summable, Totals};
 use crate::graph::Adjacency;
 
 /// Along the edges, or against them.
@@ -14,11 +15,25 @@ pub(crate) enum Direction {
 /// An edge in a list: its far end, and its costs.
 pub(crate) type Link<A, B> = (u32, A, B);
 
+/// An edge's costs as totals, unless it is impassable.
+#[inline(always)]
+pub(crate) fn passable(a: impl Summable, b: impl Summable) -> Option<Totals> {
+    (a.is_passable() && b.is_passable()).then(|| [a.total(), b.total()])
+}
+
 /// A graph whose nodes are numbered from zero.
 pub(crate) trait Network {
-    type A: Number;
-    type B: Number;
+    type A: Summable;
+    type B: Summable;
     const SUMS: [Arithmetic; 2] = [Self::A::ARITHMETIC, Self::B::ARITHMETIC];
+
+    /// Whether a sum of each cost can outgrow a total. Under 2³¹ edges of 32 bits cannot.
+    const MAY_OVERFLOW: [bool; 2] =
+        [Self::SUMS[0].is_exact() && size_of::<Self::A>() > 4, Self::SUMS[1].is_exact() && size_of::<Self::B>() > 4];
+
+    /// Whether every edge lies ready in memory. If not, the graph may be endless or slow to ask,
+    /// and a search gives up when it floods far more of it than the query has needed so far.
+    const STORED: bool = true;
 
     /// The nodes numbered so far.
     fn len(&self) -> usize;
@@ -35,7 +50,7 @@ pub(crate) trait Network {
 
     /// Fetches and checks the outgoing edges of `node`, which may number more nodes.
     #[inline]
-    fn open(&self, _node: u32) -> Result<(), Error> {
+    fn open(&self, _node: u32, _meter: &Meter) -> Result<(), Halt> {
         Ok(())
     }
 
@@ -59,14 +74,32 @@ pub(crate) trait Network {
     }
 }
 
-/// A network that can name its nodes and edges as the user's graph does.
-pub(crate) trait Named<Node, Edge>: Network {
+/// What ties a network's numbers to the user's graph. It stands apart, so that graphs with the same
+/// types of cost share one copy of the search code.
+pub(crate) trait Names<Node, Edge> {
     /// The number of a node of the graph.
     fn number(&self, node: Node) -> Result<u32, Error>;
+
+    /// The numbers of several nodes, sorted and each once.
+    fn numbers(&self, nodes: &[Node]) -> Result<Vec<u32>, Error>
+    where
+        Node: Copy,
+    {
+        let mut numbers = nodes.iter().map(|&node| self.number(node)).collect::<Result<Vec<_>, _>>()?;
+        numbers.sort_unstable();
+        numbers.dedup();
+        Ok(numbers)
+    }
 
     fn node(&self, number: u32) -> Result<Node, Error>;
 
     fn edge(&self, step: Step) -> Result<Edge, Error>;
+}
+
+/// The names of a network whose edges are the graph's own, with no shortcuts.
+pub(crate) trait EdgeNames<Node, Edge>: Names<Node, Edge> {
+    /// Visits the passable outgoing edges of an opened node, with their names and costs.
+    fn named_edges(&self, node: u32, visit: impl FnMut(u32, Edge, Totals));
 }
 
 /// An edge: the node that it leaves, and its place among that node's edges.
@@ -85,22 +118,14 @@ pub(crate) struct Path {
 }
 
 impl Path {
-    /// A path that is yet to get its `steps` edges.
-    pub fn to(end: u32, steps: usize) -> Self {
-        Self { steps: Vec::with_capacity(steps), end, totals: [0; 2] }
-    }
-
-    /// Adds an edge. Sums run from the source on, as a user's own would.
+    /// The path along `edges`, each with its costs. Sums run from the source on, as a user's own would.
     #[inline]
-    pub fn push(&mut self, sums: [Arithmetic; 2], step: Step, costs: Totals) -> Result<(), Error> {
-        self.steps.push(step);
-        for (i, total) in self.totals.iter_mut().enumerate() {
-            let Some(sum) = sums[i].checked_add(*total, costs[i]) else {
-                return Err(Error::Overflow { cost: i as u8 + 1 });
-            };
-            *total = sum;
-        }
-        Ok(())
+    pub fn along(sums: [Arithmetic; 2], edges: Vec<(Step, Totals)>, end: u32) -> Result<Self, Error> {
+        let sum = |i: usize| {
+            let sum = edges.iter().try_fold(0, |sum, (_, costs)| sums[i].checked_add(sum, costs[i]));
+            sum.ok_or(Error::Overflow { cost: i as u8 + 1 })
+        };
+        Ok(Self { totals: [sum(0)?, sum(1)?], steps: edges.iter().map(|&(step, _)| step).collect(), end })
     }
 
     pub fn bytes(&self) -> usize {
@@ -115,14 +140,19 @@ pub(crate) struct Flat<A, B> {
     incoming: Adjacency<Link<A, B>>,
 }
 
-impl<A: Number, B: Number> Flat<A, B> {
+impl<A: Summable, B: Summable> Flat<A, B> {
     pub fn new(outgoing: Adjacency<Link<A, B>>) -> Self {
         let reversed = outgoing.pairs().map(|(from, (to, a, b))| (to, (from, a, b)));
         Self { incoming: Adjacency::group(outgoing.nodes(), reversed), outgoing }
     }
+
+    #[cfg(test)]
+    pub fn from_edges(nodes: usize, edges: &[(u32, u32, A, B)]) -> Self {
+        Self::new(Adjacency::group(nodes, edges.iter().map(|&(from, to, a, b)| (from, (to, a, b)))))
+    }
 }
 
-impl<A: Number, B: Number> Network for Flat<A, B> {
+impl<A: Summable, B: Summable> Network for Flat<A, B> {
     type A = A;
     type B = B;
 

@@ -1,7 +1,8 @@
 //! The fast search: it measures distances under a limit, and picks no route.
 
-use super::buckets::{Buckets, Sieve};
-use super::limits::{Halt, Meter};
+use super::buckets::Buckets;
+use super::filter::BranchlessFilter;
+use super::meter::{Halt, Meter};
 use super::network::{Direction, Network, cover};
 
 /// Distances are below 1 and are stored with 1 added. Floats are evenly spaced from 1 to 2, so each
@@ -26,10 +27,10 @@ const BATCH: usize = 64;
 #[derive(Debug, Default)]
 pub(crate) struct Sweep {
     /// What an offer must beat: the distance, or else the limit less the bound. That makes one
-    /// comparison do for both. Zero bars a node.
-    bar: Vec<f64>,
+    /// comparison do for both. Zero shuts a node out.
+    tentative: Vec<f64>,
     /// Each node's lower bound on what remains, and its state.
-    notes: Vec<(f32, u32)>,
+    potentials: Vec<(f32, u32)>,
     admitted: Vec<u32>,
     /// Room for what the last batch turned up.
     found: Vec<u32>,
@@ -40,10 +41,10 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
-    /// Starts afresh, with every node barred.
+    /// Starts afresh, with every node shut out.
     pub fn reset(&mut self, nodes: usize, limit: f64) {
         for node in self.admitted.drain(..) {
-            self.bar[node as usize] = 0.0;
+            self.tentative[node as usize] = 0.0;
         }
         self.cover(nodes);
         self.limit = limit;
@@ -52,8 +53,9 @@ impl Sweep {
     /// Lets the sweep enter `node`, given a lower bound on what remains from there.
     #[inline(always)]
     pub fn admit(&mut self, node: u32, bound: f64) {
-        self.bar[node as usize] = ORIGIN + (self.limit - bound).max(-0.5);
-        self.notes[node as usize] = (bound as f32, 0);
+        debug_assert!(self.tentative[node as usize] <= f64::MIN_POSITIVE, "node {node} is admitted twice");
+        self.tentative[node as usize] = ORIGIN + (self.limit - bound).max(-0.5);
+        self.potentials[node as usize] = (bound as f32, 0);
         self.admitted.push(node);
     }
 
@@ -64,26 +66,26 @@ impl Sweep {
 
     /// Turns round: admits only the nodes reached, with their distances as bounds.
     pub fn turn(&mut self) {
-        let Self { bar, notes, admitted, limit, .. } = self;
+        let Self { tentative, potentials, admitted, limit, .. } = self;
         admitted.retain(|&node| {
-            let (bar, note) = (&mut bar[node as usize], &mut notes[node as usize]);
-            let distance = *bar - ORIGIN;
-            let reached = note.1 == IDLE && distance < *limit;
-            *bar = if reached { ORIGIN + (*limit - distance) } else { 0.0 };
-            *note = (distance as f32, 0);
+            let (tentative, potential) = (&mut tentative[node as usize], &mut potentials[node as usize]);
+            let distance = *tentative - ORIGIN;
+            let reached = potential.1 == IDLE && distance < *limit;
+            *tentative = if reached { ORIGIN + (*limit - distance) } else { 0.0 };
+            *potential = (distance as f32, 0);
             reached
         });
     }
 
     /// Puts the admitted `roots` at distance zero. `size` is about how many nodes will be reached.
     pub fn start(&mut self, roots: &[u32], size: usize) {
-        let roots = roots.iter().filter(|&&root| self.bar[root as usize] > ORIGIN);
+        let roots = roots.iter().filter(|&&root| self.tentative[root as usize] > ORIGIN);
         let roots: Vec<u32> = roots.copied().collect();
         let low = roots.iter().map(|&root| self.bound(root)).fold(self.limit, f64::min);
         self.queue.reset(ORIGIN + low, ORIGIN + self.limit, (size / 32).clamp(16, 1 << 16));
         (self.reached, self.scans) = (0, 0);
         for root in roots {
-            self.bar[root as usize] = ORIGIN;
+            self.tentative[root as usize] = ORIGIN;
             self.enqueue(root);
         }
     }
@@ -91,7 +93,7 @@ impl Sweep {
     /// Sweeps until the nearest of the sorted `goals` is certain, and returns its distance. Without
     /// goals it sweeps up to the limit. It goes on from where the last call stopped.
     ///
-    /// With `OPEN`, any node is admitted when it turns up, with the bound that `guide` gives.
+    /// With `OPEN`, any node is admitted when it turns up, with the bound that `potential` gives.
     #[inline(always)]
     pub fn run<N: Network, const OPEN: bool>(
         &mut self,
@@ -100,23 +102,26 @@ impl Sweep {
         goals: &[u32],
         meter: &mut Meter,
         weigh: impl Fn(N::A, N::B) -> f64,
-        guide: impl Fn(u32) -> f64,
+        potential: impl Fn(u32) -> f64,
     ) -> Result<f64, Halt> {
         let mut nearest = f64::INFINITY;
         let mut batch = [0; BATCH];
-        while let Some(len) = self.take(&mut batch, (nearest + SLACK).min(ORIGIN + self.limit)) {
+        loop {
+            // Giving up between batches loses no node, so a later call can go on.
+            meter.tolerate(self.reached)?;
+            let Some(len) = self.take(&mut batch, (nearest + SLACK).min(ORIGIN + self.limit)) else { break };
             let batch = &batch[..len];
             for &node in batch {
                 meter.step(|| self.bytes() + net.bytes())?;
                 if OPEN && direction == Direction::Forward {
-                    net.open(node)?;
+                    net.open(node, meter)?;
                 }
             }
             if OPEN {
                 self.cover(net.len());
-                for at in 0..self.gather_strangers(net, direction, batch) {
+                for at in 0..self.gather_unadmitted(net, direction, batch) {
                     let node = self.found[at];
-                    self.admit(node, guide(node));
+                    self.admit(node, potential(node));
                 }
             } else {
                 batch.iter().for_each(|&node| net.prefetch(direction, node));
@@ -125,12 +130,12 @@ impl Sweep {
                 self.enqueue(self.found[at]);
             }
             for &node in batch.iter().filter(|node| goals.binary_search(node).is_ok()) {
-                nearest = nearest.min(self.bar[node as usize]);
+                nearest = nearest.min(self.tentative[node as usize]);
             }
             self.scans += len;
-            if self.scans > 3 * self.reached && !self.queue.is_sharp() {
-                let Self { queue, bar, notes, .. } = self;
-                queue.sharpen(|node| bar[node as usize] + f64::from(notes[node as usize].0));
+            if self.scans > 3 * self.reached && !self.queue.is_heap() {
+                let Self { queue, tentative, potentials, .. } = self;
+                queue.become_heap(|node| tentative[node as usize] + f64::from(potentials[node as usize].0));
             }
         }
         Ok(nearest - ORIGIN)
@@ -142,25 +147,25 @@ impl Sweep {
         let mut len = 0;
         for &node in self.queue.pop(BATCH, horizon)? {
             batch[len % BATCH] = node;
-            len += usize::from(std::mem::replace(&mut self.notes[node as usize].1, IDLE) != IDLE);
+            len += usize::from(std::mem::replace(&mut self.potentials[node as usize].1, IDLE) != IDLE);
         }
         Some(len)
     }
 
     /// Lists in `found` the neighbours that are yet to be admitted, and says how many.
     #[inline(always)]
-    fn gather_strangers<N: Network>(&mut self, net: &N, direction: Direction, batch: &[u32]) -> usize {
-        let (bar, mut found) = (&mut self.bar[..], Sieve::new(&mut self.found));
+    fn gather_unadmitted<N: Network>(&mut self, net: &N, direction: Direction, batch: &[u32]) -> usize {
+        let (tentative, mut found) = (&mut self.tentative[..], BranchlessFilter::new(&mut self.found));
         for &node in batch {
             net.edges(
                 direction,
                 node,
                 #[inline(always)]
                 |far, _, _| {
-                    let bar = &mut bar[far as usize];
-                    found.keep_if(far, *bar == 0.0);
+                    let tentative = &mut tentative[far as usize];
+                    found.keep_if(far, *tentative == 0.0);
                     // Any value but zero keeps it from being listed twice.
-                    *bar = if *bar > f64::MIN_POSITIVE { *bar } else { f64::MIN_POSITIVE };
+                    *tentative = if *tentative > f64::MIN_POSITIVE { *tentative } else { f64::MIN_POSITIVE };
                 },
             );
         }
@@ -176,17 +181,17 @@ impl Sweep {
         batch: &[u32],
         weigh: impl Fn(N::A, N::B) -> f64,
     ) -> usize {
-        let (bar, mut found) = (&mut self.bar[..], Sieve::new(&mut self.found));
+        let (tentative, mut found) = (&mut self.tentative[..], BranchlessFilter::new(&mut self.found));
         for &node in batch {
-            let here = bar[node as usize];
+            let here = tentative[node as usize];
             net.edges(
                 direction,
                 node,
                 #[inline(always)]
                 |far, a, b| {
-                    let (offer, bar) = (here + weigh(a, b), &mut bar[far as usize]);
-                    let known = *bar;
-                    *bar = if offer < known { offer } else { known };
+                    let (offer, tentative) = (here + weigh(a, b), &mut tentative[far as usize]);
+                    let known = *tentative;
+                    *tentative = if offer < known { offer } else { known };
                     found.keep_if(far, offer < known);
                 },
             );
@@ -196,8 +201,8 @@ impl Sweep {
 
     #[inline(always)]
     fn enqueue(&mut self, node: u32) {
-        let (bound, state) = &mut self.notes[node as usize];
-        let key = self.bar[node as usize] + f64::from(*bound);
+        let (bound, state) = &mut self.potentials[node as usize];
+        let key = self.tentative[node as usize] + f64::from(*bound);
         let bucket = self.queue.bucket(key);
         let before = std::mem::replace(state, IDLE + 1 + bucket);
         self.reached += usize::from(before == 0);
@@ -207,25 +212,32 @@ impl Sweep {
     /// The distance of `node`, if the sweep reached it.
     #[inline]
     pub fn distance(&self, node: u32) -> Option<f64> {
-        let bar = *self.bar.get(node as usize)?;
-        (bar != 0.0 && self.notes[node as usize].1 != 0).then_some(bar - ORIGIN)
+        let tentative = *self.tentative.get(node as usize)?;
+        (tentative != 0.0 && self.potentials[node as usize].1 != 0).then_some(tentative - ORIGIN)
     }
 
     /// Whether an edge of this weight lies on a best route to `to`, give or take the slack.
     #[inline(always)]
     pub fn is_tight(&self, from: u32, to: u32, weight: f64) -> bool {
-        let before = self.bar[from as usize];
-        (before + weight <= self.bar[to as usize] + SLACK) & (before != 0.0) && self.notes[from as usize].1 != 0
+        let before = self.tentative[from as usize];
+        (before + weight <= self.tentative[to as usize] + SLACK) & (before != 0.0)
+            && self.potentials[from as usize].1 != 0
     }
 
     /// The bound of an admitted node. After a turn, that is its distance from the other end.
     #[inline]
     pub fn bound(&self, node: u32) -> f64 {
-        self.notes[node as usize].0.into()
+        self.potentials[node as usize].0.into()
     }
 
-    pub fn admitted(&self) -> &[u32] {
-        &self.admitted
+    /// Every node reached, with its distance.
+    pub fn distances(&self) -> impl Iterator<Item = (u32, f64)> {
+        self.admitted.iter().filter_map(|&node| Some((node, self.distance(node)?)))
+    }
+
+    /// How many nodes may be entered.
+    pub fn admitted(&self) -> usize {
+        self.admitted.len()
     }
 
     /// How many nodes have been reached since the last start.
@@ -239,7 +251,51 @@ impl Sweep {
 
     #[inline]
     fn cover(&mut self, nodes: usize) {
-        cover(&mut self.bar, nodes, 0.0);
-        cover(&mut self.notes, nodes, (0.0, 0));
+        cover(&mut self.tentative, nodes, 0.0);
+        cover(&mut self.potentials, nodes, (0.0, 0));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::network::Flat;
+
+    /// ```text
+    /// 0 -1-> 1 -1-> 2      in sixteenths
+    ///  \-3-> 3 -4---^
+    /// ```
+    fn swept(limit: f64) -> (Flat<u32, u32>, Sweep) {
+        let (net, mut sweep) =
+            (Flat::from_edges(4, &[(0, 1, 1, 0), (1, 2, 1, 0), (0, 3, 3, 0), (3, 2, 4, 0)]), Sweep::default());
+        sweep.reset(4, limit);
+        (0..4).for_each(|node| sweep.admit(node, 0.0));
+        sweep.start(&[0], 4);
+        run(&net, &mut sweep, Direction::Forward);
+        (net, sweep)
+    }
+
+    fn run(net: &Flat<u32, u32>, sweep: &mut Sweep, direction: Direction) {
+        let weigh = |a, _| f64::from(a) / 16.0;
+        sweep.run::<_, false>(net, direction, &[], &mut Meter::unlimited(), weigh, |_| 0.0).unwrap();
+    }
+
+    fn sixteenths(sweep: &Sweep) -> [Option<f64>; 4] {
+        [0, 1, 2, 3].map(|node| sweep.distance(node).map(|distance| 16.0 * distance))
+    }
+
+    #[test]
+    fn only_nodes_under_the_limit_are_reached() {
+        assert_eq!(sixteenths(&swept(2.5 / 16.0).1), [Some(0.0), Some(1.0), Some(2.0), None]);
+    }
+
+    #[test]
+    fn the_sweep_back_reaches_only_nodes_on_a_route_under_the_limit() {
+        let (net, mut sweep) = swept(5.0 / 16.0);
+        assert!(sweep.is_tight(1, 2, 1.0 / 16.0) && !sweep.is_tight(3, 2, 4.0 / 16.0));
+        sweep.turn();
+        sweep.start(&[2], 4);
+        run(&net, &mut sweep, Direction::Backward);
+        assert_eq!(sixteenths(&sweep), [Some(2.0), Some(1.0), Some(0.0), None]);
     }
 }

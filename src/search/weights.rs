@@ -1,8 +1,6 @@
-//! Linear strategies: the weights on the two costs, and the order that they put routes in.
+//! Linear strategies: a weight on each cost.
 
-use std::cmp::Ordering;
-
-use crate::cost::{Arithmetic, Totals};
+use crate::cost::{Arithmetic, Totals, fraction};
 
 /// A weight on each cost.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +16,17 @@ impl Weights {
         Self { scaled, exact: None }
     }
 
+    /// The weights `1 - k` and `k`, on the user's units, for a `k` strictly between 0 and 1.
+    pub fn strategy(sums: [Arithmetic; 2], k: f64) -> Self {
+        let exact = || {
+            // So small a `k` only settles ties.
+            let [part, whole] = fraction(k).unwrap_or([0, 1]);
+            Some([(whole - part).checked_mul(sums[1].per_unit)?, part.checked_mul(sums[0].per_unit)?])
+        };
+        let scaled = [(1.0 - k) / sums[0].per_unit as f64, k / sums[1].per_unit as f64];
+        Self { scaled, exact: exact().filter(|_| both_exact(sums)) }
+    }
+
     /// A weight on one cost alone, scaled so that `largest` of it weighs from 1/4 to 1/2.
     pub fn only(cost: usize, largest: f64) -> Self {
         let mut scaled = [0.0; 2];
@@ -25,10 +34,18 @@ impl Weights {
         Self::new(scaled)
     }
 
+    /// Weights under which each of `limits` weighs a quarter. A cost
+    /// without a limit weighs nothing.
+    pub fn for_limits(sums: [Arithmetic; 2], limits: Totals) -> Self {
+        let weight = |i: usize| 0.25 / sums[i].real(limits[i]).max(f64::MIN_POSITIVE);
+        Self::new([0, 1].map(|i| if limits[i] == sums[i].unlimited() { 0.0 } else { weight(i) }))
+    }
+
     /// The weights at which `a` and `b` cost the same, scaled so that they weigh from 1/4 to 1/2.
     /// `a` must be lower in the first cost and `b` in the second.
     pub fn between(sums: [Arithmetic; 2], a: Totals, b: Totals) -> Self {
-        let exact = (sums[0].is_exact() && sums[1].is_exact()).then(|| [a[1] - b[1], b[0] - a[0]]);
+        debug_assert!(a[0] < b[0] && b[1] < a[1], "{a:?} and {b:?} are no trade-off");
+        let exact = both_exact(sums).then(|| [a[1] - b[1], b[0] - a[0]]);
         // Reciprocals have the same ratio, and their products with the costs cannot overflow.
         let spans = [sums[0].difference(b[0], a[0]), sums[1].difference(a[1], b[1])];
         let ratio = exact.map_or(spans.map(|span| 1.0 / span.max(f64::MIN_POSITIVE)), |w| w.map(|w| w as f64));
@@ -41,33 +58,48 @@ impl Weights {
         self.scaled[0] * sums[0].real(totals[0]) + self.scaled[1] * sums[1].real(totals[1])
     }
 
-    /// By how much the weight of `totals` may be off through rounding.
+    /// The weight without any rounding, where both costs are integers.
     #[inline]
-    pub fn noise(&self, sums: [Arithmetic; 2], totals: Totals) -> f64 {
+    pub fn weigh_exactly(&self, totals: Totals) -> Option<u128> {
+        let part = |weights: [u64; 2], i: usize| u128::from(weights[i]) * u128::from(totals[i]);
+        self.exact.map(|weights| part(weights, 0).saturating_add(part(weights, 1)))
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.exact.is_some()
+    }
+
+    /// How much more than `totals` a route can weigh that ties with it in both costs.
+    #[inline]
+    pub fn tie(&self, sums: [Arithmetic; 2], totals: Totals) -> f64 {
         let part = |i: usize| self.scaled[i] * sums[i].real(totals[i]) * (sums[i].rounding() + 16.0 * f64::EPSILON);
         part(0) + part(1)
+    }
+
+    /// Whether `x` weighs less than `y`, by however little.
+    pub fn is_lighter(&self, sums: [Arithmetic; 2], x: Totals, y: Totals) -> bool {
+        if self.is_exact() {
+            self.weigh_exactly(x) < self.weigh_exactly(y)
+        } else {
+            self.weigh(sums, x) < self.weigh(sums, y)
+        }
+    }
+
+    /// Whether `x` weighs less than `y`, and does not tie with it.
+    pub fn prefers(&self, sums: [Arithmetic; 2], x: Totals, y: Totals) -> bool {
+        self.is_lighter(sums, x, y)
+            && (self.is_exact() || self.weigh(sums, x) + self.tie(sums, x) < self.weigh(sums, y))
     }
 
     /// The swept distance from which on no route can be cheaper than `route`.
     pub fn no_gain_from(&self, sums: [Arithmetic; 2], route: Totals) -> f64 {
         let weight = self.weigh(sums, route);
-        match self.exact {
+        match self.weigh_exactly(route) {
             // A sweep adds such integers without rounding.
-            Some(exact) if weigh_exactly(exact, route) < 1 << 50 => weight,
+            Some(exact) if exact < 1 << 50 => weight,
             Some(_) => f64::INFINITY,
-            None => weight - self.noise(sums, route),
+            None => weight - self.tie(sums, route),
         }
-    }
-
-    /// Compares weights: exactly for integers, and but for `margin` times rounding for floats.
-    #[inline]
-    pub fn compare(&self, sums: [Arithmetic; 2], x: Totals, y: Totals, margin: f64) -> Ordering {
-        if let Some(exact) = self.exact {
-            return weigh_exactly(exact, x).cmp(&weigh_exactly(exact, y));
-        }
-        let (wx, wy) = (self.weigh(sums, x), self.weigh(sums, y));
-        let noise = margin * self.noise(sums, if wx < wy { x } else { y });
-        if (wx - wy).abs() > noise { wx.total_cmp(&wy) } else { Ordering::Equal }
     }
 
     /// Shares of `low` and `high` that add up to these weights, or to slightly less. Distances
@@ -82,9 +114,8 @@ impl Weights {
     }
 }
 
-fn weigh_exactly(weights: [u64; 2], totals: Totals) -> u128 {
-    let part = |i: usize| u128::from(weights[i]) * u128::from(totals[i]);
-    part(0).saturating_add(part(1))
+fn both_exact(sums: [Arithmetic; 2]) -> bool {
+    sums[0].is_exact() && sums[1].is_exact()
 }
 
 /// The power of two that takes `value` to between 1/4 and 1/2. Scaling by it is exact.
@@ -93,55 +124,31 @@ fn quarter_scale(value: f64) -> f64 {
     2f64.powi((-2 - exponent).clamp(-1022, 1021))
 }
 
-/// What a search minimises first. The lower first cost settles a tie, or else the lower second.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Objective {
-    First,
-    Second,
-    Weighted(Weights),
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl Objective {
-    /// Compares two routes. A `firm` comparison wants far more than rounding before it lets the
-    /// main cost decide: near-ties do not chain, and could otherwise go round in a circle.
-    #[inline(always)]
-    pub fn compare(&self, sums: [Arithmetic; 2], x: Totals, y: Totals, firm: bool) -> Ordering {
-        let by = |i: usize, margin: u64| {
-            let tie = sums[i].ceiling(0);
-            if x[i] + margin * tie < y[i] {
-                Ordering::Less
-            } else if y[i] + tie < x[i] {
-                Ordering::Greater
-            } else {
-                Ordering::Equal
-            }
-        };
-        let margin = if firm { 64 } else { 1 };
-        match self {
-            Self::First => by(0, margin).then_with(|| by(1, 1)),
-            Self::Second => by(1, margin).then_with(|| by(0, 1)),
-            Self::Weighted(weights) => {
-                weights.compare(sums, x, y, margin as f64).then_with(|| by(0, 1)).then_with(|| by(1, 1))
-            }
-        }
+    const INTEGERS: [Arithmetic; 2] = [Arithmetic::INTEGER; 2];
+
+    #[test]
+    fn the_ends_of_a_gap_weigh_the_same_and_under_a_half() {
+        let (a, b) = ([3, 900], [70, 2]);
+        let weights = Weights::between(INTEGERS, a, b);
+        assert_eq!(weights.weigh_exactly(a), weights.weigh_exactly(b));
+        assert!((0.25..0.5).contains(&weights.weigh(INTEGERS, a)));
     }
 
-    /// A key that orders a queue as [`Self::compare`] does, but for rounding.
-    #[inline(always)]
-    pub fn key(&self, sums: [Arithmetic; 2], x: Totals) -> u128 {
-        let (main, tie) = match self {
-            Self::First => (sums[0].coarse(x[0]), x[1]),
-            Self::Second => (sums[1].coarse(x[1]), x[0]),
-            Self::Weighted(weights) => (weights.weigh(sums, x).to_bits(), x[0]),
-        };
-        u128::from(main) << 64 | u128::from(tie)
+    #[test]
+    fn a_strategy_tells_large_integers_apart() {
+        let weights = Weights::strategy(INTEGERS, 0.5);
+        assert!(weights.prefers(INTEGERS, [(1 << 60) + 1, 0], [1 << 60, 2]));
+        assert!(!weights.prefers(INTEGERS, [(1 << 60) + 2, 0], [1 << 60, 2]));
     }
 
-    /// The greatest first half of a key whose route might still tie with `x`.
-    pub fn horizon(&self, sums: [Arithmetic; 2], x: Totals) -> u64 {
-        match self {
-            Self::Weighted(weights) => (weights.weigh(sums, x) + weights.noise(sums, x)).to_bits(),
-            _ => (self.key(sums, [0, 1].map(|i| sums[i].ceiling(x[i]))) >> 64) as u64,
-        }
+    #[test]
+    fn shares_add_up_to_the_weights_between() {
+        let [low, middle, high] = [[4.0, 1.0], [3.0, 2.0], [1.0, 4.0]].map(Weights::new);
+        let [of_low, of_high] = middle.shares(&low, &high);
+        assert!((of_low - 2.0 / 3.0).abs() < 1e-9 && (of_high - 1.0 / 3.0).abs() < 1e-9);
     }
 }

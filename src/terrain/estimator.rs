@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{HeightMap, Patch, TerrainError};
+use super::{Clearance, Geometric, HeightMap, Patch, TerrainError};
 use crate::BoxError;
 
 /// Says how likely a robot is to cross the ground at a pose.
@@ -30,6 +30,13 @@ use crate::BoxError;
 ///     }
 /// }
 /// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a risk estimator",
+    label = "not a `RiskEstimator`",
+    note = "implement `pareto_hull::RiskEstimator`: `probability` is enough",
+    note = "a closure is one if it is `Fn(&Patch) -> f64 + Send + Sync`; write its argument as `|patch: &Patch|`",
+    note = "to lend an estimator of your own and keep it, pass `estimator.borrowed()`"
+)]
 pub trait RiskEstimator: Send + Sync {
     /// The probability, from 0 to 1, of getting ahead from the centre of `patch`. Zero makes the edge
     /// impassable.
@@ -73,6 +80,15 @@ pub trait RiskEstimator: Send + Sync {
     {
         Both(self, other)
     }
+
+    /// This estimator by reference, for where one is taken by value. For closures and for this crate's
+    /// own estimators, a plain `&` does the same. Rust allows no such rule for all types at once.
+    fn borrowed(&self) -> &dyn RiskEstimator
+    where
+        Self: Sized,
+    {
+        self
+    }
 }
 
 impl<F: Fn(&Patch<'_>) -> f64 + Send + Sync> RiskEstimator for F {
@@ -93,7 +109,10 @@ macro_rules! through_pointers {
     )*};
 }
 
+pub(crate) use through_pointers;
+
 through_pointers!([] &(dyn RiskEstimator + '_), [] Box<dyn RiskEstimator + '_>, [E: RiskEstimator + ?Sized] Arc<E>);
+through_pointers!([] &Geometric, [] &Clearance, [A: RiskEstimator, B: RiskEstimator] &Both<A, B>);
 
 /// The product of two estimators, at the reference distance of the first. See [`RiskEstimator::and`].
 #[derive(Clone, Copy)]

@@ -9,7 +9,7 @@ use crate::error::MAX_COUNT;
 /// A point in a map's own coordinates: x east and y north, in metres unless the map's [`Units`]
 /// say otherwise.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Position {
     /// East.
     pub x: f64,

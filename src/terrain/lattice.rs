@@ -6,7 +6,7 @@ use crate::Goal;
 
 /// A node of a terrain graph. Its [`Lattice`] knows where it lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Node(pub(super) u32);
 
 /// The columns and rows of a step along each heading: east first, then counter-clockwise.

@@ -48,7 +48,7 @@ pub use self::quarry::Quarry;
 pub use self::survey::Survey;
 pub use self::track::{Track, Waypoint};
 pub(crate) use self::{
-    estimator::estimate,
+    estimator::{estimate, through_pointers},
     geometric::{higher, lower},
     patch::{unknown_discount, unknown_factor},
 };

@@ -7,7 +7,7 @@ use super::{HeightMap, Position};
 
 /// Where a robot stands, and which way it faces.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Pose {
     /// In the map's coordinates.
     pub position: Position,

@@ -9,7 +9,7 @@ const LONGEST_CUT: usize = 200;
 
 /// A point for a controller to drive to.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Waypoint {
     /// Where it is, facing the next waypoint. The last keeps the heading of the one before.
@@ -20,7 +20,7 @@ pub struct Waypoint {
 
 /// A route in map coordinates.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Track {
     length: f64,
     risk: f64,

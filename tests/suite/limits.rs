@@ -109,3 +109,80 @@ fn cancelling_from_inside_the_graph_spares_the_planner() {
         assert_eq!(planner.front(0, 63).unwrap(), whole);
     }
 }
+
+#[test]
+fn limits_hold_while_a_planner_prepares() {
+    let (sparse, calls) = (graph(&rough_grid(30, 1)), Cell::new(0));
+    let plain = petgraph::graph::DiGraph::<(), _>::from_edges(rough_grid(30, 1).iter().map(|e| (e.0, e.1, (e.2, e.3))));
+    let counted = with_costs(&plain, |edge| {
+        calls.set(calls.get() + 1);
+        *edge.weight()
+    });
+    for (limits, stop) in [
+        (Limits::new().max_work(100), Stop::Work),
+        (Limits::new().max_memory(1000), Stop::Memory),
+        (Limits::new().deadline(Instant::now()), Stop::Time),
+        (Limits::new().cancel_flag(Arc::new(true.into())), Stop::Cancelled),
+    ] {
+        assert_eq!(Planner::new(&counted).limits(limits.clone()).prepare().unwrap().preparation_stopped(), Some(stop));
+        assert!(calls.take() < plain.edge_count() / 3);
+        let mut planner = Planner::new(&sparse).limits(limits).prepare().unwrap();
+        assert_eq!((planner.is_prepared(), planner.preparation_stopped()), (false, Some(stop)));
+        planner.set_limits(Limits::new());
+        assert_eq!(planner.hull(0, 899, 0.0).unwrap(), pareto_hull(&sparse, 0, 899, 0.0).unwrap());
+    }
+}
+
+#[test]
+fn limits_hold_within_an_endless_list_of_edges() {
+    let star = successors(|_: u64| (1..).map(|leaf| (leaf, 1u32, 1u32)));
+    for (limits, stop) in [
+        (Limits::new().max_memory(1 << 20), Stop::Memory),
+        (Limits::new().timeout(Duration::from_millis(5)), Stop::Time),
+    ] {
+        let mut planner = Planner::new(&star).limits(limits);
+        assert_eq!([planner.hull(0, 1, 0.0).unwrap().stopped(), planner.reach(0).unwrap().stopped()], [Some(stop); 2]);
+    }
+}
+
+#[test]
+fn the_cap_on_memory_holds_for_the_routes_returned() {
+    // The hull's two routes take one edge each. The 1,022 between them take over 2,000.
+    let choices = (0..10).flat_map(|link| [(link, link + 1, 1u64 << link, 0), (link, link + 1, 0, 1u64 << link)]);
+    let tail = (10..2010).map(|node| (node, node + 1, 0, 0));
+    let edges: Vec<_> = choices.chain(tail).chain([(0, 2010, 0, 1023), (0, 2010, 1023, 0)]).collect();
+    let routes = Planner::new(&graph(&edges)).limits(Limits::new().max_memory(1 << 20)).front(0, 2010).unwrap();
+    let bytes: usize = routes.iter().map(|route| size_of_val(route.nodes()) + size_of_val(route.edges())).sum();
+    assert!(routes.stopped() == Some(Stop::Memory) && bytes <= 1 << 20, "{bytes} bytes");
+}
+
+#[test]
+fn reach_reads_a_hub_only_a_few_times() {
+    /// A star that is read in place, and counts the edges that it hands out.
+    struct Star(CompactGraph<f64, f64>, Cell<usize>);
+    impl Graph<f64, f64> for Star {
+        type Node = u32;
+        type Edge = usize;
+        const IN_PLACE: bool = true;
+        fn outgoing(&self, node: u32) -> impl Iterator<Item = (u32, usize, f64, f64)> {
+            self.0.outgoing(node).inspect(|_| self.1.set(self.1.get() + 1))
+        }
+        fn incoming(&self, node: u32) -> Option<impl Iterator<Item = (u32, usize, f64, f64)>> {
+            self.0.incoming(node)
+        }
+        fn index_bound(&self) -> Option<usize> {
+            self.0.index_bound()
+        }
+        fn index_of(&self, node: u32) -> Option<usize> {
+            self.0.index_of(node)
+        }
+        fn node_at(&self, index: usize) -> Option<u32> {
+            self.0.node_at(index)
+        }
+    }
+    // Every leaf absorbs the tiny risk on the way to the hub.
+    let spokes = (2..30_002).map(|leaf| (1, leaf, 1.0, 0.5));
+    let star = Star(graph(&spokes.chain([(0, 1, 1.0, 1e-17), (0, 1, 9.0, 0.0)]).collect::<Vec<_>>()), Cell::new(0));
+    assert_eq!(Planner::new(&star).reach(0).unwrap().costs_to(30_001).unwrap(), (2.0, 0.5));
+    assert!(star.1.get() < 20 * 30_000, "{} edges were read", star.1.get());
+}

@@ -7,15 +7,20 @@ mod command;
 #[cfg(feature = "files")]
 mod damage;
 mod data;
+mod endless;
+mod exact;
+mod floats;
 #[cfg(feature = "files")]
 mod formats;
 mod graphs;
+mod in_programs;
 #[cfg(feature = "testkit")]
 mod kit;
 mod learning;
 mod limits;
 #[cfg(feature = "onnx")]
 mod networks;
+mod never_wrong;
 #[cfg(all(feature = "files", feature = "pictures"))]
 mod outputs;
 #[cfg(feature = "testkit")]
@@ -29,6 +34,7 @@ mod reference_routes;
 mod reference_terrain;
 #[cfg(feature = "files")]
 mod samples;
+mod shapes;
 mod support;
 mod terrain;
 mod updates;
