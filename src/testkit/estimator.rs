@@ -1,11 +1,11 @@
 //! Checks of a [`RiskEstimator`].
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, SQRT_2};
 
 use proptest::prelude::*;
 
 use super::{Failure, Ground, ensure, grounds, run};
-use crate::terrain::{Grid, HeightMap, Patch, Pose, Position, RiskEstimator, TerrainError, estimate};
+use crate::terrain::{Cell, Grid, HeightMap, Patch, Pose, Position, RiskEstimator, TerrainError, estimate};
 
 /// What an estimator claims, beyond what every one must do.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,8 +72,8 @@ pub fn check_estimator(estimator: &dyn RiskEstimator, claims: Claims) -> Result<
     )
 }
 
-/// Checks that at one pose an estimator gives a probability, the same in a batch as alone, and that
-/// its `claims` hold.
+/// Checks that at one pose an estimator gives a probability, the same in a batch as alone, that it
+/// looks no further than its [patch](RiskEstimator::patch_size), and that its `claims` hold.
 ///
 /// # Errors
 /// The first of these that is not so.
@@ -98,6 +98,17 @@ pub fn check_estimator_at(
         ensure!(same(batched, single), "at {}, a batch gives {batched} and a single call gives {single}", patch.pose());
     }
 
+    let surroundings = surrounded(&map, size)?;
+    let undisturbed = alone(&surroundings, pose)?;
+    for (change, rise) in [("raised", 64.0), ("lowered", -64.0), ("missing", f64::NAN)] {
+        let disturbed = alone(&changed_beyond_patch(&surroundings, pose, size, rise), pose)?;
+        ensure!(
+            same(disturbed, undisturbed),
+            "it looks beyond its patch of {size} m: the probability is {undisturbed}, but {disturbed} when the ground \
+             out there is {change}; state a larger `patch_size`"
+        );
+    }
+
     let grid = *map.grid();
     if claims.ignores_height {
         let raised = alone(&HeightMap::new(grid, map.heights().iter().map(|height| height + 8.0).collect())?, pose)?;
@@ -119,4 +130,28 @@ pub fn check_estimator_at(
         );
     }
     Ok(())
+}
+
+/// The map, with its border cells repeated far beyond a patch of `size` on every side.
+fn surrounded(map: &HeightMap, size: f64) -> Result<HeightMap, TerrainError> {
+    let (grid, side) = (map.grid(), map.grid().cell_size()[0]);
+    let margin = ((3.0 * size / side) as usize).clamp(24, 64);
+    let [a, b, west, d, e, north] = grid.transform();
+    let transform = [a, b, west - margin as f64 * side, d, e, north + margin as f64 * side];
+    let wider = Grid::with_transform(grid.width() + 2 * margin, grid.height() + 2 * margin, transform, grid.units())?;
+    let nearest = |at: usize, count: usize| at.saturating_sub(margin).min(count - 1);
+    let inner = |cell: Cell| Cell::new(nearest(cell.row, grid.height()), nearest(cell.column, grid.width()));
+    HeightMap::new(wider, wider.cells().map(|cell| map.get(inner(cell)).unwrap_or(f32::NAN)).collect())
+}
+
+/// The map, with `rise` added to every cell that an estimator with patches of `size` may not read at `pose`.
+fn changed_beyond_patch(map: &HeightMap, pose: Pose, size: f64, rise: f64) -> HeightMap {
+    // Two cells beyond the patch are allowed, and a height there is taken from the cells around it.
+    let reach = size / 2.0 + (2.0 + SQRT_2) * map.grid().cell_size()[0];
+    let ((sin, cos), mut heights) = (pose.heading.sin_cos(), map.heights().iter());
+    HeightMap::from_fn(*map.grid(), |at| {
+        let [east, north] = [at.x - pose.position.x, at.y - pose.position.y];
+        let is_beyond = (east * cos + north * sin).abs().max((north * cos - east * sin).abs()) > reach;
+        heights.next().map_or(f64::NAN, |&height| f64::from(height)) + if is_beyond { rise } else { 0.0 }
+    })
 }

@@ -24,7 +24,7 @@ mod promises;
 
 use std::fmt;
 
-use proptest::strategy::Strategy;
+use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::{Config, RngAlgorithm, TestCaseError, TestError, TestRng, TestRunner};
 
 pub use self::cases::{Case, Ground, cases, grounds};
@@ -61,18 +61,43 @@ macro_rules! ensure {
 }
 use ensure;
 
+impl Failure {
+    fn shrunk(reason: impl fmt::Display, code: String) -> Self {
+        Self(format!("{reason}\nThe smallest case found:\n{code}"))
+    }
+}
+
+fn seeded_runner() -> TestRunner {
+    let config = Config { failure_persistence: None, max_shrink_iters: 20_000, ..Config::default() };
+    TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha))
+}
+
 /// Tries `check` on 256 seeded values, shrinks a failure, and words it with `code`.
 fn run<S: Strategy>(
     values: &S,
     check: impl Fn(&S::Value) -> Result<(), Failure>,
     code: impl Fn(&S::Value) -> String,
 ) -> Result<(), Failure> {
-    let config = Config { failure_persistence: None, max_shrink_iters: 20_000, ..Config::default() };
-    let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
-    runner.run(values, |value| check(&value).map_err(|failure| TestCaseError::fail(failure.0))).map_err(|error| {
-        match error {
-            TestError::Fail(reason, value) => Failure(format!("{reason}\nThe smallest case found:\n{}", code(&value))),
-            TestError::Abort(reason) => Failure(format!("the strategy gave up: {reason}")),
-        }
+    let outcome = seeded_runner().run(values, |value| check(&value).map_err(|failure| TestCaseError::fail(failure.0)));
+    outcome.map_err(|error| match error {
+        TestError::Fail(reason, value) => Failure::shrunk(reason, code(&value)),
+        TestError::Abort(reason) => Failure(format!("the strategy gave up: {reason}")),
     })
+}
+
+/// Values on the way to the simplest that a strategy has. Proptest shrinks the parts of a value one after
+/// the other, so these have every run of parts at its simplest, and the others at random.
+fn extremes<S: Strategy>(values: &S) -> Vec<S::Value> {
+    const MOST_PARTS: usize = 6;
+    const MOST_STEPS: usize = 8192;
+    let (mut runner, mut found) = (seeded_runner(), Vec::new());
+    for parts_kept in (0..MOST_PARTS).cycle().take(2 * MOST_PARTS) {
+        let Ok(mut tree) = values.new_tree(&mut runner) else { continue };
+        for _ in 0..parts_kept {
+            tree.simplify();
+            (0..MOST_STEPS).take_while(|_| tree.complicate()).for_each(drop);
+        }
+        found.extend((0..MOST_STEPS).map_while(|_| tree.simplify().then(|| tree.current())));
+    }
+    found
 }

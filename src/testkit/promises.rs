@@ -5,14 +5,15 @@ use std::fmt::Debug;
 use proptest::strategy::Strategy;
 
 use super::oracle::{Point, breakpoints, least, weigh};
-use super::{Failure, brute_force_front, cases, check_graph, ensure, run};
+use super::{Case, Failure, brute_force_front, cases, check_graph, ensure, extremes, run};
 use crate::cost::{Arithmetic, real};
 use crate::{Cost, Error, Graph, Planner, Routes};
 
 /// Checks a cost function on many small graphs, whose edges carry values from `data`.
 ///
 /// Each graph must pass [`check_graph`] and [`check_promises`]. So the costs must be valid and
-/// repeatable, and their sums must fit their types.
+/// repeatable, and their sums must fit their types. A range of floats all but never yields its own
+/// end, so the values that `data` shrinks to, such as a length of zero, are tried as well.
 ///
 /// # Errors
 /// The first thing wrong with the smallest failing graph.
@@ -20,20 +21,22 @@ pub fn check_costs<T: Debug, C1: Cost, C2: Cost>(
     data: impl Strategy<Value = T>,
     costs: impl Fn(&T) -> (C1, C2),
 ) -> Result<(), Failure> {
-    run(
-        &cases(data),
-        |case| {
-            let (graph, (from, to)) = (case.graph(&costs), case.ends());
-            check_graph(&graph, from)?;
-            check_promises(&graph, from, to)
-        },
-        |case| {
-            let (from, to) = case.ends();
-            format!(
-                "    let case = {case:?};\n    check_graph(&case.graph(costs), {from})?;\n    check_promises(&case.graph(costs), {from}, {to})?;"
-            )
-        },
-    )
+    let check = |case: &Case<T>| {
+        let (graph, (from, to)) = (case.graph(&costs), case.ends());
+        check_graph(&graph, from)?;
+        check_promises(&graph, from, to)
+    };
+    let code = |case: &Case<T>| {
+        let (from, to) = case.ends();
+        let checks = format!(
+            "check_graph(&case.graph(costs), {from})?;\n    check_promises(&case.graph(costs), {from}, {to})?;"
+        );
+        format!("    let case = {case:?};\n    {checks}")
+    };
+    run(&cases(&data), check, code)?;
+    extremes(&data).into_iter().map(|value| Case::new(0, 1, vec![(0, 1, value)])).try_for_each(|case| {
+        check_graph(&case.graph(&costs), 0).map_err(|failure| Failure::shrunk(failure, code(&case)))
+    })
 }
 
 /// Checks the hull, the front and both budgets for one query on a tiny graph, against

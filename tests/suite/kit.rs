@@ -96,6 +96,36 @@ fn faulty_estimators_are_caught() {
 }
 
 #[test]
+fn a_cost_that_is_nan_only_on_an_edge_of_no_length_is_caught() {
+    let by_slope = |length: f64, rise: f64| (length, length * (rise / length).abs());
+    let length_first = check_costs((0.0..500.0, 1.0..20.0), |&(length, rise)| by_slope(length, rise));
+    assert_says(length_first.unwrap_err(), &["NaN", "vec![(0, 1, (0.0, "]);
+    // With no rise either, this one is sound.
+    let guarded = |&(rise, length): &(f64, f64)| if rise == 0.0 { (length, 0.0) } else { by_slope(length, rise) };
+    assert_says(check_costs((0.0..20.0, 0.0..500.0), guarded).unwrap_err(), &["NaN", ", 0.0))]"]);
+    check_costs((0.0..20.0, 0.1..500.0), guarded).unwrap();
+}
+
+#[test]
+fn an_estimator_that_looks_beyond_its_patch_is_caught() {
+    struct FarSighted(f64);
+    impl RiskEstimator for FarSighted {
+        fn probability(&self, patch: &Patch<'_>) -> Result<f64, BoxError> {
+            let rise = patch.height(1.5, 0.0).zip(patch.height(0.0, 0.0)).map(|(ahead, here)| ahead - here);
+            Ok(if rise.is_some_and(|rise| rise > 1.0) { 0.1 } else { 1.0 })
+        }
+        fn patch_size(&self) -> f64 {
+            self.0
+        }
+    }
+    assert_says(
+        check_estimator(&FarSighted(1.2), Claims::new()).unwrap_err(),
+        &["beyond its patch of 1.2 m", "patch_size"],
+    );
+    check_estimator(&FarSighted(3.0), Claims::new()).unwrap();
+}
+
+#[test]
 fn the_crate_passes_its_own_checks() {
     let claims = Claims::new().ignores_height().turns_with_map();
     check_estimator(&Geometric::new(), claims).unwrap();
