@@ -157,6 +157,28 @@ fn compare_stack(criterion: &mut Criterion, path: &std::path::Path, instance: &I
             runner!("DIMACS graph", instance.queries, |(from, to)| on_graph.hull(from, to, 0.1).unwrap()),
         ],
     );
+
+    // A pair without a route inside the window counts with the time that it takes to say so.
+    let (window, mut windowed) = (pareto_hull::Window::new().min_survival(0.25), on_terrain.clone());
+    let ends: Vec<_> = instance.queries.iter().map(|&(from, to)| ([node(from)], node(to))).collect();
+    race(
+        criterion,
+        "quarry/window on the hull, eps 0.1",
+        QUERIES,
+        &mut [
+            runner!("survival of 0.25", ends, |(from, to)| windowed.trip(from, to).window(window).hull(0.1)),
+            runner!("no window", ends, |(from, to)| on_terrain.trip(from, to).hull(0.1).unwrap()),
+        ],
+    );
+    race(
+        criterion,
+        "quarry/window on the front",
+        QUERIES,
+        &mut [
+            runner!("survival of 0.25", ends, |(from, to)| windowed.trip(from, to).window(window).front()),
+            runner!("no window", ends, |(from, to)| on_terrain.trip(from, to).front().unwrap()),
+        ],
+    );
 }
 
 fn all(criterion: &mut Criterion) {

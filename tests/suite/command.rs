@@ -63,6 +63,26 @@ fn graphs_give_integer_costs_for_every_question() {
 }
 
 #[test]
+fn a_window_keeps_the_hull_and_the_front_to_routes_worth_having() {
+    let folder = Folder::new();
+    folder.put("a.csv", "from,to,length,risk\na,b,10,5\na,b,12,1\na,b,15,0.9\na,b,18,0.1\na,b,90,0\n");
+    let lengths = |flags: &str| {
+        let plan = json_of(&folder, &format!("plan a.csv --from a --to b --eps 0 --eta 0 {flags}"));
+        plan["routes"].as_array().unwrap().iter().map(|route| route["length"].clone()).collect::<Value>()
+    };
+    assert_eq!([lengths("--drop-below 0.3"), lengths("--max-detour 1.8")], [json!([12, 18, 90]), json!([10, 12, 18])]);
+    assert_eq!(lengths("--drop-below 0.3 --max-detour 2 --method front"), json!([12, 15, 18]));
+    assert_eq!(lengths("--drop-below 0.4 --max-detour 1.5"), json!([15]));
+    for (flags, status, words) in [
+        ("--drop-below 0.5 --max-detour 1.5", 1, "raise --max-detour"),
+        ("--max-detour 0.5", 2, "1 or more"),
+        ("--drop-below 0.5 --max-length 20", 2, "cannot be used with"),
+    ] {
+        assert_says(run(&folder, &format!("plan a.csv --from a --to b {flags}"), status).1, &[words]);
+    }
+}
+
+#[test]
 fn the_status_tells_no_route_from_bad_input() {
     let folder = three_ways();
     for (flags, status, words) in [

@@ -19,6 +19,7 @@ Exit status: 0 done, 1 no route, 2 bad input.";
 const PLAN_EXAMPLES: &str = "\
 Examples:
   pareto-hull plan height.png --cell-size 0.02 --height-scale 10 --from 13.2,13.2 --to 2.8,25.8
+  pareto-hull plan dem.tif --from -113.10,37.25 --to -112.95,37.40 --drop-below 0.25 --max-detour 2
   pareto-hull plan scan.laz --from 273400,5274400 --to 273600,5274600 --min-survival 0.9 --geojson route.geojson
   pareto-hull plan length.gr risk.gr --queries pairs.txt --method front --json
   pareto-hull plan streets.csv --costs metres,safety --probability --from depot --to school";
@@ -111,6 +112,12 @@ pub struct Question {
     /// Drop routes within 1+H of another in both costs [default: 0.1 for the hull, 0 for the front]
     #[arg(long, value_name = "H", value_parser = amount)]
     pub eta: Option<f64>,
+    /// Leave out the routes whose survival is under P, and the search for them
+    #[arg(long, value_name = "P", conflicts_with = "budget", value_parser = probability)]
+    pub drop_below: Option<f64>,
+    /// Leave out the routes over F times as long as the shortest, and the ground that only they cross
+    #[arg(long, value_name = "F", conflicts_with = "budget", value_parser = detour)]
+    pub max_detour: Option<f64>,
     /// Only the shortest route with at most this risk
     #[arg(long, value_name = "R", group = "budget", value_parser = budget)]
     pub max_risk: Option<Budget>,
@@ -414,6 +421,13 @@ fn size(text: &str) -> Result<f64, String> {
 
 fn probability(text: &str) -> Result<f64, String> {
     amount(text).ok().filter(|&value| value <= 1.0).ok_or_else(|| "it must be a probability, from 0 to 1".into())
+}
+
+fn detour(text: &str) -> Result<f64, String> {
+    amount(text)
+        .ok()
+        .filter(|&value| value >= 1.0)
+        .ok_or_else(|| "it must be a factor of 1 or more, such as 1.5".into())
 }
 
 fn budget(text: &str) -> Result<Budget, String> {

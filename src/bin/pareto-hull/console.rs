@@ -47,7 +47,7 @@ pub fn printable(text: &str) -> String {
 }
 
 /// Shows the warnings about something read, and hands it on.
-pub fn heed<T>(loaded: Loaded<T>) -> T {
+pub fn show_warnings<T>(loaded: Loaded<T>) -> T {
     loaded.warnings().iter().for_each(|warning| note("warning", warning));
     loaded.into_content()
 }

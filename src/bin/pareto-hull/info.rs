@@ -5,7 +5,7 @@ use pareto_hull::terrain::{Cell, Grid, Units};
 use serde_json::{Value, json};
 
 use crate::args::Info;
-use crate::console::{Outcome, heed, print, printable, refuse};
+use crate::console::{Outcome, print, printable, refuse, show_warnings};
 
 pub fn run(flags: &Info) -> Outcome {
     let loaded = flags.reading.reader().read(&flags.file)?;
@@ -25,7 +25,7 @@ pub fn run(flags: &Info) -> Outcome {
         }
         Ok(facts)
     };
-    let mut facts = match heed(loaded) {
+    let mut facts = match show_warnings(loaded) {
         Content::Raster(map) => {
             raster(range("raster", map.values().iter().copied()), map.grid(), &|cell| map.get(cell).into())?
         }

@@ -5,11 +5,11 @@ use pareto_hull::learn::{Drives, Fit};
 use serde_json::json;
 
 use crate::args::{self, Given};
-use crate::console::{Outcome, heed, print, progress};
+use crate::console::{Outcome, print, progress, show_warnings};
 use crate::site::estimator;
 
 fn read(drives: &args::Drives) -> Outcome<Drives> {
-    Ok(heed(drives.reading.reader().drives(&drives.file)?))
+    Ok(show_warnings(drives.reading.reader().drives(&drives.file)?))
 }
 
 pub fn fit(flags: &args::Fit) -> Outcome {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use pareto_hull::terrain::{Geometric, Position, Quarry, Survey};
-use pareto_hull::{Error, Goal, Graph, Limits, Picture, Planner, files};
+use pareto_hull::{Error, Goal, Graph, Limits, Picture, Planner, Window, files};
 use serde_json::json;
 
 use crate::args::{self, Budget, Demo, Given, Method, Output, Plan, Question};
@@ -67,6 +67,16 @@ pub fn at_end<T>(end: &str, outcome: Outcome<T>) -> Outcome<T> {
         Failure::BadInput(message) => Failure::BadInput(format!("the {end}: {message}")),
         other => other,
     })
+}
+
+/// Says that no route is both safe and short enough, and what would help.
+fn empty_window(survival: f64, max_length: Option<f64>, least_risk: Option<f64>) -> String {
+    let (length, flags) = match max_length {
+        Some(length) => (format!(" and a length of at most {length:.2}"), "lower --drop-below or raise --max-detour"),
+        None => (String::new(), "lower --drop-below"),
+    };
+    let best = least_risk.map(|risk| format!(", nor a survival over {:.3e}", (-risk).exp())).unwrap_or_default();
+    format!("no route has a survival of {survival}{length}{best}; {flags}")
 }
 
 impl<'a, S: Site> Job<'a, S> {
@@ -147,17 +157,18 @@ impl<'a, S: Site> Job<'a, S> {
                 self.within.map_or_else(|| self.site.node(name).map(Goal::from), |metres| self.site.near(name, metres));
             targets.extend_from_slice(at_end("goal", goal)?.targets());
         }
-        let (goal, Question { method, eps, eta, max_risk, min_survival, max_length }) =
-            (Goal::any(targets), *self.question);
+        let Question { method, eps, eta, drop_below, max_detour, max_risk, min_survival, max_length } = *self.question;
+        let window = Window::new().given(drop_below, Window::min_survival).given(max_detour, Window::max_detour);
+        let trip = planner.trip([start], Goal::any(targets)).window(window);
         // The logarithm of a survival that was printed must not round to just under its risk.
         let risk = min_survival
             .map(|survival| f64::EPSILON - survival.ln())
             .map(|real| Budget { whole: (real + 1e-9) as u64, real });
         let routes = match (max_risk.or(risk), max_length, method) {
-            (Some(risk), ..) => planner.shortest_within(start, goal, S::Cost::from_budget(risk)),
-            (_, Some(length), _) => planner.safest_within(start, goal, S::Cost::from_budget(length)),
-            (.., Method::Hull) => planner.approximate_hull(start, goal, eps.unwrap_or(0.1), eta.unwrap_or(0.1)),
-            (.., Method::Front) => planner.approximate_front(start, goal, eps.unwrap_or(0.0), eta.unwrap_or(0.0)),
+            (Some(risk), ..) => trip.shortest_within(S::Cost::from_budget(risk)),
+            (_, Some(length), _) => trip.safest_within(S::Cost::from_budget(length)),
+            (.., Method::Hull) => trip.approximate_hull(eps.unwrap_or(0.1), eta.unwrap_or(0.1)),
+            (.., Method::Front) => trip.approximate_front(eps.unwrap_or(0.0), eta.unwrap_or(0.0)),
         };
         let routes = routes.map_err(|error| match (error, min_survival) {
             (Error::NoRoute { .. }, _) => {
@@ -167,6 +178,9 @@ impl<'a, S: Site> Job<'a, S> {
                 "no route has a survival of {least}; the best possible is {:?}, at a risk of {best}",
                 (-best).exp()
             )),
+            (Error::EmptyWindow { max_first, least_second, .. }, _) => {
+                Failure::NoRoute(empty_window(drop_below.unwrap_or(0.0), max_first, least_second))
+            }
             (error @ Error::OverBudget { .. }, None) => Failure::NoRoute(error.to_string()),
             (error, _) => error.into(),
         })?;

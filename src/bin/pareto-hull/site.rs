@@ -9,7 +9,7 @@ use pareto_hull::{CompactGraph, Cost, Goal, Graph, Picture, RiskEstimator, Route
 use serde_json::{Value, json};
 
 use crate::args::{self, Budget, Given, Input, Robot};
-use crate::console::{Failure, Outcome, heed, note, progress, refuse};
+use crate::console::{Failure, Outcome, note, progress, refuse, show_warnings};
 
 /// A place to plan in, of any kind.
 pub enum Opened {
@@ -83,10 +83,10 @@ pub fn open(input: &Input) -> Outcome<Opened> {
         .given(input.spacing, Survey::spacing)
         .given(input.certain_above, Survey::certain_above);
     let on_heights = |map| Terrain::survey(map, estimator(&input.robot)?, survey.clone());
-    let terrain = match heed(loaded) {
+    let terrain = match show_warnings(loaded) {
         Content::Graph(list) => return streets(list, epsg, input),
-        Content::Raster(raster) => on_heights(heed(raster.to_height_map()?))?,
-        Content::Scan(scan) => on_heights(heed(scan.to_height_map()?))?,
+        Content::Raster(raster) => on_heights(show_warnings(raster.to_height_map()?))?,
+        Content::Scan(scan) => on_heights(show_warnings(scan.to_height_map()?))?,
         Content::Occupancy(plan) => {
             ignored("a ROS map", &[("estimator", input.robot.estimator.is_some())]);
             let (floor, clearance) = plan.for_robot(input.robot_radius.unwrap_or(0.2), input.unknown)?;
@@ -241,7 +241,7 @@ fn streets(list: EdgeList, epsg: Option<u16>, input: &Input) -> Outcome<Opened> 
     ];
     ignored("a graph", &flags);
     let costs = input.costs.as_ref().map(|costs| costs.each_ref().map(String::as_str));
-    Ok(match heed(list.to_graph(costs, input.probability)?) {
+    Ok(match show_warnings(list.to_graph(costs, input.probability)?) {
         Weighted::Integers(graph) => Opened::Integers(Streets { list, graph, epsg }),
         Weighted::Floats(graph) => Opened::Floats(Streets { list, graph, epsg }),
     })
