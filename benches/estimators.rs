@@ -6,10 +6,10 @@ mod protobuf;
 use std::path::Path;
 use std::time::Instant;
 
-use pareto_hull::Graph;
 use pareto_hull::files::Reader;
 use pareto_hull::learn::{Model, Onnx};
-use pareto_hull::terrain::{Geometric, Quarry, RiskEstimator, TerrainGraph};
+use pareto_hull::terrain::{Geometric, Grid, HeightMap, Patch, Position, Quarry, RiskEstimator, TerrainGraph};
+use pareto_hull::{BoxError, Graph};
 
 /// Two 3 × 3 convolutions of 5 channels, 2 × 2 pooling, a third convolution, 128 dense units and two
 /// outputs. The weights are noise, which costs the same.
@@ -29,7 +29,34 @@ fn published_network() -> Vec<u8> {
     layer(network, "Gemm", &[128, 2], 2).layer("Softmax", &[], &[]).finish(&[0, 1, 60, 60])
 }
 
+/// The geometric estimator behind a type of its own, which has to take patches.
+struct ByPatches(Geometric);
+
+impl RiskEstimator for ByPatches {
+    fn probability(&self, patch: &Patch<'_>) -> Result<f64, BoxError> {
+        self.0.probability(patch)
+    }
+
+    fn reference_distance(&self, map: &HeightMap) -> Option<f64> {
+        self.0.reference_distance(map)
+    }
+}
+
+/// Scores hills in cells of 10 m, where the geometric estimator needs no patches.
+fn coarse() {
+    let hills = |at: Position| 90.0 * (at.x / 310.0).sin() * (at.y / 430.0).cos() + 12.0 * (at.x / 90.0).sin();
+    let map = HeightMap::from_fn(Grid::new(1000, 1000, 10.0).unwrap(), hills);
+    let [direct, by_patches] =
+        [&Geometric::new() as &dyn RiskEstimator, &ByPatches(Geometric::new())].map(|estimator| {
+            let start = Instant::now();
+            std::hint::black_box(TerrainGraph::new(&map, estimator).unwrap());
+            start.elapsed().as_secs_f64()
+        });
+    println!("a million coarse cells in {direct:.2} s: {:.1}× as fast as by patches", by_patches / direct);
+}
+
 fn main() {
+    coarse();
     let map = match std::env::var_os("PARETO_HULL_DATA") {
         Some(data) => Reader::new()
             .cell_size(0.02)

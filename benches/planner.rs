@@ -8,27 +8,16 @@ mod boa;
 mod data;
 #[path = "support/race.rs"]
 mod race;
-
-use std::hint::black_box;
+#[cfg(feature = "files")]
+#[path = "support/stack.rs"]
+mod stack;
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use pareto_hull::terrain::{Geometric, Quarry, TerrainGraph};
 use pareto_hull::{Graph, Planner, pareto_hull};
 
 use crate::data::Instance;
-use crate::race::race;
-
-const QUERIES: usize = 50;
-
-/// A runner that evaluates an expression for the query between two nodes.
-macro_rules! runner {
-    ($name:literal, $queries:expr, |$query:pat_param| $work:expr) => {
-        ($name, &mut |number: usize| {
-            let $query = $queries[number];
-            black_box(&$work);
-        })
-    };
-}
+use crate::race::{QUERIES, race, runner};
 
 /// The generated quarry, with costs in units of 1e-4 like the real one's.
 fn generated() -> Instance {
@@ -135,58 +124,12 @@ fn compare(criterion: &mut Criterion, name: &str, instance: &Instance) {
     }
 }
 
-/// The quarry's stack as a terrain graph, beside the same graph from DIMACS.
-#[cfg(feature = "files")]
-fn compare_stack(criterion: &mut Criterion, path: &std::path::Path, instance: &Instance) {
-    use pareto_hull::files::{Content, Reader};
-    let Content::Stack(stack) = Reader::new().cell_size(0.18).read(path).unwrap().into_content() else {
-        panic!("not a stack")
-    };
-    let (terrain, graph) = (stack.to_graph(Default::default()).unwrap(), instance.compact());
-    let (mut on_terrain, mut on_graph) =
-        (Planner::new(&terrain).prepare().unwrap(), Planner::new(&graph).prepare().unwrap());
-    let node = |index: u32| terrain.node_at(index as usize).unwrap();
-    race(
-        criterion,
-        "quarry/terrain eps 0.1",
-        QUERIES,
-        &mut [
-            runner!("terrain graph", instance.queries, |(from, to)| on_terrain
-                .hull(node(from), node(to), 0.1)
-                .unwrap()),
-            runner!("DIMACS graph", instance.queries, |(from, to)| on_graph.hull(from, to, 0.1).unwrap()),
-        ],
-    );
-
-    // A pair without a route inside the window counts with the time that it takes to say so.
-    let (window, mut windowed) = (pareto_hull::Window::new().min_survival(0.25), on_terrain.clone());
-    let ends: Vec<_> = instance.queries.iter().map(|&(from, to)| ([node(from)], node(to))).collect();
-    race(
-        criterion,
-        "quarry/window on the hull, eps 0.1",
-        QUERIES,
-        &mut [
-            runner!("survival of 0.25", ends, |(from, to)| windowed.trip(from, to).window(window).hull(0.1)),
-            runner!("no window", ends, |(from, to)| on_terrain.trip(from, to).hull(0.1).unwrap()),
-        ],
-    );
-    race(
-        criterion,
-        "quarry/window on the front",
-        QUERIES,
-        &mut [
-            runner!("survival of 0.25", ends, |(from, to)| windowed.trip(from, to).window(window).front()),
-            runner!("no window", ends, |(from, to)| on_terrain.trip(from, to).front().unwrap()),
-        ],
-    );
-}
-
 fn all(criterion: &mut Criterion) {
     let Some(folder) = data::folder() else { return compare(criterion, "generated", &generated()) };
     let quarry = Instance::read(&folder, "quarry");
     compare(criterion, "quarry", &quarry);
     #[cfg(feature = "files")]
-    compare_stack(criterion, &folder.join("quarry/traversability.npy"), &quarry);
+    stack::compare(criterion, &folder.join("quarry/traversability.npy"), &quarry);
     compare(criterion, "bay", &Instance::read(&folder, "roads/bay"));
 }
 

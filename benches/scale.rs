@@ -8,8 +8,8 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use pareto_hull::files::{self, Content, Reader};
-use pareto_hull::pareto_hull;
 use pareto_hull::terrain::{Cell, Geometric, Grid, Quarry, Survey, TerrainGraph};
+use pareto_hull::{Planner, pareto_hull};
 
 /// Runs the command, and returns its seconds and its peak bytes.
 fn measure(verb: &str, file: &Path, flags: &str) -> [f64; 2] {
@@ -43,6 +43,17 @@ fn quarry() -> (usize, Vec<f32>) {
     )
 }
 
+/// The shortest of three runs, in seconds.
+fn time<T>(mut work: impl FnMut() -> T) -> f64 {
+    let once = |_| {
+        let start = Instant::now();
+        std::hint::black_box(work());
+        start.elapsed().as_secs_f64()
+    };
+    (0..3).map(once).fold(f64::INFINITY, f64::min)
+}
+
+/// Plans from corner to corner of the quarry's stack, repeated to a million and to ten million nodes.
 fn queries(folder: &Path) {
     let ((tile, layers), mut first) = (quarry(), None);
     for side in [1000, 3163] {
@@ -54,20 +65,37 @@ fn queries(folder: &Path) {
             TerrainGraph::from_probabilities(Grid::new(side, side, 0.18).unwrap(), &tiled, Survey::new()).unwrap();
         let [from, to] =
             [Cell::new(side - 1, 0), Cell::new(0, side - 1)].map(|cell| graph.lattice().node(cell).unwrap());
-        let start = Instant::now();
-        let routes = pareto_hull(&graph, from, to, 1.0).unwrap();
-        let (seconds, far) = (start.elapsed().as_secs_f64(), 0.18 * side as f64 - 0.09);
+        let (seconds, far) = (time(|| pareto_hull(&graph, from, to, 1.0).unwrap()), 0.18 * side as f64 - 0.09);
         let [whole, peak] =
-            measure("plan", &path, &format!("--cell-size 0.18 --from 0.09,0.09 --to {far},{far} --eps 1"));
+            measure("plan", &path, &format!("--cell-size 0.18 --from 0.09,0.09 --to {far},{far} --eps 1 --threads 1"));
         let [query, command] = *first.get_or_insert([seconds, whole]);
         println!(
-            "{:>8} nodes, {} searches: query {seconds:.2} s ({:.1}×), command {whole:.2} s ({:.1}×), peak {:.0} bytes a node",
+            "{:>8} nodes: query {seconds:.2} s ({:.1}×), command {whole:.2} s ({:.1}×), peak {:.0} bytes a node",
             side * side,
-            routes.searches(),
             seconds / query,
             whole / command,
             peak / (side * side) as f64
         );
+        for eps in [0.0, 0.1, 1.0].into_iter().filter(|_| side == 1000) {
+            let [one, two] = [1, 2].map(|threads| time(|| Planner::new(&graph).threads(threads).hull(from, to, eps)));
+            println!("    at eps {eps}, one thread takes {one:.2} s, and two are {:.2}× as fast", one / two);
+        }
+    }
+}
+
+/// A trip of 200 cells on a GeoTIFF of 8000 × 8000, beside reading the file.
+fn short_trip(folder: &Path) {
+    const SIDE: usize = 8000;
+    let hills = |x: f32, y: f32| 9.0 * (x / 31.0).sin() * (y / 43.0).cos() + 1.2 * ((x + 2.0 * y) / 9.0).sin();
+    let heights: Vec<_> = (0..SIDE * SIDE).map(|at| hills((at % SIDE) as f32, (at / SIDE) as f32)).collect();
+    let path = folder.join("large.tif");
+    let mut encoder = tiff::encoder::TiffEncoder::new(std::fs::File::create(&path).unwrap()).unwrap();
+    encoder.write_image::<tiff::encoder::colortype::Gray32Float>(SIDE as u32, SIDE as u32, &heights).unwrap();
+    let [info, _] = measure("info", &path, "--cell-size 1");
+    for window in [" --max-detour 2", ""] {
+        let [plan, peak] = measure("plan", &path, &format!("--cell-size 1 --from 4000,4000 --to 4160,4120{window}"));
+        let (ratio, bytes) = (plan / info, peak / (SIDE * SIDE) as f64);
+        println!("a short trip{window}: {plan:.2} s, {ratio:.1}× the time of info, peak {bytes:.1} bytes a cell");
     }
 }
 
@@ -158,4 +186,5 @@ fn main() {
         );
     }
     queries(folder.path());
+    short_trip(folder.path());
 }

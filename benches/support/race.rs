@@ -4,6 +4,20 @@ use std::time::{Duration, Instant};
 
 use criterion::{Criterion, SamplingMode};
 
+/// How many pairs of nodes a race takes.
+pub const QUERIES: usize = 50;
+
+/// A runner that evaluates an expression for one of `queries`.
+macro_rules! runner {
+    ($name:literal, $queries:expr, |$query:pat_param| $work:expr) => {
+        ($name, &mut |number: usize| {
+            let $query = $queries[number];
+            std::hint::black_box(&$work);
+        })
+    };
+}
+pub(crate) use runner;
+
 /// A name, and the code for the query with a given number.
 pub type Runner<'a> = (&'a str, &'a mut dyn FnMut(usize));
 

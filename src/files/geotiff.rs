@@ -29,7 +29,7 @@ pub(super) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
                 value == void
                     || (layout.is_single_float() && (value - void).abs() <= 1e-6 * void.abs() && void.is_finite())
             };
-            values.iter_mut().filter(|value| is_void(**value)).for_each(|value| *value = f64::NAN);
+            values.drop_voids(is_void);
         }
 
         let directory: Vec<u16> =

@@ -45,7 +45,8 @@ pub(super) fn heights(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, P
     if coloured > 0 {
         source.warn(format!("{coloured} pixels are not grey; their red channel gives the height"));
     }
-    let values = image.pixels().map(|(colour, alpha)| if alpha == 0 { f64::NAN } else { colour[0].into() }).collect();
+    let values: Vec<f64> =
+        image.pixels().map(|(colour, alpha)| if alpha == 0 { f64::NAN } else { colour[0].into() }).collect();
     let grid = source.grid(image.width, image.height, None)?;
     Ok(Raster::new(source, grid, values, Meaning::Shades(image.white.into())))
 }

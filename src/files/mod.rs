@@ -33,6 +33,7 @@ mod scan;
 mod table;
 mod text;
 mod tiff_samples;
+mod values;
 mod xyz;
 
 pub use self::edge_list::{EdgeList, Weighted};

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::reader::Source;
+use super::values::Values;
 use super::{FileError, Loaded, Problem};
 use crate::terrain::{Cell, Grid, HeightMap, Position, Survey, TerrainError, TerrainGraph};
 
@@ -11,7 +12,7 @@ use crate::terrain::{Cell, Grid, HeightMap, Position, Survey, TerrainError, Terr
 pub struct Raster {
     path: PathBuf,
     grid: Grid,
-    values: Vec<f64>,
+    values: Values,
     /// The factor and the offset that give metres, unless only the user can know them.
     to_metres: Option<[f64; 2]>,
 }
@@ -27,7 +28,8 @@ pub(super) enum Meaning {
 
 impl Raster {
     /// Takes `values` in which what the file declares missing is NaN.
-    pub(super) fn new(source: &mut Source<'_>, grid: Grid, mut values: Vec<f64>, meaning: Meaning) -> Self {
+    pub(super) fn new(source: &mut Source<'_>, grid: Grid, values: impl Into<Values>, meaning: Meaning) -> Self {
+        let mut values = values.into();
         let to_metres = match meaning {
             Meaning::Shades(white) => source.reader.height_scale.map(|metres| [metres / white, 0.0]),
             Meaning::Heights(scale) => {
@@ -35,9 +37,13 @@ impl Raster {
                     [-9999.0, -32768.0, -32767.0, -99999.0, -999999.0].contains(&value) || value.abs() > 1e30
                 };
                 let (mut count, mut example) = (0, 0.0);
-                for value in values.iter_mut().filter(|value| is_void(**value)) {
-                    (count, example, *value) = (count + 1, *value, f64::NAN);
-                }
+                values.drop_voids(|value| {
+                    let is_void = is_void(value);
+                    if is_void {
+                        (count, example) = (count + 1, value);
+                    }
+                    is_void
+                });
                 if count > 0 {
                     source.warn(format!("{count} cells hold {example:?}, which the file does not declare as no-data; they count as missing"));
                 }
@@ -55,12 +61,17 @@ impl Raster {
 
     /// All values, row by row, with NaN where one is missing.
     pub fn values(&self) -> &[f64] {
-        &self.values
+        self.values.as_slice()
+    }
+
+    /// The same as [`Self::values`], which may have to make a wider copy of them first.
+    pub fn iter_values(&self) -> impl Iterator<Item = f64> + Clone {
+        self.values.iter()
     }
 
     /// The value of a cell, unless it is missing or outside.
     pub fn get(&self, cell: Cell) -> Option<f64> {
-        Some(self.values[self.grid.index(cell)?]).filter(|value| !value.is_nan())
+        Some(self.values.get(self.grid.index(cell)?)).filter(|value| !value.is_nan())
     }
 
     /// The values as heights in metres.

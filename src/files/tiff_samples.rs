@@ -11,6 +11,7 @@ use tiff::tags::Tag;
 use super::Problem;
 use super::geotiff::Tiff;
 use super::reader::Source;
+use super::values::Values;
 
 /// How the first image of a TIFF is stored.
 pub(super) struct Layout {
@@ -91,25 +92,32 @@ impl Layout {
     }
 
     /// The first band, row by row. Transparent cells and absent chunks are NaN.
-    pub fn first_band(&self, bytes: &[u8]) -> Result<Vec<f64>, Problem> {
-        let mut values = self.band(bytes, 0)?;
+    pub fn first_band(&self, bytes: &[u8]) -> Result<Values, Problem> {
+        let mut values: Values = if self.size <= 2 || self.is_single_float() {
+            self.band(bytes, 0, |value| value as f32)?.into()
+        } else {
+            self.band(bytes, 0, |value| value)?.into()
+        };
         if let Some(band) = self.alpha {
-            values
-                .iter_mut()
-                .zip(self.band(bytes, band)?)
-                .filter(|(_, alpha)| *alpha == 0.0)
-                .for_each(|(value, _)| *value = f64::NAN);
+            let mut is_clear = self.band(bytes, band, |alpha| alpha == 0.0)?.into_iter();
+            values.drop_voids(|_| is_clear.next() == Some(true));
         }
         Ok(values)
     }
 
-    fn band(&self, bytes: &[u8], band: usize) -> Result<Vec<f64>, Problem> {
+    /// The values of a band, each as `convert` makes it.
+    fn band<T: Clone + Default>(
+        &self,
+        bytes: &[u8],
+        band: usize,
+        convert: impl Fn(f64) -> T,
+    ) -> Result<Vec<T>, Problem> {
         let [chunk_width, chunk_height] = self.chunk;
         let (across, down) = (self.width.div_ceil(chunk_width), self.height.div_ceil(chunk_height));
         let (plane, lane, lanes) = if self.planar { (band, 0, 1) } else { (0, band, self.bands) };
         let places = self.places.get(plane * across * down..(plane + 1) * across * down);
         let places = places.ok_or_else(|| Problem::invalid("the TIFF lists too few tiles for its size"))?;
-        let (mut values, row_bytes) = (vec![0.0; self.width * self.height], chunk_width * lanes * self.size);
+        let (mut values, row_bytes) = (vec![T::default(); self.width * self.height], chunk_width * lanes * self.size);
         for (index, &(offset, length)) in places.iter().enumerate() {
             let (top, left) = (index / across * chunk_height, index % across * chunk_width);
             let (rows, columns) = (chunk_height.min(self.height - top), chunk_width.min(self.width - left));
@@ -120,14 +128,14 @@ impl Layout {
             for row in 0..rows {
                 let cells = &mut values[(top + row) * self.width + left..][..columns];
                 let Some(stored) = data.get_mut(row * row_bytes..(row + 1) * row_bytes) else {
-                    cells.fill(f64::NAN);
+                    cells.fill(convert(f64::NAN));
                     continue;
                 };
                 let words = self.words(stored, lanes)?;
                 cells
                     .iter_mut()
                     .zip(words[lane..].iter().step_by(lanes))
-                    .for_each(|(cell, &word)| *cell = self.value(word));
+                    .for_each(|(cell, &word)| *cell = convert(self.value(word)));
             }
         }
         Ok(values)

@@ -5,6 +5,7 @@ mod closure;
 mod compact;
 mod hash;
 mod petgraph;
+mod tiles;
 
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -12,6 +13,7 @@ use std::hash::Hash;
 pub use self::closure::{Successors, successors, successors_mut};
 pub use self::compact::CompactGraph;
 pub use self::petgraph::{WithCosts, with_costs};
+pub(crate) use self::tiles::{AREA, SIDE, STEPS, ScoredTile, Scorer, TileCosts, TileStore, Tiles, Tiling};
 pub(crate) use self::{adjacency::Adjacency, hash::NodeMap};
 use crate::cost::{Cost, Summable};
 use crate::error::{BoxError, Error};
@@ -63,6 +65,22 @@ pub trait Graph<C1: Cost, C2: Cost> {
     /// Whether every cost and index was checked when the graph was made. Only for this crate's own graphs.
     #[doc(hidden)]
     const CHECKED: bool = false;
+
+    /// Whether [`tiles`](Self::tiles) gives any. Only for this crate's own graphs.
+    #[doc(hidden)]
+    const TILED: bool = false;
+
+    /// The graph as the tile kernel reads it, with the same indices.
+    #[doc(hidden)]
+    fn tiles(&self) -> Option<Tiles<'_>> {
+        None
+    }
+
+    /// The name of an edge of the tiles, by its heading.
+    #[doc(hidden)]
+    fn edge_along(_heading: u8) -> Option<Self::Edge> {
+        None
+    }
 
     /// The edges that leave `node`, as `(to, edge, c1, c2)`, always in the same order.
     fn outgoing(&self, node: Self::Node) -> impl Iterator<Item = (Self::Node, Self::Edge, C1, C2)>;

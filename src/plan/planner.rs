@@ -10,7 +10,7 @@ use super::preparation::Preparation;
 use super::threads::Workers;
 use super::trip::{Destination, Planned};
 use super::{Goal, Reach, Trip};
-use crate::search::{Buffers, EdgeCache, Explorer, Halt, InPlace, Meter};
+use crate::search::{Buffers, EdgeCache, Explorer, Halt, InPlace, Meter, Names, TileNames, Tiled};
 use crate::{Cost, Error, Graph, Limits, Stop};
 
 /// Answers many queries on one graph, and reuses its memory between them.
@@ -136,7 +136,8 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
     ///
     /// This reads every edge, and takes about as long as twenty runs of Dijkstra's algorithm. It
     /// keeps 64 bytes a node, and a copy of the graph unless that is dense and read
-    /// [in place](Graph::IN_PLACE). It does nothing on a graph without dense indices.
+    /// [in place](Graph::IN_PLACE). It does nothing on a graph without dense indices, or on a terrain
+    /// graph, which is faster without.
     ///
     /// The [limits](Self::limits) hold as for one query. If one is met, the planner stays unprepared and
     /// fit for use, and [`preparation_stopped`](Self::preparation_stopped) tells which.
@@ -154,7 +155,9 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
     /// As [`Self::prepare`]. The planner is then unprepared.
     pub fn prepare_in_place(&mut self) -> Result<(), Error> {
         let (graph, workspace) = (self.graph.borrow(), &mut self.workspace);
-        let Some(bound) = index_bound(graph)?.filter(|_| workspace.preparation.is_none()) else { return Ok(()) };
+        let Some(bound) = index_bound(graph)?.filter(|_| workspace.preparation.is_none() && !G::TILED) else {
+            return Ok(());
+        };
         let outcome = Preparation::new(graph, bound, &mut Meter::start(&workspace.limits, false, !G::IN_PLACE));
         let outcome = outcome.map(|preparation| workspace.preparation = Some(Arc::new(preparation)));
         workspace.preparation_stopped = Halt::into_stop(outcome)?;
@@ -293,7 +296,14 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
         let (graph, workspace, sources) = (self.graph.borrow(), &mut self.workspace, Vec::from_iter(sources));
         check_nodes(graph, "the list of sources", &sources)?;
         let (bound, prepared) = (index_bound(graph)?, workspace.preparation.is_some());
-        let meter = workspace.start(bound.is_none(), G::IN_PLACE);
+        let meter = workspace.start(bound.is_none(), G::IN_PLACE || G::TILED);
+        if G::TILED
+            && let Some(tiles) = graph.tiles()
+        {
+            let names = TileNames(InPlace::new(graph, true)?, tiles.tiling);
+            let roots = names.numbers(&sources)?;
+            return Reach::on_tiles(&Tiled::new(tiles, &roots, &[])?, &names, &mut workspace.buffers, meter, &sources);
+        }
         let tree = &mut workspace.buffers.tree;
         if G::IN_PLACE {
             let net = InPlace::new(graph, prepared)?;

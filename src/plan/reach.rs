@@ -17,7 +17,7 @@ use crate::{Cost, Error, Stop};
 #[derive(Clone, Debug)]
 pub struct Reach<N, E, C1, C2> {
     pub(super) entries: Vec<Entry<N, E>>,
-    /// The entry of each node's own route, the sources first. Where floats tie, a route can start with
+    /// The entry of each node's own route. Where floats tie, a route can start with
     /// one that is not the safest to its own end. Such entries are not listed here.
     pub(super) safest: Vec<u32>,
     /// Each node's entry. Drawing a whole raster does not need it.

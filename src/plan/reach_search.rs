@@ -3,7 +3,9 @@
 use super::Reach;
 use super::reach::Entry;
 use crate::graph::NodeMap;
-use crate::search::{Direction, EdgeNames, Growth, Halt, Meter, Network, Objective, Tree, unmirrored};
+use crate::search::{
+    Buffers, Direction, EdgeNames, Growth, Halt, Meter, Network, Objective, SafestRoutes, Tiled, Tree, unmirrored,
+};
 use crate::{Cost, Error};
 
 /// Labels become entries in batches of at least this many, so that little is left to do after a stop.
@@ -30,6 +32,43 @@ impl<N: Copy, E: Copy, C1: Cost, C2: Cost> Reach<N, E, C1, C2> {
         }
         Ok(Self::from_entries(search.entries, search.safest, stopped))
     }
+
+    /// On a grid, two sweeps do it. They have nothing to show until they are done, and need sums that fit 31
+    /// bits. Otherwise a tree does it.
+    pub(super) fn on_tiles(
+        net: &Tiled<'_>,
+        names: &impl EdgeNames<N, E>,
+        buffers: &mut Buffers,
+        mut meter: Meter,
+        sources: &[N],
+    ) -> Result<Self, Error> {
+        let mut entries = None;
+        if !meter.can_be_interrupted() {
+            Halt::into_stop(entries_by_sweeps(net, names, buffers, &mut meter).map(|found| entries = found))?;
+        }
+        let Some(entries) = entries else { return Self::new(net, names, &mut buffers.tree, meter, sources) };
+        let safest = (0..entries.len() as u32).collect();
+        Ok(Self::from_entries(entries, safest, None))
+    }
+}
+
+fn entries_by_sweeps<N, E>(
+    net: &Tiled<'_>,
+    names: &impl EdgeNames<N, E>,
+    buffers: &mut Buffers,
+    meter: &mut Meter,
+) -> Result<Option<Vec<Entry<N, E>>>, Halt> {
+    let Some(routes) = SafestRoutes::new(net, buffers, meter)? else { return Ok(None) };
+    let (nodes, mut places): (Vec<_>, _) = (routes.nodes().collect(), vec![0; net.len()]);
+    meter.look(nodes.len() * (size_of::<Entry<N, E>>() + 24))?;
+    nodes.iter().zip(0..).for_each(|(&node, place)| places[node as usize] = place);
+    let mut entries = Vec::with_capacity(nodes.len());
+    for node in nodes {
+        let (totals, last_edge) = routes.route_to(node);
+        let from = last_edge.map(|step| names.edge(step).map(|name| (places[step.from as usize], name))).transpose()?;
+        entries.push(Entry { node: names.node(node)?, totals, overflow: 0, from });
+    }
+    Ok(Some(entries))
 }
 
 struct ReachSearch<'a, Net, Names, N, E> {
@@ -50,8 +89,8 @@ impl<Net: Network, Names: EdgeNames<N, E>, N: Copy, E: Copy> ReachSearch<'_, Net
         loop {
             let outcome = self.scan(growth, batch);
             let labels: Vec<_> = (self.entries.len() as u32..self.tree.labels.len() as u32).collect();
-            // A hub's edges are read again for each batch. One as large as they are many keeps that linear.
-            batch = BATCH.max(self.add_entries(&labels, |parent| parent)? / 16);
+            // A hub's edges are read again for each batch. One in proportion to them keeps that linear.
+            batch = BATCH.max(self.add_entries(&labels, |parent| parent)? / 4);
             self.safest.extend(labels);
             self.meter.held = size_of_val(&self.entries[..]) + size_of_val(&self.safest[..]);
             if !outcome? {

@@ -6,7 +6,7 @@ use super::planner::{Workspace, check_nodes, index_bound};
 use super::trip::{Destination, LowerBound, Planned};
 use super::{Routes, Trip};
 use crate::cost::{Arithmetic, Summable, Total, Totals};
-use crate::search::{Buffers, Explorer, InPlace, Landmarks, Meter, Names, Network, SINK, Search};
+use crate::search::{Buffers, Explorer, InPlace, Landmarks, Meter, Names, Network, SINK, Search, TileNames, Tiled};
 use crate::{Cost, Error, Graph};
 
 /// The [`Parallel`] for one kind of network.
@@ -37,17 +37,24 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'_, G, C1, C2> {
         }
 
         let bound = index_bound(graph)?;
-        let stored = (G::IN_PLACE || workspace.preparation.is_some()) && is_goal.is_none();
+        let stored = (G::IN_PLACE || G::TILED || workspace.preparation.is_some()) && is_goal.is_none();
         let meter = workspace.start(query.is_exponential(Arithmetic::of::<C1, C2>()) || bound.is_none(), stored);
         let Workspace { preparation, cache, buffers, .. } = workspace;
         let preparation = preparation.as_deref().filter(|_| stored);
         let landmarks = preparation.map(|preparation| &preparation.landmarks);
         let request = Request { graph, sources: &sources, targets, lower_bound, landmarks, query, meter, buffers };
 
-        if let Some(copy) = preparation.and_then(|preparation| preparation.copy.as_ref()) {
+        if G::TILED
+            && let Some(tiles) = graph.tiles().filter(|_| is_goal.is_none())
+        {
+            let names = TileNames(InPlace::new(graph, true)?, tiles.tiling);
+            let starts = names.numbers(&sources)?;
+            let net = Tiled::new(tiles, &starts, &names.numbers(targets)?)?;
+            request.answer(&net, &names, on_workers!(workspace, tiled))
+        } else if let Some(copy) = preparation.and_then(|preparation| preparation.copy.as_ref()) {
             let net = copy.contracted.between(&(graph, copy).numbers(&[&sources, targets].concat())?);
             request.answer(&net, &(graph, copy), on_workers!(workspace, shortcuts))
-        } else if G::IN_PLACE && is_goal.is_none() {
+        } else if const { G::IN_PLACE && !G::TILED } && is_goal.is_none() {
             let net = InPlace::new(graph, landmarks.is_some())?;
             request.answer(&net, &net, on_workers!(workspace, in_place))
         } else {
@@ -102,6 +109,8 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Request<'_, G, C1, C2> {
             None => (None, [true; 2]),
         };
 
+        // A grid steers by its own bounds, on length alone.
+        let unguided = if G::TILED && !targets.is_empty() { [false, true] } else { unguided };
         let mut search = Search { potential, unguided, ..Search::new(net, &starts, &goals, buffers, meter) };
         let answer = query.answer(&mut search, threads)?;
         if answer.paths.is_empty() && answer.stopped.is_none() {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::Planner;
 use super::hull::{Findings, Hull, Visit};
-use crate::search::{Buffers, Halt, InPlace, Meter, Network, Search, Shortcuts, SumOf};
+use crate::search::{Buffers, Halt, InPlace, Meter, Network, Search, Shortcuts, SumOf, Tiled};
 use crate::{Cost, Graph};
 
 /// The buffers of a query's threads, and the code that runs them. That code needs a graph that is
@@ -47,6 +47,17 @@ runners! {
     ShortcutsRunner<C1, C2>, shortcuts, Shortcuts<'g, SumOf<C1>, SumOf<C2>>;
 }
 
+impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Workers<G, C1, C2> {
+    pub fn tiled<'g>(
+        &mut self,
+        hull: &mut Hull,
+        search: &mut Search<'_, Tiled<'g>>,
+        visit: Visit<'_, Tiled<'g>>,
+    ) -> Result<(), Halt> {
+        visit_in_parallel(hull, search, visit, &mut self.buffers)
+    }
+}
+
 impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Default for Workers<G, C1, C2> {
     fn default() -> Self {
         Self { buffers: Vec::new(), in_place: None, shortcuts: None }
@@ -67,7 +78,7 @@ where
 {
     /// Lets each hull query search its gaps on up to `count` threads of rayon's current pool.
     ///
-    /// It applies to a prepared planner or a graph that is read in place, with no cap on work or
+    /// It applies to terrain, a prepared planner or a graph that is read in place, with no cap on work or
     /// memory. For many queries, [`batch`](Self::batch) gains more.
     #[must_use]
     pub fn threads(mut self, count: usize) -> Self {
@@ -135,7 +146,7 @@ fn visit_in_parallel<N: Network + Sync>(
     visit: Visit<'_, N>,
     buffers: &mut [Buffers],
 ) -> Result<(), Halt> {
-    if search.meter.is_capped() {
+    if buffers.is_empty() || search.meter.is_capped() {
         return Ok(());
     }
     let shared = Mutex::new(Shared { hull, idle: buffers.iter_mut().collect(), searches: 0, outcome: Ok(()) });

@@ -72,7 +72,8 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
     /// Steers the search by what any route from a node to the goal costs at least.
     ///
     /// It must be *consistent*: zero at the goal, and falling along an edge by no more than the edge
-    /// costs. It takes the place of [`Graph::lower_bound`]. A prepared planner uses its own bounds.
+    /// costs. It takes the place of [`Graph::lower_bound`]. A prepared planner and a terrain graph
+    /// use their own bounds.
     pub fn lower_bound(self, lower_bound: impl Fn(G::Node) -> (C1, C2) + 'p) -> Self {
         Self { lower_bound: Some(Box::new(lower_bound)), ..self }
     }

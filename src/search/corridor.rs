@@ -6,18 +6,46 @@ use super::gap::Gap;
 use super::meter::Halt;
 use super::network::{Direction, Network, Path};
 use super::objective::Objective;
-use super::sweep::SLACK;
+use super::region::{NodeSet, Region};
+use super::sweep::{Guide, SLACK, Sweep, Tight};
 use super::tree::Growth;
 use super::weights::Weights;
 use super::{Search, unmirrored};
-use crate::cost::{Summable, Total, Totals};
+use crate::cost::{Total, Totals};
 
 /// The nodes that the routes still wanted can pass, each with lower bounds on its distance to the
 /// goals at three weights, from steep to shallow.
 #[derive(Debug)]
 pub(crate) struct Corridor {
     weights: [Weights; 3],
-    nodes: Vec<(u32, [f32; 3])>,
+    /// The sweep's blocks of nodes, in order.
+    blocks: Vec<u32>,
+    /// Block by block, its nodes' bounds at each weight in turn. The middle one is infinite outside.
+    bounds: Vec<f32>,
+}
+
+impl Corridor {
+    /// Each block of `size` nodes, with its three lists of bounds.
+    #[inline(always)]
+    fn iter(&self, size: usize) -> impl Iterator<Item = (u32, [&[f32]; 3])> {
+        let thirds =
+            self.bounds.chunks_exact(3 * size).map(move |all| [0, 1, 2].map(|third| &all[third * size..][..size]));
+        self.blocks.iter().copied().zip(thirds)
+    }
+
+    #[inline(always)]
+    fn iter_mut(&mut self, size: usize) -> impl Iterator<Item = (u32, [&mut [f32]; 3])> {
+        let thirds = self.bounds.chunks_exact_mut(3 * size).map(move |all| {
+            let (steep, rest) = all.split_at_mut(size);
+            let (middle, shallow) = rest.split_at_mut(size);
+            [steep, middle, shallow]
+        });
+        self.blocks.iter().copied().zip(thirds)
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.blocks[..]) + size_of_val(&self.bounds[..])
+    }
 }
 
 /// The routes that a sweep must cover.
@@ -33,29 +61,7 @@ pub(super) struct Scope {
 impl Scope {
     /// This scope's part of the memory that its corridor takes.
     pub fn bytes(&self) -> usize {
-        self.corridor.as_ref().map_or(0, |(corridor, _)| size_of_val(&corridor.nodes[..]) / Arc::strong_count(corridor))
-    }
-}
-
-/// A set of nodes, one bit each.
-#[derive(Debug)]
-pub(crate) struct Region(Vec<u64>);
-
-impl Region {
-    fn new(len: usize, nodes: impl Iterator<Item = u32>) -> Self {
-        let mut words = vec![0; len.div_ceil(64)];
-        nodes.for_each(|node| words[node as usize / 64] |= 1 << (node % 64));
-        Self(words)
-    }
-
-    #[inline(always)]
-    pub fn contains(&self, node: u32) -> bool {
-        self.0.get(node as usize / 64).is_some_and(|word| word >> (node % 64) & 1 != 0)
-    }
-
-    fn nodes(&self) -> impl Iterator<Item = u32> {
-        let words = (0..).zip(&self.0).filter(|(_, word)| **word != 0);
-        words.flat_map(|(place, _)| 64 * place..64 * place + 64).filter(|&node| self.contains(node))
+        self.corridor.as_ref().map_or(0, |(corridor, _)| corridor.bytes() / Arc::strong_count(corridor))
     }
 }
 
@@ -64,162 +70,158 @@ impl<N: Network> Search<'_, N> {
     pub fn vertex_in(&mut self, gap: &Gap) -> Result<Option<Path>, Halt> {
         self.searches += 1;
         self.meter.look(0)?;
-        let weights = gap.scope.weights;
+        let (weights, objective) = (gap.scope.weights, Objective::Weighted(gap.scope.weights));
         self.enter(&gap.scope);
-        let best = match self.attempt(self.allowance(), |search| search.sweep_out(&gap.scope, search.goals))? {
-            Some(nearest) if nearest >= weights.no_gain_from(N::SUMS, gap.ends[0]) => None,
-            Some(nearest) => Some(self.follow_tight_edges(weights, nearest)?),
-            // The best route is so much cheaper than the ends that the sweep is too coarse to stop at it.
-            None => self.search_exactly(Objective::Weighted(weights), Total::MAX)?,
-        };
+        let best =
+            match self.attempt(self.allowance(), |search| search.sweep_on(Direction::Forward, search.goals, 0.0))? {
+                Some(nearest) if nearest >= weights.no_gain_from(N::SUMS, gap.ends[0]) => None,
+                Some(_) => {
+                    self.follow_tight_edges(objective, weights, |least| weights.prefers(N::SUMS, least, gap.ends[0]))?
+                }
+                // The best route is so much cheaper than the ends that the sweep is too coarse to stop at it.
+                None => self.search_exactly(objective, Total::MAX)?,
+            };
         Ok(best.filter(|path| gap.is_split_by(N::SUMS, path.totals)))
     }
 
+    /// The best route, if one with its totals `is_wanted`, after a sweep at these `weights` has reached the goals.
     /// The sweep rounds, so the exact search chooses among the routes that it could not tell apart.
-    fn follow_tight_edges(&mut self, weights: Weights, nearest: f64) -> Result<Path, Halt> {
-        self.net.seal();
-        let (sweep, tree) = (&self.buffers.sweep, &mut self.buffers.tree);
-        let near = |goal: &u32| sweep.distance(*goal).is_some_and(|distance| distance <= nearest + SLACK);
-        let roots: Vec<u32> = self.goals.iter().copied().filter(near).collect();
-        let backward = Growth::spanning(Objective::Weighted(weights), Direction::Backward, &roots);
-        let weigh = weigher::<N>(weights);
-        let tight = |to, from, a, b| sweep.is_tight(from, to, weigh(a, b));
-        let path = tree.best_path(self.net, &Growth { goals: self.sources, ..backward }, &mut self.meter, tight)?;
-        Ok(path.ok_or_else(unmirrored)?)
+    #[inline(never)]
+    pub(super) fn follow_tight_edges(
+        &mut self,
+        objective: Objective,
+        weights: Weights,
+        is_wanted: impl Fn(Totals) -> bool,
+    ) -> Result<Option<Path>, Halt> {
+        let (mut slack, mut is_enough) = (N::Sweep::rounding(self.net), false);
+        loop {
+            let nearest = self.sweep_on(Direction::Forward, self.goals, slack)?;
+            self.net.seal();
+            let (sweep, tree) = (&*N::Sweep::within(&mut self.buffers.sweeps), &mut self.buffers.tree);
+            let is_near = |goal: &u32| sweep.distance(*goal).is_some_and(|distance| distance <= nearest + slack);
+            let roots: Vec<u32> = self.goals.iter().copied().filter(is_near).collect();
+            let backward = Growth { goals: self.sources, ..Growth::spanning(objective, Direction::Backward, &roots) };
+            let (tight, any) = (Tight { net: self.net, sweep, slack }, |_, _, _, _| true);
+            let least = tree.grow_to_goal(&tight, &backward, &mut self.meter, &any)?.ok_or_else(unmirrored)?;
+
+            // No edge of a better route is slacker than this one's whole weight is over the sweep's.
+            let totals = tree.labels[least].totals;
+            let needed = weights.weigh(N::SUMS, totals) + weights.tie(N::SUMS, totals) - nearest;
+            if is_enough || needed <= slack {
+                return is_wanted(totals)
+                    .then(|| tree.settled_path(&tight, &backward, &mut self.meter, &any, least))
+                    .transpose();
+            }
+            (slack, is_enough) = (slack + needed, true);
+        }
     }
 
     /// Gives those `parts` of `gap` that are still open a narrower corridor, where that pays. It goes on
     /// from [`Self::vertex_in`].
     pub fn narrow(&mut self, gap: &Gap, parts: &mut [Gap]) -> Result<(), Halt> {
         // A corridor takes two more sweeps, which pays at every other level.
-        if gap.has_own_corridor || parts.is_empty() {
+        if gap.has_own_corridor
+            || parts.is_empty()
+            || self.attempt(self.allowance(), Self::sweep_rest_and_back)?.is_none()
+        {
             return Ok(());
         }
-        if self.attempt(self.allowance(), |search| search.sweep_rest_and_back(&gap.scope))?.is_none() {
-            return Ok(());
-        }
+        let side_of = |part: &Gap| usize::from(part.ends[0] != gap.ends[0]);
         let corridor = Arc::new(match &gap.scope.corridor {
             Some((parent, side)) => self.corridor_within(gap, parent, *side),
-            None => self.first_corridor(gap)?,
+            None => self.first_corridor(gap, [0, 1].map(|side| parts.iter().any(|part| side_of(part) == side)))?,
         });
         for part in parts {
-            let side = usize::from(part.ends[0] != gap.ends[0]);
-            (part.scope.corridor, part.has_own_corridor) = (Some((Arc::clone(&corridor), side)), true);
+            (part.scope.corridor, part.has_own_corridor) = (Some((Arc::clone(&corridor), side_of(part))), true);
         }
         Ok(())
     }
 
     /// The nodes just swept, with the bounds on either side taken from the corridor that they lie in.
-    fn corridor_within(&self, gap: &Gap, parent: &Corridor, side: usize) -> Corridor {
-        let sweep = &self.buffers.sweep;
-        let mut nodes = Vec::with_capacity(sweep.reached());
-        nodes.extend(parent.nodes.iter().filter_map(|&(node, bounds)| {
-            Some((node, [bounds[side], bound_of(sweep.distance(node)?), bounds[side + 1]]))
-        }));
-        Corridor { weights: [parent.weights[side], gap.scope.weights, parent.weights[side + 1]], nodes }
+    fn corridor_within(&mut self, gap: &Gap, parent: &Corridor, side: usize) -> Corridor {
+        let (sweep, size) = (&*self.sweep(), N::Sweep::BLOCK);
+        let (mut blocks, mut bounds) =
+            (Vec::with_capacity(sweep.admitted().len()), Vec::with_capacity(3 * size * sweep.admitted().len()));
+        for (block, inherited) in parent.iter(size).filter(|&(block, _)| sweep.has_reached(block)) {
+            blocks.push(block);
+            let middle = bounds.len() + size;
+            [side, side, side + 1].into_iter().for_each(|third| bounds.extend_from_slice(inherited[third]));
+            sweep.write_distances(block, f32::INFINITY, &mut bounds[middle..][..size]);
+        }
+        Corridor { weights: [parent.weights[side], gap.scope.weights, parent.weights[side + 1]], blocks, bounds }
     }
 
-    /// The nodes just swept, with the bounds on either side from the potential or from two more sweeps.
-    fn first_corridor(&mut self, gap: &Gap) -> Result<Corridor, Halt> {
-        // In order, since every gap below runs through this list, as the potential runs through its own.
-        let mut reached: Vec<u32> = self.buffers.sweep.distances().map(|(node, _)| node).collect();
-        reached.sort_unstable();
-        let with_bounds = |node| {
-            let distance = self.buffers.sweep.distance(node).unwrap_or(0.0);
-            let left = self.potential.map_or([0; 2], |potential| potential(node));
-            let [steep, shallow] = gap.found_at.map(|weights| bound_of(weights.weigh(N::SUMS, left).min(1.0)));
-            (node, [steep, bound_of(distance), shallow])
-        };
-        let mut nodes: Vec<_> = reached.into_iter().map(with_bounds).collect();
+    /// The nodes just swept, with the bounds on each side that is `wanted` from the potential or from one more sweep.
+    fn first_corridor(&mut self, gap: &Gap, wanted: [bool; 2]) -> Result<Corridor, Halt> {
+        let (net, size, guide) =
+            (self.net, N::Sweep::BLOCK, Guide { potential: self.potential, region: None, size: 0 });
+        let sweep = &*self.sweep();
+        let mut blocks: Vec<u32> = sweep.admitted().iter().copied().filter(|&block| sweep.has_reached(block)).collect();
+        blocks.sort_unstable();
+        let weights = [gap.found_at[0], gap.scope.weights, gap.found_at[1]];
+        let mut corridor = Corridor { weights, bounds: vec![0.0; 3 * size * blocks.len()], blocks };
+        for (block, [steep, middle, shallow]) in corridor.iter_mut(size) {
+            sweep.write_distances(block, f32::INFINITY, middle);
+            N::Sweep::write_potentials(net, guide, block, gap.found_at, [steep, shallow]);
+        }
 
         let unguided = self.unguided;
-        for (side, weights) in gap.found_at.into_iter().enumerate().filter(|(side, _)| unguided[*side]) {
-            let sweep = &mut self.buffers.sweep;
-            sweep.reset(self.net.len(), 1.0);
-            nodes.iter().for_each(|&(node, _)| sweep.admit(node, 0.0));
-            sweep.start(self.goals, nodes.len());
-            self.sweep_within(Direction::Backward, weights, &[])?;
-            for (node, bounds) in &mut nodes {
-                bounds[2 * side] = bound_of(self.buffers.sweep.distance(*node).unwrap_or(1.0));
-            }
+        for side in (0..2).filter(|&side| unguided[side] && wanted[side]) {
+            let (goals, sweep) = (self.goals, self.sweep());
+            sweep.reset(net, gap.found_at[side], 1.0);
+            corridor.iter(size).for_each(|(block, [_, middle, _])| sweep.admit(block, [0.0; 2], [middle; 2]));
+            sweep.start(net, goals);
+            self.sweep_on(Direction::Backward, &[], 0.0)?;
+            let sweep = self.sweep();
+            corridor.iter_mut(size).for_each(|(block, bounds)| sweep.write_distances(block, 1.0, bounds[2 * side]));
         }
-        Ok(Corridor { weights: [gap.found_at[0], gap.scope.weights, gap.found_at[1]], nodes })
+        Ok(corridor)
     }
 
-    /// Keeps every later search to the nodes that a route within `limits` can pass, and a few more.
-    pub fn confine(&mut self, limits: Totals) -> Result<(), Halt> {
+    /// The nodes that a route within `limits` can pass, and a few more.
+    pub(super) fn sweep_region(&mut self, limits: Totals) -> Result<Region, Halt> {
         let weights = Weights::for_limits(N::SUMS, limits);
         let finite = [0, 1].map(|i| if limits[i] == N::SUMS[i].unlimited() { 0 } else { limits[i] });
-        let scope = Scope { weights, limit: weights.weigh(N::SUMS, finite) + 2.0 * SLACK, corridor: None };
-        self.enter(&scope);
-        self.sweep_rest_and_back(&scope)?;
-        self.region = Some(Region::new(self.net.len(), self.buffers.sweep.distances().map(|(node, _)| node)));
-        Ok(())
+        self.enter(&Scope { weights, limit: weights.weigh(N::SUMS, finite) + 2.0 * SLACK, corridor: None });
+        self.sweep_rest_and_back()?;
+        Ok(Region::Nodes(NodeSet::new(self.net.len(), self.sweep().nodes())))
+    }
+
+    pub(super) fn sweep(&mut self) -> &mut N::Sweep {
+        N::Sweep::within(&mut self.buffers.sweeps)
     }
 
     /// Sets up the sweep from the sources.
     fn enter(&mut self, scope: &Scope) {
-        let (sweep, potential) = (&mut self.buffers.sweep, self.potential);
-        let bound = |node| potential.map_or(0.0, |potential| scope.weights.weigh(N::SUMS, potential(node)));
-        sweep.reset(self.net.len(), scope.limit);
-        match (&scope.corridor, &self.region) {
-            (Some((corridor, side)), _) => {
-                let [steep, shallow] = scope.weights.shares(&corridor.weights[*side], &corridor.weights[side + 1]);
-                for &(node, bounds) in &corridor.nodes {
-                    sweep.admit(node, steep * f64::from(bounds[*side]) + shallow * f64::from(bounds[side + 1]));
-                }
-            }
-            (None, Some(region)) => region.nodes().for_each(|node| sweep.admit(node, bound(node))),
-            (None, None) => {
-                self.sources.iter().for_each(|&source| sweep.admit(source, bound(source)));
-                return sweep.start(self.sources, 4 * self.breadth);
-            }
+        let sweep = N::Sweep::within(&mut self.buffers.sweeps);
+        sweep.reset(self.net, scope.weights, scope.limit);
+        let Some((corridor, side)) = &scope.corridor else {
+            let guide = Guide { potential: self.potential, region: self.region.as_ref(), size: 4 * self.breadth };
+            return sweep.start_guided(self.net, self.sources, guide);
+        };
+        let shares = scope.weights.shares(&corridor.weights[*side], &corridor.weights[side + 1]);
+        for (block, [steep, middle, shallow]) in corridor.iter(N::Sweep::BLOCK) {
+            sweep.admit(block, shares, if *side == 0 { [steep, middle] } else { [middle, shallow] });
         }
-        sweep.start(self.sources, sweep.admitted());
+        sweep.start(self.net, self.sources);
     }
 
-    /// Sweeps from the sources to the nearest of `goals` or, without any, up to the limit.
-    fn sweep_out(&mut self, scope: &Scope, goals: &[u32]) -> Result<f64, Halt> {
-        if scope.corridor.is_some() || self.region.is_some() {
-            return self.sweep_within(Direction::Forward, scope.weights, goals);
-        }
-        let bound = |node| self.potential.map_or(0.0, |potential| scope.weights.weigh(N::SUMS, potential(node)));
-        let weigh = weigher::<N>(scope.weights);
-        self.buffers.sweep.run::<N, true>(self.net, Direction::Forward, goals, &mut self.meter, weigh, bound)
+    /// Lets the sweep go on until it is `slack` beyond the nearest of `goals` or, without any, at its limit.
+    fn sweep_on(&mut self, direction: Direction, goals: &[u32], slack: f64) -> Result<f64, Halt> {
+        let guide = Guide { potential: self.potential, region: None, size: 0 };
+        N::Sweep::within(&mut self.buffers.sweeps).run(self.net, direction, guide, goals, slack, &mut self.meter)
     }
 
     /// Ends the sweep from the sources, and sweeps back from the goals with its distances as bounds.
     /// That reaches just the nodes on a route within the limit.
-    pub(super) fn sweep_rest_and_back(&mut self, scope: &Scope) -> Result<(), Halt> {
-        self.sweep_out(scope, &[])?;
+    pub(super) fn sweep_rest_and_back(&mut self) -> Result<(), Halt> {
+        self.sweep_on(Direction::Forward, &[], 0.0)?;
         self.net.seal();
-        let sweep = &mut self.buffers.sweep;
+        let (net, goals, sweep) = (self.net, self.goals, self.sweep());
         sweep.turn();
-        sweep.start(self.goals, sweep.reached());
-        self.sweep_within(Direction::Backward, scope.weights, &[]).map(drop)
+        sweep.start(net, goals);
+        self.sweep_on(Direction::Backward, &[], 0.0).map(drop)
     }
-
-    /// Each direction gets its own copy of the hot loop.
-    #[inline(never)]
-    fn sweep_within(&mut self, direction: Direction, weights: Weights, goals: &[u32]) -> Result<f64, Halt> {
-        let (sweep, meter, weigh) = (&mut self.buffers.sweep, &mut self.meter, weigher::<N>(weights));
-        match direction {
-            Direction::Forward => sweep.run::<N, false>(self.net, Direction::Forward, goals, meter, weigh, |_| 0.0),
-            Direction::Backward => sweep.run::<N, false>(self.net, Direction::Backward, goals, meter, weigh, |_| 0.0),
-        }
-    }
-}
-
-/// The weight of an edge. An impassable one weighs infinity or NaN, and so beats nothing.
-pub(super) fn weigher<N: Network>(weights: Weights) -> impl Fn(N::A, N::B) -> f64 + Copy {
-    let [first, second] = weights.scaled;
-    move |a, b| first * a.real() + second * b.real()
-}
-
-/// A bound that is sure to be under the true value of a swept distance.
-#[inline]
-fn bound_of(distance: f64) -> f32 {
-    (distance - SLACK).max(0.0) as f32
 }
 
 #[cfg(test)]
@@ -241,7 +243,7 @@ mod tests {
         let vertex = search.vertex_in(&gap).unwrap().unwrap();
         let mut parts = gap.parts(Flat::<u32, u32>::SUMS, vertex.totals);
         search.narrow(&gap, &mut parts).unwrap();
-        let nodes: Vec<_> = parts[1].scope.corridor.as_ref().unwrap().0.nodes.iter().map(|node| node.0).collect();
+        let nodes = parts[1].scope.corridor.as_ref().unwrap().0.blocks.clone();
         assert_eq!((vertex.totals, nodes), ([30, 30], vec![0, 1, 2, 3, 5]));
     }
 

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use super::meter::{Halt, Meter};
 use super::network::{Direction, Link, Network, Path};
+use super::node_sweep::NodeSweep;
 use crate::Error;
 use crate::cost::Summable;
 use crate::graph::Adjacency;
@@ -70,6 +71,7 @@ pub(crate) struct Explored<'a, 'q, A, B> {
 impl<A: Summable, B: Summable> Network for Explored<'_, '_, A, B> {
     type A = A;
     type B = B;
+    type Sweep = NodeSweep;
     const STORED: bool = false;
 
     #[inline]
@@ -90,7 +92,7 @@ impl<A: Summable, B: Summable> Network for Explored<'_, '_, A, B> {
     }
 
     #[inline]
-    fn open(&self, node: u32, meter: &Meter) -> Result<(), Halt> {
+    fn open(&self, node: u32, meter: &mut Meter) -> Result<(), Halt> {
         let known = &mut **self.known.borrow_mut();
         if known.spans[node as usize].is_none() {
             let start = known.links.len();

@@ -180,7 +180,7 @@ mod tests {
         let explorer = Explorer::new(&graph, None, &mut cache);
         let ([first, second, third], net) = ([0, 1, 2].map(|node| explorer.number(node).unwrap()), explorer.network());
         for (opened, expected) in [(first, vec![first]), (second, vec![first, second])] {
-            net.open(opened, &Meter::unlimited()).unwrap();
+            net.open(opened, &mut Meter::unlimited()).unwrap();
             net.seal();
             assert_eq!(neighbours(&net, Direction::Backward, third), expected);
         }
@@ -191,7 +191,7 @@ mod tests {
         let (graph, mut cache) = (successors(|x: u8| [(x + 1, 1, 1)]), EdgeCache::new());
         let explorer = Explorer::new(&graph, None, &mut cache).with_sink(&|x| x == 7, 0);
         let (goal, net) = (explorer.number(7).unwrap(), explorer.network());
-        net.open(goal, &Meter::unlimited()).unwrap();
+        net.open(goal, &mut Meter::unlimited()).unwrap();
         assert_eq!(neighbours(&net, Direction::Forward, goal), [SINK]);
     }
 }

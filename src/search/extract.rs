@@ -1,10 +1,9 @@
 //! A corridor, copied out for the label search.
 
-use super::corridor::weigher;
 use super::gap::Gap;
 use super::meter::Halt;
 use super::network::{Direction, Flat, Network, Step, cover};
-use super::sweep::SLACK;
+use super::sweep::{SLACK, Sweep};
 use super::{Search, unmirrored};
 use crate::cost::Totals;
 use crate::graph::Adjacency;
@@ -26,12 +25,12 @@ impl<N: Network> Search<'_, N> {
     pub fn extract(&mut self, gap: &Gap, points: &[Totals]) -> Result<Extract<N::A, N::B>, Halt> {
         let weights = gap.scope.weights;
         let limit = points.iter().map(|&point| weights.weigh(N::SUMS, point)).fold(0.0, f64::max) + 2.0 * SLACK;
-        self.buffers.sweep.lower_limit(limit);
-        self.sweep_rest_and_back(&gap.scope)?;
+        self.sweep().lower_limit(limit);
+        self.sweep_rest_and_back()?;
 
-        let (net, sweep, weigh) = (self.net, &self.buffers.sweep, weigher::<N>(weights));
+        let (net, sweep, weigh) = (self.net, &*N::Sweep::within(&mut self.buffers.sweeps), weights.weigher());
         let mut by_rank: Vec<u64> =
-            sweep.distances().map(|(node, _)| u64::from(net.rank(node)) << 32 | u64::from(node)).collect();
+            sweep.nodes().map(|node| u64::from(net.rank(node)) << 32 | u64::from(node)).collect();
         by_rank.sort_unstable();
         let nodes: Vec<u32> = by_rank.into_iter().map(|node| node as u32).collect();
         let numbers = &mut self.buffers.numbers;

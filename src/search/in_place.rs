@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use super::meter::{Halt, Meter};
 use super::network::{Direction, EdgeNames, Names, Network, Step, passable};
+use super::node_sweep::NodeSweep;
 use crate::cost::Totals;
 use crate::graph::check_costs;
 use crate::{Cost, Error, Graph};
@@ -64,6 +65,7 @@ impl<'g, C1: Cost, C2: Cost, G: Graph<C1, C2>> InPlace<'g, G, C1, C2> {
 impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Network for InPlace<'_, G, C1, C2> {
     type A = C1::Number;
     type B = C2::Number;
+    type Sweep = NodeSweep;
 
     fn len(&self) -> usize {
         self.len
@@ -93,7 +95,7 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Network for InPlace<'_, G, C1, C2> {
     }
 
     #[inline]
-    fn open(&self, node: u32, _: &Meter) -> Result<(), Halt> {
+    fn open(&self, node: u32, _: &mut Meter) -> Result<(), Halt> {
         let Some(node) = self.graph.node_at(node as usize).filter(|_| !G::CHECKED && !self.checked) else {
             return Ok(());
         };

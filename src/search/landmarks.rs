@@ -2,6 +2,7 @@
 
 use super::meter::{Halt, Meter};
 use super::network::{Direction, Network};
+use super::node_sweep::NodeSweep;
 use super::objective::Objective;
 use super::sweep::Sweep;
 use super::tree::{Growth, Tree};
@@ -34,19 +35,20 @@ impl Landmarks {
         meter.held += net.len() * (size_of::<Levels>() + 4);
         meter.look(0)?;
         let mut levels = vec![Levels([[0; 2 * COUNT]; 2]); net.len()];
-        let mut sweep = Sweep::default();
+        let mut sweep = NodeSweep::default();
         for slot in 0..COUNT {
             let Some(landmark) = (0..net.len()).max_by_key(|&node| remoteness[node]) else { break };
             for (cost, scale) in scales.into_iter().enumerate() {
                 for (direction, slot, sign) in [(Direction::Backward, slot, 1), (Direction::Forward, COUNT + slot, -1)]
                 {
-                    sweep.reset(net.len(), 1.0);
-                    (0..net.len() as u32).for_each(|node| sweep.admit(node, 0.0));
-                    sweep.start(&[landmark as u32], net.len());
+                    sweep.reset(net, Weights::default(), 1.0);
+                    (0..net.len() as u32).for_each(|node| sweep.admit_node(node, 0.0));
+                    sweep.start(net, &[landmark as u32]);
                     let weigh = |a, b| in_whole_units::<N>(a, b, cost, scale);
-                    sweep.run::<N, false>(net, direction, &[], meter, weigh, |_| 0.0)?;
+                    sweep.scan::<N, false>(net, direction, &[], meter, weigh, |_| 0.0)?;
                     for (node, levels) in (0..).zip(&mut levels) {
-                        let distance = sweep.distance(node).map_or(FAR, |distance| (distance * f64::from(FAR)) as i32);
+                        let distance =
+                            sweep.distance_to(node).map_or(FAR, |distance| (distance * f64::from(FAR)) as i32);
                         levels.0[cost][slot] = sign * distance;
                     }
                 }

@@ -36,6 +36,10 @@ impl Limits {
     /// The cap on memory where none is set and a query might never end: 768 MiB.
     pub const DEFAULT_MEMORY: usize = 768 << 20;
 
+    /// Where no cap on memory is set, how much one query may have a
+    /// [`LazyTerrainGraph`](crate::terrain::LazyTerrainGraph) score: 2 GiB, or 33 million nodes.
+    pub const DEFAULT_SCORING_MEMORY: usize = 2 << 30;
+
     /// The default limits.
     pub fn new() -> Self {
         Self::default()
@@ -56,13 +60,14 @@ impl Limits {
         Self { cancel: Some(flag), ..self }
     }
 
-    /// Stops a query after this many steps. A step scans the edges of one node.
+    /// Stops a query after this many steps. A step scans the edges of one node, and a pass over a
+    /// tile of terrain counts as 16.
     pub fn max_work(self, steps: u64) -> Self {
         Self { work: Some(steps), ..self }
     }
 
-    /// Stops a query when it holds about this many bytes. The graph does not count, nor does the
-    /// spare capacity of buffers.
+    /// Stops a query when it holds about this many bytes. The terrain that it has scored counts. The
+    /// rest of the graph does not, nor does the spare capacity of buffers.
     pub fn max_memory(self, bytes: usize) -> Self {
         Self { memory: Some(bytes), ..self }
     }

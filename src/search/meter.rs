@@ -53,6 +53,10 @@ pub(crate) struct Meter {
     grace: usize,
     /// Bytes in use outside the running search.
     pub held: usize,
+    /// Bytes that the query has had a lazy graph score.
+    pub scored: usize,
+    /// The cap on those and `held` together, if the user set one.
+    own_cap: Option<usize>,
     /// The most nodes that the running search may reach before it gives up.
     pub allowance: usize,
 }
@@ -63,15 +67,21 @@ impl Meter {
         let mut limits = limits.clone();
         let timeout = limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         limits.deadline = limits.deadline.into_iter().chain(timeout).min();
+        let own_cap = limits.memory;
         limits.memory = limits.memory.or(endless.then_some(Limits::DEFAULT_MEMORY));
         let watchful = slow && (limits.deadline.is_some() || limits.cancel.is_some());
         let interval = if watchful { 1 } else { STEPS_BETWEEN_LOOKS };
-        Self { limits, interval, fuel: 0, chores: 0, grace: 0, held: 0, allowance: usize::MAX }
+        Self { limits, interval, fuel: 0, chores: 0, grace: 0, held: 0, scored: 0, own_cap, allowance: usize::MAX }
     }
 
     #[cfg(test)]
     pub fn unlimited() -> Self {
         Self::start(&Limits::new(), false, false)
+    }
+
+    /// Whether anything but memory can stop the query.
+    pub fn can_be_interrupted(&self) -> bool {
+        self.limits.work.is_some() || self.limits.deadline.is_some() || self.limits.cancel.is_some()
     }
 
     /// Whether work or memory is capped. Such a query must run in one fixed order.
@@ -87,6 +97,18 @@ impl Meter {
             self.refuel(bytes())?;
         }
         self.fuel -= 1;
+        Ok(())
+    }
+
+    /// Counts several steps at once.
+    #[inline]
+    pub fn steps(&mut self, mut count: u64, bytes: impl Fn() -> usize) -> Result<(), Halt> {
+        while self.fuel < count {
+            count -= self.fuel;
+            self.fuel = 0;
+            self.refuel(bytes())?;
+        }
+        self.fuel -= count;
         Ok(())
     }
 
@@ -114,6 +136,14 @@ impl Meter {
         self.look_at_memory(bytes)
     }
 
+    /// Looks at the limits before more of a lazy graph is scored, which can take long.
+    pub fn look_before_scoring(&self) -> Result<(), Halt> {
+        if self.own_cap.is_none() && self.scored > Limits::DEFAULT_SCORING_MEMORY {
+            return Err(Halt::Stopped(Stop::Memory));
+        }
+        self.look(0)
+    }
+
     fn look_at_clock(&self) -> Result<(), Halt> {
         if self.limits.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Err(Halt::Stopped(Stop::Cancelled));
@@ -125,7 +155,8 @@ impl Meter {
     }
 
     fn look_at_memory(&self, bytes: usize) -> Result<(), Halt> {
-        let over = self.limits.memory.is_some_and(|cap| self.held + bytes > cap);
+        let over =
+            self.limits.memory.is_some_and(|cap| self.held + bytes + self.own_cap.map_or(0, |_| self.scored) > cap);
         if over { Err(Halt::Stopped(Stop::Memory)) } else { Ok(()) }
     }
 

@@ -1,6 +1,6 @@
 //! The search core that every question shares.
 //!
-//! A [`sweep`] measures distances fast, in floats and in rough order. It only ever yields bounds.
+//! A [`sweep`] measures distances fast, rounded and in rough order. It only ever yields bounds.
 //! A [`tree`] picks routes exactly. The [`corridor`] search uses the first to leave the second
 //! almost nothing to do. All run on a [`network`], whatever graph stands behind it.
 
@@ -20,11 +20,14 @@ mod landmarks;
 mod limits;
 mod meter;
 mod network;
+mod node_sweep;
 mod objective;
+mod region;
 mod shortcuts;
 mod sweep;
 mod tentative;
 mod ties;
+mod tiles;
 mod tree;
 mod weights;
 
@@ -44,6 +47,7 @@ pub(crate) use self::objective::Objective;
 pub(crate) use self::shortcuts::SPARSE;
 #[cfg(feature = "threads")]
 pub(crate) use self::shortcuts::Shortcuts;
+pub(crate) use self::tiles::{SafestRoutes, TileNames, Tiled};
 pub(crate) use self::tree::{Growth, Tree};
 pub(crate) use self::weights::Weights;
 use crate::Error;
@@ -52,7 +56,7 @@ use crate::cost::{Total, Totals};
 /// The memory that searches reuse. Each clears what it needs, so a stop leaves nothing behind.
 #[derive(Debug, Default)]
 pub(crate) struct Buffers {
-    sweep: sweep::Sweep,
+    sweeps: sweep::Sweeps,
     pub tree: Tree,
     numbers: Vec<u32>,
 }
@@ -68,7 +72,7 @@ pub(crate) struct Search<'q, N> {
     /// For each cost, whether the potential says too little to steer by.
     pub unguided: [bool; 2],
     /// The nodes that the query is [confined](Self::confine) to, if it is.
-    pub region: Option<corridor::Region>,
+    pub region: Option<region::Region>,
     pub buffers: &'q mut Buffers,
     pub meter: Meter,
     /// The weights searched so far.
@@ -93,7 +97,7 @@ impl<'q, N: Network> Search<'q, N> {
     /// over `max_first`.
     pub fn best_up_to(&mut self, objective: Objective, max_first: Total) -> Result<Option<Path>, Halt> {
         self.searches += 1;
-        let path = self.search_exactly(objective, max_first)?;
+        let path = N::best(self, objective, max_first)?;
         // The sweeps to come need that memory, and taking it anew costs little beside such a search.
         if self.buffers.tree.len() > 1 << 19 {
             self.buffers.tree = Tree::default();
@@ -109,6 +113,12 @@ impl<'q, N: Network> Search<'q, N> {
         let path = tree.best_path(net, &growth, &mut self.meter, inside)?;
         self.breadth = self.breadth.max(tree.len());
         Ok(path)
+    }
+
+    /// Keeps every later search to the nodes that a route within `limits` can pass, and a few more.
+    pub fn confine(&mut self, limits: Totals) -> Result<(), Halt> {
+        self.region = Some(N::region(self, limits)?);
+        Ok(())
     }
 
     /// Runs `search`, which gives up once it has reached more than `allowance` nodes. `None` if it gave up.

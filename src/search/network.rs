@@ -1,8 +1,12 @@
 //! The view of a graph that every search runs on: nodes are small numbers, costs are plain.
 
 use super::meter::{Halt, Meter};
+use super::node_sweep::NodeSweep;
+use super::region::Region;
+use super::sweep::Sweep;
+use super::{Objective, Search};
 use crate::Error;
-use crate::cost::{Arithmetic, Summable, Totals};
+use crate::cost::{Arithmetic, Summable, Total, Totals};
 use crate::graph::Adjacency;
 
 /// Along the edges, or against them.
@@ -22,9 +26,10 @@ pub(crate) fn passable(a: impl Summable, b: impl Summable) -> Option<Totals> {
 }
 
 /// A graph whose nodes are numbered from zero.
-pub(crate) trait Network {
+pub(crate) trait Network: Sized {
     type A: Summable;
     type B: Summable;
+    type Sweep: Sweep<Self>;
     const SUMS: [Arithmetic; 2] = [Self::A::ARITHMETIC, Self::B::ARITHMETIC];
 
     /// Whether a sum of each cost can outgrow a total. Under 2³¹ edges of 32 bits cannot.
@@ -50,7 +55,7 @@ pub(crate) trait Network {
 
     /// Fetches and checks the outgoing edges of `node`, which may number more nodes.
     #[inline]
-    fn open(&self, _node: u32, _meter: &Meter) -> Result<(), Halt> {
+    fn open(&self, _node: u32, _meter: &mut Meter) -> Result<(), Halt> {
         Ok(())
     }
 
@@ -71,6 +76,16 @@ pub(crate) trait Network {
     /// The memory that this query has made the network take.
     fn bytes(&self) -> usize {
         0
+    }
+
+    /// See [`Search::best_up_to`].
+    fn best(search: &mut Search<'_, Self>, objective: Objective, max_first: Total) -> Result<Option<Path>, Halt> {
+        search.search_exactly(objective, max_first)
+    }
+
+    /// See [`Search::confine`].
+    fn region(search: &mut Search<'_, Self>, limits: Totals) -> Result<Region, Halt> {
+        search.sweep_region(limits)
     }
 }
 
@@ -155,6 +170,7 @@ impl<A: Summable, B: Summable> Flat<A, B> {
 impl<A: Summable, B: Summable> Network for Flat<A, B> {
     type A = A;
     type B = B;
+    type Sweep = NodeSweep;
 
     fn len(&self) -> usize {
         self.outgoing.nodes()

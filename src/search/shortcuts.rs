@@ -3,6 +3,7 @@
 use super::contract::{Arc, Contraction, Origin};
 use super::meter::{Halt, Meter};
 use super::network::{Direction, Flat, Link, Network, Path, Step};
+use super::node_sweep::NodeSweep;
 use crate::Error;
 use crate::cost::Summable;
 use crate::graph::{Adjacency, NodeMap};
@@ -124,6 +125,7 @@ impl<A: Summable, B: Summable> Shortcuts<'_, A, B> {
 impl<A: Summable, B: Summable> Network for Shortcuts<'_, A, B> {
     type A = A;
     type B = B;
+    type Sweep = NodeSweep;
 
     fn len(&self) -> usize {
         self.copy.numbers.len()

@@ -1,301 +1,147 @@
 //! The fast search: it measures distances under a limit, and picks no route.
+//!
+//! It has two kernels: one for any network, which scans nodes, and one for grids, which relaxes whole tiles
+//! in vector registers. All that is built on sweeps is written once, on this trait.
 
-use super::buckets::Buckets;
-use super::filter::BranchlessFilter;
 use super::meter::{Halt, Meter};
-use super::network::{Direction, Network, cover};
+use super::network::{Direction, Network};
+use super::node_sweep::NodeSweep;
+use super::region::Region;
+use super::tiles::TileSweep;
+use super::weights::Weights;
+use crate::cost::Totals;
 
-/// Distances are below 1 and are stored with 1 added. Floats are evenly spaced from 1 to 2, so each
-/// edge rounds the same way wherever it lies, and a tie stays a tie.
-const ORIGIN: f64 = 1.0;
-
-/// More than the rounding error of any swept distance: 2^-53 for each of up to 2^31 edges, and
-/// the rounding that `f32` costs are allowed.
+/// Routes of interest weigh under 1, and this is more than any bound on them can be off: by 2^-53 for each
+/// of up to 2^31 edges, by being stored as an `f32`, and by a tie between `f32` costs.
 pub(crate) const SLACK: f64 = 1.0 / (1 << 20) as f64;
 
-/// The state of a node that has been reached and does not wait in the queue. Below it, the node has
-/// not been reached. Above it, the state tells the bucket that the node waits in.
-const IDLE: u32 = 1;
-
-/// The most nodes that are scanned together.
-const BATCH: usize = 64;
-
-/// Finds the distance of every node whose distance plus lower bound is under a limit.
-///
-/// Its time goes into waiting for memory and into branches that cannot be predicted. So it scans
-/// nodes in batches, each stage in a loop without such branches, and the waits overlap.
+/// The memory of each kind of sweep.
 #[derive(Debug, Default)]
-pub(crate) struct Sweep {
-    /// What an offer must beat: the distance, or else the limit less the bound. That makes one
-    /// comparison do for both. Zero shuts a node out.
-    tentative: Vec<f64>,
-    /// Each node's lower bound on what remains, and its state.
-    potentials: Vec<(f32, u32)>,
-    admitted: Vec<u32>,
-    /// Room for what the last batch turned up.
-    found: Vec<u32>,
-    reached: usize,
-    scans: usize,
-    limit: f64,
-    queue: Buckets,
+pub(crate) struct Sweeps {
+    pub(super) nodes: NodeSweep,
+    pub(super) tiles: TileSweep,
 }
 
-impl Sweep {
-    /// Starts afresh, with every node shut out.
-    pub fn reset(&mut self, nodes: usize, limit: f64) {
-        for node in self.admitted.drain(..) {
-            self.tentative[node as usize] = 0.0;
-        }
-        self.cover(nodes);
-        self.limit = limit;
-    }
+/// What steers a sweep that has no corridor yet.
+#[derive(Clone, Copy)]
+pub(crate) struct Guide<'a> {
+    pub potential: Option<&'a dyn Fn(u32) -> Totals>,
+    pub region: Option<&'a Region>,
+    /// About how many nodes will be reached.
+    pub size: usize,
+}
 
-    /// Lets the sweep enter `node`, given a lower bound on what remains from there.
-    #[inline(always)]
-    pub fn admit(&mut self, node: u32, bound: f64) {
-        debug_assert!(self.tentative[node as usize] <= f64::MIN_POSITIVE, "node {node} is admitted twice");
-        self.tentative[node as usize] = ORIGIN + (self.limit - bound).max(-0.5);
-        self.potentials[node as usize] = (bound as f32, 0);
-        self.admitted.push(node);
-    }
+/// Finds the distance of every node whose distance plus lower bound is under a limit. A distance is never
+/// more than a [`SLACK`] over the true one.
+///
+/// Nodes come in *blocks* of consecutive numbers, which are admitted and remembered together.
+pub(crate) trait Sweep<N: Network> {
+    const BLOCK: usize;
+
+    fn within(sweeps: &mut Sweeps) -> &mut Self;
+
+    /// Starts afresh, with every node shut out.
+    fn reset(&mut self, net: &N, weights: Weights, limit: f64);
+
+    /// Lets the sweep enter a block. What remains from each node is at least these shares of two bounds, and
+    /// an infinite bound shuts it out.
+    fn admit(&mut self, block: u32, shares: [f64; 2], bounds: [&[f32]; 2]);
+
+    /// Puts the admitted `roots` at distance zero.
+    fn start(&mut self, net: &N, roots: &[u32]);
+
+    /// Starts from `roots`, and admits any node that `guide` allows when it turns up.
+    fn start_guided(&mut self, net: &N, roots: &[u32], guide: Guide<'_>);
+
+    /// Sweeps until every route is known that comes within `slack` of the nearest of the sorted `goals`, and
+    /// returns the distance of that goal. Without goals it sweeps up to the limit. It goes on from where the
+    /// last call stopped.
+    fn run(
+        &mut self,
+        net: &N,
+        direction: Direction,
+        guide: Guide<'_>,
+        goals: &[u32],
+        slack: f64,
+        meter: &mut Meter,
+    ) -> Result<f64, Halt>;
+
+    /// By how much the distance of a route is likely to be off.
+    fn rounding(net: &N) -> f64;
 
     /// Lowers the limit of a sweep under way.
-    pub fn lower_limit(&mut self, limit: f64) {
-        self.limit = self.limit.min(limit);
-    }
+    fn lower_limit(&mut self, limit: f64);
 
     /// Turns round: admits only the nodes reached, with their distances as bounds.
-    pub fn turn(&mut self) {
-        let Self { tentative, potentials, admitted, limit, .. } = self;
-        admitted.retain(|&node| {
-            let (tentative, potential) = (&mut tentative[node as usize], &mut potentials[node as usize]);
-            let distance = *tentative - ORIGIN;
-            let reached = potential.1 == IDLE && distance < *limit;
-            *tentative = if reached { ORIGIN + (*limit - distance) } else { 0.0 };
-            *potential = (distance as f32, 0);
-            reached
-        });
-    }
-
-    /// Puts the admitted `roots` at distance zero. `size` is about how many nodes will be reached.
-    pub fn start(&mut self, roots: &[u32], size: usize) {
-        let roots = roots.iter().filter(|&&root| self.tentative[root as usize] > ORIGIN);
-        let roots: Vec<u32> = roots.copied().collect();
-        let low = roots.iter().map(|&root| self.bound(root)).fold(self.limit, f64::min);
-        self.queue.reset(ORIGIN + low, ORIGIN + self.limit, (size / 32).clamp(16, 1 << 16));
-        (self.reached, self.scans) = (0, 0);
-        for root in roots {
-            self.tentative[root as usize] = ORIGIN;
-            self.enqueue(root);
-        }
-    }
-
-    /// Sweeps until the nearest of the sorted `goals` is certain, and returns its distance. Without
-    /// goals it sweeps up to the limit. It goes on from where the last call stopped.
-    ///
-    /// With `OPEN`, any node is admitted when it turns up, with the bound that `potential` gives.
-    #[inline(always)]
-    pub fn run<N: Network, const OPEN: bool>(
-        &mut self,
-        net: &N,
-        direction: Direction,
-        goals: &[u32],
-        meter: &mut Meter,
-        weigh: impl Fn(N::A, N::B) -> f64,
-        potential: impl Fn(u32) -> f64,
-    ) -> Result<f64, Halt> {
-        let mut nearest = f64::INFINITY;
-        let mut batch = [0; BATCH];
-        loop {
-            // Giving up between batches loses no node, so a later call can go on.
-            meter.tolerate(self.reached)?;
-            let Some(len) = self.take(&mut batch, (nearest + SLACK).min(ORIGIN + self.limit)) else { break };
-            let batch = &batch[..len];
-            for &node in batch {
-                meter.step(|| self.bytes() + net.bytes())?;
-                if OPEN && direction == Direction::Forward {
-                    net.open(node, meter)?;
-                }
-            }
-            if OPEN {
-                self.cover(net.len());
-                for at in 0..self.gather_unadmitted(net, direction, batch) {
-                    let node = self.found[at];
-                    self.admit(node, potential(node));
-                }
-            } else {
-                batch.iter().for_each(|&node| net.prefetch(direction, node));
-            }
-            for at in 0..self.relax(net, direction, batch, &weigh) {
-                self.enqueue(self.found[at]);
-            }
-            for &node in batch.iter().filter(|node| goals.binary_search(node).is_ok()) {
-                nearest = nearest.min(self.tentative[node as usize]);
-            }
-            self.scans += len;
-            if self.scans > 3 * self.reached && !self.queue.is_heap() {
-                let Self { queue, tentative, potentials, .. } = self;
-                queue.become_heap(|node| tentative[node as usize] + f64::from(potentials[node as usize].0));
-            }
-        }
-        Ok(nearest - ORIGIN)
-    }
-
-    /// Fills `batch` with nodes that wait to be scanned, and says how many.
-    #[inline(always)]
-    fn take(&mut self, batch: &mut [u32; BATCH], horizon: f64) -> Option<usize> {
-        let mut len = 0;
-        for &node in self.queue.pop(BATCH, horizon)? {
-            batch[len % BATCH] = node;
-            len += usize::from(std::mem::replace(&mut self.potentials[node as usize].1, IDLE) != IDLE);
-        }
-        Some(len)
-    }
-
-    /// Lists in `found` the neighbours that are yet to be admitted, and says how many.
-    #[inline(always)]
-    fn gather_unadmitted<N: Network>(&mut self, net: &N, direction: Direction, batch: &[u32]) -> usize {
-        let (tentative, mut found) = (&mut self.tentative[..], BranchlessFilter::new(&mut self.found));
-        for &node in batch {
-            net.edges(
-                direction,
-                node,
-                #[inline(always)]
-                |far, _, _| {
-                    let tentative = &mut tentative[far as usize];
-                    found.keep_if(far, *tentative == 0.0);
-                    // Any value but zero keeps it from being listed twice.
-                    *tentative = if *tentative > f64::MIN_POSITIVE { *tentative } else { f64::MIN_POSITIVE };
-                },
-            );
-        }
-        found.len
-    }
-
-    /// Offers a distance along every edge, lists in `found` the nodes that took it, and says how many.
-    #[inline(always)]
-    fn relax<N: Network>(
-        &mut self,
-        net: &N,
-        direction: Direction,
-        batch: &[u32],
-        weigh: impl Fn(N::A, N::B) -> f64,
-    ) -> usize {
-        let (tentative, mut found) = (&mut self.tentative[..], BranchlessFilter::new(&mut self.found));
-        for &node in batch {
-            let here = tentative[node as usize];
-            net.edges(
-                direction,
-                node,
-                #[inline(always)]
-                |far, a, b| {
-                    let (offer, tentative) = (here + weigh(a, b), &mut tentative[far as usize]);
-                    let known = *tentative;
-                    *tentative = if offer < known { offer } else { known };
-                    found.keep_if(far, offer < known);
-                },
-            );
-        }
-        found.len
-    }
-
-    #[inline(always)]
-    fn enqueue(&mut self, node: u32) {
-        let (bound, state) = &mut self.potentials[node as usize];
-        let key = self.tentative[node as usize] + f64::from(*bound);
-        let bucket = self.queue.bucket(key);
-        let before = std::mem::replace(state, IDLE + 1 + bucket);
-        self.reached += usize::from(before == 0);
-        self.queue.push(node, key, bucket, before == IDLE + 1 + bucket);
-    }
+    fn turn(&mut self);
 
     /// The distance of `node`, if the sweep reached it.
-    #[inline]
-    pub fn distance(&self, node: u32) -> Option<f64> {
-        let tentative = *self.tentative.get(node as usize)?;
-        (tentative != 0.0 && self.potentials[node as usize].1 != 0).then_some(tentative - ORIGIN)
-    }
-
-    /// Whether an edge of this weight lies on a best route to `to`, give or take the slack.
-    #[inline(always)]
-    pub fn is_tight(&self, from: u32, to: u32, weight: f64) -> bool {
-        let before = self.tentative[from as usize];
-        (before + weight <= self.tentative[to as usize] + SLACK) & (before != 0.0)
-            && self.potentials[from as usize].1 != 0
-    }
+    fn distance(&self, node: u32) -> Option<f64>;
 
     /// The bound of an admitted node. After a turn, that is its distance from the other end.
-    #[inline]
-    pub fn bound(&self, node: u32) -> f64 {
-        self.potentials[node as usize].0.into()
-    }
+    fn bound(&self, node: u32) -> f64;
 
-    /// Every node reached, with its distance.
-    pub fn distances(&self) -> impl Iterator<Item = (u32, f64)> {
-        self.admitted.iter().filter_map(|&node| Some((node, self.distance(node)?)))
-    }
+    /// Visits the edges that lie on a best route to the reached node `to`, give or take `slack`.
+    fn tight_edges(&self, net: &N, to: u32, slack: f64, visit: impl FnMut(u32, N::A, N::B));
 
-    /// How many nodes may be entered.
-    pub fn admitted(&self) -> usize {
-        self.admitted.len()
-    }
+    /// The blocks that may have been entered.
+    fn admitted(&self) -> &[u32];
 
-    /// How many nodes have been reached since the last start.
-    pub fn reached(&self) -> usize {
-        self.reached
-    }
+    /// Whether any node of a block has been reached.
+    fn has_reached(&self, block: u32) -> bool;
 
-    pub fn bytes(&self) -> usize {
-        self.admitted.len() * 24
-    }
+    /// Writes a lower bound on the distance of each node of a block, or else `unreached`.
+    fn write_distances(&self, block: u32, unreached: f32, bounds: &mut [f32]);
 
-    #[inline]
-    fn cover(&mut self, nodes: usize) {
-        cover(&mut self.tentative, nodes, 0.0);
-        cover(&mut self.potentials, nodes, (0.0, 0));
+    /// Writes the lower bound that `guide` has for each node of a block, at two weights.
+    fn write_potentials(net: &N, guide: Guide<'_>, block: u32, weights: [Weights; 2], bounds: [&mut [f32]; 2]);
+
+    fn bytes(&self) -> usize;
+
+    /// Every node reached.
+    fn nodes(&self) -> impl Iterator<Item = u32> {
+        let nodes =
+            self.admitted().iter().flat_map(|&block| block * Self::BLOCK as u32..(block + 1) * Self::BLOCK as u32);
+        nodes.filter(|&node| self.distance(node).is_some())
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::search::network::Flat;
+/// A network of which a backward search sees only the edges that a sweep found tight.
+pub(super) struct Tight<'a, N: Network> {
+    pub net: &'a N,
+    pub sweep: &'a N::Sweep,
+    pub slack: f64,
+}
 
-    /// ```text
-    /// 0 -1-> 1 -1-> 2      in sixteenths
-    ///  \-3-> 3 -4---^
-    /// ```
-    fn swept(limit: f64) -> (Flat<u32, u32>, Sweep) {
-        let (net, mut sweep) =
-            (Flat::from_edges(4, &[(0, 1, 1, 0), (1, 2, 1, 0), (0, 3, 3, 0), (3, 2, 4, 0)]), Sweep::default());
-        sweep.reset(4, limit);
-        (0..4).for_each(|node| sweep.admit(node, 0.0));
-        sweep.start(&[0], 4);
-        run(&net, &mut sweep, Direction::Forward);
-        (net, sweep)
+impl<N: Network> Network for Tight<'_, N> {
+    type A = N::A;
+    type B = N::B;
+    type Sweep = NodeSweep;
+
+    fn len(&self) -> usize {
+        self.net.len()
     }
 
-    fn run(net: &Flat<u32, u32>, sweep: &mut Sweep, direction: Direction) {
-        let weigh = |a, _| f64::from(a) / 16.0;
-        sweep.run::<_, false>(net, direction, &[], &mut Meter::unlimited(), weigh, |_| 0.0).unwrap();
+    #[inline(always)]
+    fn edges(&self, direction: Direction, node: u32, visit: impl FnMut(u32, N::A, N::B)) {
+        match direction {
+            Direction::Forward => self.net.edges(direction, node, visit),
+            Direction::Backward => self.sweep.tight_edges(self.net, node, self.slack, visit),
+        }
     }
 
-    fn sixteenths(sweep: &Sweep) -> [Option<f64>; 4] {
-        [0, 1, 2, 3].map(|node| sweep.distance(node).map(|distance| 16.0 * distance))
+    #[inline]
+    fn rank(&self, node: u32) -> u32 {
+        self.net.rank(node)
     }
 
-    #[test]
-    fn only_nodes_under_the_limit_are_reached() {
-        assert_eq!(sixteenths(&swept(2.5 / 16.0).1), [Some(0.0), Some(1.0), Some(2.0), None]);
+    fn bytes(&self) -> usize {
+        self.net.bytes() + self.sweep.bytes()
     }
+}
 
-    #[test]
-    fn the_sweep_back_reaches_only_nodes_on_a_route_under_the_limit() {
-        let (net, mut sweep) = swept(5.0 / 16.0);
-        assert!(sweep.is_tight(1, 2, 1.0 / 16.0) && !sweep.is_tight(3, 2, 4.0 / 16.0));
-        sweep.turn();
-        sweep.start(&[2], 4);
-        run(&net, &mut sweep, Direction::Backward);
-        assert_eq!(sixteenths(&sweep), [Some(2.0), Some(1.0), Some(0.0), None]);
-    }
+/// A bound that is sure to be under the true value of a swept distance.
+#[inline(always)]
+pub(super) fn bound_of(distance: f64) -> f32 {
+    (distance - SLACK).max(0.0) as f32
 }

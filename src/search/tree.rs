@@ -68,11 +68,23 @@ impl Tree {
         meter: &mut Meter,
         usable: impl Fn(u32, u32, N::A, N::B) -> bool,
     ) -> Result<Option<Path>, Halt> {
-        let Some(mut best) = self.grow_to_goal(net, growth, meter, &usable)? else { return Ok(None) };
+        let least = self.grow_to_goal(net, growth, meter, &usable)?;
+        least.map(|least| self.settled_path(net, growth, meter, &usable, least)).transpose()
+    }
+
+    /// The route that the rule for ties picks, given the label that [`Self::grow_to_goal`] found.
+    pub(super) fn settled_path<N: Network>(
+        &mut self,
+        net: &N,
+        growth: &Growth<'_>,
+        meter: &mut Meter,
+        usable: &impl Fn(u32, u32, N::A, N::B) -> bool,
+        mut best: u32,
+    ) -> Result<Path, Halt> {
         if self.may_hide_ties::<N>(&growth.objective, self.labels[best].totals) {
-            best = self.settle_at_goals(net, growth, meter, &usable, best)?;
+            best = self.settle_at_goals(net, growth, meter, usable, best)?;
         }
-        Ok(Some(self.labels.path(net, growth.direction, best)?))
+        Ok(self.labels.path(net, growth.direction, best)?)
     }
 
     /// Grows the tree over everything that its roots reach.
@@ -108,7 +120,7 @@ impl Tree {
 
     /// The label of the best route to a goal, without regard to near ties.
     #[inline(always)]
-    fn grow_to_goal<N: Network>(
+    pub(super) fn grow_to_goal<N: Network>(
         &mut self,
         net: &N,
         growth: &Growth<'_>,
@@ -192,7 +204,7 @@ impl Tree {
         &mut self,
         net: &N,
         growth: &Growth<'_>,
-        meter: &Meter,
+        meter: &mut Meter,
         usable: &impl Fn(u32, u32, N::A, N::B) -> bool,
         node: u32,
         route: Tentative,
@@ -235,7 +247,10 @@ impl Tree {
             self.narrowest_loss = if loss < self.narrowest_loss { loss } else { self.narrowest_loss };
         }
         let offer = offer.replacing(&known);
+        let is_near_tie =
+            || objective.has_near_ties(N::SUMS) && objective.excess(N::SUMS, offer.totals, known.totals) == 0.0;
         match offer.order::<N>(objective, &known) {
+            Ordering::Less if known.status == Status::Scanned && is_near_tie() => self.narrowest_loss = 0.0,
             Ordering::Less => self.enqueue::<N>(growth, node, offer),
             Ordering::Equal if known.status == Status::Scanned => {}
             Ordering::Equal if offer.length < known.length => self.enqueue::<N>(growth, node, offer),

@@ -1,9 +1,9 @@
 //! Linear strategies: a weight on each cost.
 
-use crate::cost::{Arithmetic, Totals, fraction};
+use crate::cost::{Arithmetic, Summable, Totals, fraction};
 
 /// A weight on each cost.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Weights {
     /// Scaled so that the routes of interest weigh less than 1.
     pub scaled: [f64; 2],
@@ -53,9 +53,19 @@ impl Weights {
         Self { scaled: ratio.map(|weight| weight * scale), exact }
     }
 
+    pub fn times(self, factor: f64) -> Self {
+        Self { scaled: self.scaled.map(|weight| weight * factor), ..self }
+    }
+
     #[inline]
     pub fn weigh(&self, sums: [Arithmetic; 2], totals: Totals) -> f64 {
         self.scaled[0] * sums[0].real(totals[0]) + self.scaled[1] * sums[1].real(totals[1])
+    }
+
+    /// The weight of an edge. An impassable one weighs infinity or NaN, and so beats nothing.
+    pub fn weigher<A: Summable, B: Summable>(self) -> impl Fn(A, B) -> f64 + Copy {
+        let [first, second] = self.scaled;
+        move |a, b| first * a.real() + second * b.real()
     }
 
     /// The weight without any rounding, where both costs are integers.

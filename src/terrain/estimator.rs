@@ -73,6 +73,12 @@ pub trait RiskEstimator: Send + Sync {
         false
     }
 
+    /// Lets a survey of a coarse map skip the patches. Only for this crate's own estimators.
+    #[doc(hidden)]
+    fn as_geometric(&self) -> Option<&Geometric> {
+        None
+    }
+
     /// An estimator under which a robot must get past both this one and `other`.
     fn and<Other: RiskEstimator>(self, other: Other) -> Both<Self, Other>
     where
@@ -105,6 +111,7 @@ macro_rules! through_pointers {
             fn reference_distance(&self, map: &HeightMap) -> Option<f64> { (**self).reference_distance(map) }
             fn patch_size(&self) -> f64 { (**self).patch_size() }
             fn needs_guard(&self) -> bool { (**self).needs_guard() }
+            fn as_geometric(&self) -> Option<&$crate::terrain::Geometric> { (**self).as_geometric() }
         }
     )*};
 }

@@ -1,6 +1,6 @@
 //! An estimator from a robot's size and limits.
 
-use std::f64::consts::LN_2;
+use std::f64::consts::{FRAC_PI_2, LN_2};
 
 use super::{HeightMap, Patch, RiskEstimator, TerrainError, unknown_discount};
 use crate::BoxError;
@@ -14,6 +14,9 @@ const LOOK_AHEAD: f64 = 0.2;
 
 /// The share of a limit up to which the ground is easy.
 const EASY: f64 = 0.7;
+
+/// Keeps a probability above zero.
+const GREATEST_RISK: f64 = 700.0;
 
 /// Judges the ground by a robot's footprint and its limits.
 ///
@@ -116,6 +119,44 @@ impl Geometric {
         self.max_climb(f64::INFINITY).max_step(f64::INFINITY).max_roughness(f64::INFINITY)
     }
 
+    pub(super) fn check(&self) -> Result<(), TerrainError> {
+        TerrainError::positive("the footprint's length", self.length)?;
+        TerrainError::positive("the footprint's width", self.width)?;
+        match self.limits.values().into_iter().find(|limit| limit.is_nan() || *limit <= 0.0) {
+            Some(limit) => Err(TerrainError::argument("a limit of the robot", limit, "above zero")),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether the cells are too large to show anything but slopes.
+    pub(super) fn is_coarse(&self, map: &HeightMap) -> bool {
+        map.grid().cell_size().iter().any(|&side| side > self.length / 2.0)
+    }
+
+    /// The metres from the footprint's centre to a corner.
+    pub(super) fn radius(&self) -> f64 {
+        self.length.hypot(self.width) / 2.0
+    }
+
+    /// The slopes up, down and sideways, as rise over run, under which there is no risk.
+    pub(super) fn easy_slopes(&self) -> [f64; 3] {
+        [self.limits.climb, self.limits.descent, self.limits.tilt].map(|limit| (EASY * limit).min(FRAC_PI_2).tan())
+    }
+
+    /// The risk of a slope ahead and of one to the side, given the [`Self::easy_slopes`].
+    #[inline]
+    pub(super) fn risk_of_slopes(&self, ahead: f64, sideways: f64, [up, down, aside]: [f64; 3]) -> f64 {
+        let beyond = |slope: f64, easy: f64, limit: f64| if slope > easy { risk(slope.atan() / limit) } else { 0.0 };
+        let Ground { climb, descent, tilt, .. } = self.limits;
+        (beyond(ahead, up, climb) + beyond(-ahead, down, descent) + beyond(sideways.abs(), aside, tilt))
+            .min(GREATEST_RISK)
+    }
+
+    fn risk_of(&self, ground: Ground) -> f64 {
+        let shares = ground.values().into_iter().zip(self.limits.values()).map(|(value, limit)| value / limit);
+        shares.map(risk).sum::<f64>().min(GREATEST_RISK)
+    }
+
     /// Fits a plane to the footprint, and measures what sticks out of it.
     fn measure_closely(&self, patch: &Patch<'_>) -> (Ground, f64) {
         let (along, across) = (self.length * (1.0 + LOOK_AHEAD) / (ALONG - 1) as f64, self.width / (ACROSS - 1) as f64);
@@ -185,16 +226,15 @@ impl Geometric {
 
 impl RiskEstimator for Geometric {
     fn probability(&self, patch: &Patch<'_>) -> Result<f64, BoxError> {
-        TerrainError::positive("the footprint's length", self.length)?;
-        TerrainError::positive("the footprint's width", self.width)?;
-        if let Some(limit) = self.limits.values().into_iter().find(|limit| limit.is_nan() || *limit <= 0.0) {
-            return Err(TerrainError::argument("a limit of the robot", limit, "above zero").into());
-        }
-        let coarse = patch.map().grid().cell_size().iter().any(|&side| side > self.length / 2.0);
-        let (ground, discount) = if coarse { self.measure_coarsely(patch) } else { self.measure_closely(patch) };
-        let risk: f64 =
-            ground.values().into_iter().zip(self.limits.values()).map(|(value, limit)| risk(value / limit)).sum();
-        Ok(if risk == 0.0 { discount } else { discount * (-risk.min(700.0)).exp() })
+        self.check()?;
+        let (ground, discount) =
+            if self.is_coarse(patch.map()) { self.measure_coarsely(patch) } else { self.measure_closely(patch) };
+        let risk = self.risk_of(ground);
+        Ok(if risk == 0.0 { discount } else { discount * (-risk).exp() })
+    }
+
+    fn as_geometric(&self) -> Option<&Geometric> {
+        Some(self)
     }
 
     fn reference_distance(&self, map: &HeightMap) -> Option<f64> {

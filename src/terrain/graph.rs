@@ -2,10 +2,19 @@
 
 use std::fmt;
 use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::survey::{Surveyor, cells_of, round_risk};
-use super::{Cell, Grid, HeightMap, Lattice, Node, Pose, RiskEstimator, Survey, TerrainError, Units};
-use crate::Graph;
+use super::scoring::{nodes_of, rescore, store};
+use super::survey::{Surveyor, round_risk};
+use super::{
+    Cell, Grid, HeightMap, Lattice, Node, Pose, RiskEstimator, Survey, TerrainError, Units, map_all, update_all,
+};
+use crate::graph::{AREA, TileCosts, TileStore, Tiles};
+use crate::search::{Halt, Meter, Tiled};
+use crate::{Error, Graph, Limits};
+
+/// How many tiles are scored between two looks for an error.
+const ROUND: usize = 256;
 
 /// A graph of length and risk over a map, with eight directed edges from each node.
 ///
@@ -15,15 +24,16 @@ use crate::Graph;
 ///
 /// Lengths are rounded to about four millionths of the spacing and risks to 2⁻²⁰, so that every
 /// sum is exact and equal routes are equal.
+///
+/// It scores the whole map at once. For a large map, use a [`LazyTerrainGraph`](super::LazyTerrainGraph).
 #[derive(Clone)]
 pub struct TerrainGraph {
     lattice: Lattice,
     survey: Survey,
     offsets: [u32; 8],
-    risks: Vec<[f32; 8]>,
-    /// A node's lengths are at its number masked by `length_mask`. On level ground all share one entry.
-    lengths: Vec<[f32; 8]>,
-    length_mask: usize,
+    risks: Vec<TileCosts>,
+    /// On level ground all tiles share one entry.
+    lengths: Vec<TileCosts>,
 }
 
 impl TerrainGraph {
@@ -41,10 +51,22 @@ impl TerrainGraph {
     /// As [`Self::new`], and [`TerrainError::InvalidArgument`] for a setting out of range.
     pub fn surveyed(map: &HeightMap, estimator: &dyn RiskEstimator, survey: Survey) -> Result<Self, TerrainError> {
         let lattice = survey.lattice(map)?;
-        let nodes: Vec<_> = (0..lattice.len() as u32).map(Node).collect();
-        let edges = Surveyor::new(&survey, map, &lattice, estimator)?.score_all(&nodes)?;
-        let (lengths, risks) = edges.into_iter().map(|[lengths, risks]| (lengths, risks)).unzip();
-        Ok(Self { offsets: lattice.offsets(), lattice, survey, risks, lengths, length_mask: usize::MAX })
+        let (surveyor, tiling, done) =
+            (Surveyor::new(&survey, map, &lattice, estimator)?, lattice.tiling(), AtomicUsize::new(0));
+        let (mut lengths, mut risks) =
+            (vec![TileCosts::ZERO; tiling.tiles()], vec![TileCosts::INFINITE; tiling.tiles()]);
+        let mut tiles: Vec<_> = lengths.iter_mut().zip(&mut risks).zip(0..).collect();
+        for round in tiles.chunks_mut(ROUND) {
+            update_all(round, |((lengths, risks), tile)| {
+                let nodes = nodes_of(tiling, *tile);
+                for (node, edges) in nodes.iter().zip(surveyor.score(&nodes)?) {
+                    store([lengths, risks], tiling.number(node.0), &edges);
+                }
+                survey.report(done.fetch_add(nodes.len(), Ordering::Relaxed) + nodes.len(), lattice.len());
+                Ok(())
+            })?;
+        }
+        Ok(Self { offsets: lattice.offsets(), lattice, survey, risks, lengths })
     }
 
     /// A graph on level ground, with a node at each cell's centre, from ready-made probabilities:
@@ -56,25 +78,34 @@ impl TerrainGraph {
     pub fn from_probabilities(grid: Grid, layers: &[f32], survey: Survey) -> Result<Self, TerrainError> {
         TerrainError::count("the number of probabilities", layers.len(), grid.len().saturating_mul(8))?;
         let (lattice, risk) = (Lattice::on_cells(grid), survey.risk()?);
-        let mut risks = vec![[f32::INFINITY; 8]; grid.len()];
-        for (index, risks) in risks.iter_mut().enumerate() {
-            let node = Node(index as u32);
-            for (heading, slot) in risks.iter_mut().enumerate() {
-                let value = f64::from(layers[heading * grid.len() + index]);
-                if !(0.0..=1.0).contains(&value) {
-                    let pose = Pose::new(lattice.position(node), lattice.step(node, heading).1);
-                    return Err(TerrainError::InvalidProbability { pose, value });
-                }
-                if lattice.neighbour(node, heading).is_some() {
-                    *slot = round_risk(risk(value));
+        if let Some(place) = layers.iter().position(|value| !(0.0..=1.0).contains(value)) {
+            let (node, heading) = (Node((place % grid.len()) as u32), place / grid.len());
+            let pose = Pose::new(lattice.position(node), lattice.step(node, heading).1);
+            return Err(TerrainError::InvalidProbability { pose, value: layers[place].into() });
+        }
+        let tiling = lattice.tiling();
+        let tiles: Vec<u32> = (0..tiling.tiles() as u32).collect();
+        let risks = map_all(&tiles, |&tile| {
+            let mut risks = TileCosts::INFINITE;
+            for index in tiling.indices(tile) {
+                for heading in (0..8).filter(|&heading| lattice.neighbour(Node(index), heading).is_some()) {
+                    let probability = layers[heading * grid.len() + index as usize];
+                    risks.set(tiling.number(index), heading, round_risk(risk(probability.into())));
                 }
             }
-        }
-        let (count, length_mask) =
-            if matches!(grid.units(), Units::Linear(_)) { (1, 0) } else { (grid.len(), usize::MAX) };
-        let lengths = |node| std::array::from_fn(|heading| lattice.round(lattice.step(Node(node), heading).0));
-        let lengths = (0..count as u32).map(lengths).collect();
-        Ok(Self { offsets: lattice.offsets(), lattice, survey, risks, lengths, length_mask })
+            risks
+        });
+        let is_uniform = matches!(grid.units(), Units::Linear(_));
+        let lengths = map_all(&tiles[..if is_uniform { 1 } else { tiles.len() }], |&tile| {
+            let mut lengths = TileCosts::ZERO;
+            for (number, heading) in
+                (0..AREA as u32).flat_map(|place| (0..8).map(move |heading| (tile * AREA as u32 + place, heading)))
+            {
+                lengths.set(number, heading, lattice.round(lattice.step(Node(tiling.index(number)), heading).0));
+            }
+            lengths
+        });
+        Ok(Self { offsets: lattice.offsets(), lattice, survey, risks, lengths })
     }
 
     /// Where the nodes lie.
@@ -93,46 +124,64 @@ impl TerrainGraph {
         estimator: &dyn RiskEstimator,
         region: RangeInclusive<Cell>,
     ) -> Result<(), TerrainError> {
-        if !self.lattice.has_heights() {
-            return Err(TerrainError::argument("the graph", "a stack of probabilities", "one built from a height map"));
-        }
-        let nodes = Surveyor::new(&self.survey, map, &self.lattice, estimator)?.affected(&region)?;
-        let saved = self.lattice.save(cells_of(&region), &nodes);
-        self.lattice.read(map, cells_of(&region), nodes.iter().copied());
-        let scored =
-            Surveyor::new(&self.survey, map, &self.lattice, estimator).and_then(|surveyor| surveyor.score_all(&nodes));
-        for (node, [lengths, risks]) in nodes.iter().zip(scored.inspect_err(|_| self.lattice.restore(saved))?) {
-            (self.lengths[node.0 as usize], self.risks[node.0 as usize]) = (lengths, risks);
+        let tiling = self.lattice.tiling();
+        for (node, edges) in rescore((&mut self.lattice, &self.survey, estimator), map, &region, |_| true)? {
+            let (number, tile) = (tiling.number(node.0), tiling.number(node.0) as usize / AREA);
+            store([&mut self.lengths[tile], &mut self.risks[tile]], number, &edges);
         }
         Ok(())
+    }
+
+    /// Sweeps the whole graph once, for benchmarks to measure queries by.
+    #[doc(hidden)]
+    pub fn sweep_from(&self, node: Node) -> Result<(), Error> {
+        let sources = [self.lattice.tiling().number(node.0)];
+        let mut meter = Meter::start(&Limits::new(), false, false);
+        Halt::into_stop(Tiled::new(self.view(), &sources, &[])?.sweep_all(&mut meter)).map(drop)
     }
 
     pub(super) fn survey(&self) -> &Survey {
         &self.survey
     }
+
+    #[inline(always)]
+    pub(super) fn view(&self) -> Tiles<'_> {
+        self.lattice.tiles(TileStore::Scored { lengths: &self.lengths, risks: &self.risks }, self.survey.portable)
+    }
 }
 
-/// The edges of a node, from its lengths and risks.
+/// The edges that leave a node, if its tile has been scored.
 #[inline(always)]
 pub(super) fn edges_of<'a>(
     node: Node,
     offsets: &'a [u32; 8],
-    [lengths, risks]: [&'a [f32; 8]; 2],
+    tiles: Tiles<'a>,
 ) -> impl Iterator<Item = (Node, u8, f64, f64)> + 'a {
+    let number = tiles.tiling.number(node.0);
+    let costs = tiles.costs(number / AREA as u32).filter(|_| node.0 / tiles.tiling.width < tiles.tiling.height);
+    let [lengths, risks] = costs.unwrap_or([&TileCosts::ZERO, &TileCosts::INFINITE]);
     let edge = move |heading: usize| {
-        (Node(node.0.wrapping_add(offsets[heading])), heading as u8, lengths[heading].into(), risks[heading].into())
+        let [length, risk] = [lengths, risks].map(|costs| costs.get(number, heading).into());
+        (Node(node.0.wrapping_add(offsets[heading])), heading as u8, length, risk)
     };
-    (0..8).filter(|&heading| risks[heading] < f32::INFINITY).map(edge)
+    (0..8).filter(move |&heading| risks.get(number, heading) < f32::INFINITY).map(edge)
 }
-
-/// The lengths and the risks of a node that has no edges.
-pub(super) const NO_EDGES: &[f32; 8] = &[f32::INFINITY; 8];
 
 /// The methods of [`Graph`] that need only the lattice.
 macro_rules! on_lattice {
     () => {
         type Node = Node;
         type Edge = u8;
+        const TILED: bool = true;
+
+        fn tiles(&self) -> Option<Tiles<'_>> {
+            Some(self.view())
+        }
+
+        #[inline(always)]
+        fn edge_along(heading: u8) -> Option<u8> {
+            Some(heading)
+        }
 
         fn index_bound(&self) -> Option<usize> {
             Some(self.lattice.len())
@@ -162,19 +211,16 @@ impl Graph<f64, f64> for TerrainGraph {
 
     #[inline(always)]
     fn outgoing(&self, node: Node) -> impl Iterator<Item = (Node, u8, f64, f64)> {
-        let index = node.0 as usize;
-        let costs = [self.lengths.get(index & self.length_mask), self.risks.get(index)];
-        edges_of(node, &self.offsets, costs.map(|costs| costs.unwrap_or(NO_EDGES)))
+        edges_of(node, &self.offsets, self.view())
     }
 
     #[inline(always)]
     fn incoming(&self, node: Node) -> Option<impl Iterator<Item = (Node, u8, f64, f64)>> {
-        // A number that wraps round the end of a row finds an edge off the map, which is not there.
+        // An index that wraps round the end of a row finds an edge off the map, which is not there.
         Some((0..8).filter_map(move |heading| {
-            let from = node.0.wrapping_sub(self.offsets[heading]);
-            let risk = Some(self.risks.get(from as usize)?[heading]).filter(|&risk| risk < f32::INFINITY)?;
-            let length = self.lengths.get(from as usize & self.length_mask)?[heading];
-            Some((Node(from), heading as u8, length.into(), risk.into()))
+            let from = Node(node.0.wrapping_sub(self.offsets[usize::from(heading)]));
+            let (_, _, length, risk) = self.outgoing(from).find(|edge| edge.1 == heading)?;
+            Some((from, heading, length, risk))
         }))
     }
 }

@@ -1,14 +1,18 @@
 //! Heights on a grid.
 
+use std::sync::Arc;
+
 use super::grid::Pixel;
 use super::{Cell, Grid, Position, TerrainError};
 
 /// The height of the ground in metres, cell by cell. Cells can be missing.
+///
+/// A clone shares the heights until one of the two changes.
 #[derive(Clone)]
 pub struct HeightMap {
     grid: Grid,
     /// Row by row. NaN where missing.
-    heights: Vec<f32>,
+    heights: Arc<Vec<f32>>,
 }
 
 impl HeightMap {
@@ -19,12 +23,12 @@ impl HeightMap {
     pub fn new(grid: Grid, mut heights: Vec<f32>) -> Result<Self, TerrainError> {
         TerrainError::count("the number of heights", heights.len(), grid.len())?;
         heights.iter_mut().for_each(|height| *height = known(*height));
-        Ok(Self { grid, heights })
+        Ok(Self { grid, heights: Arc::new(heights) })
     }
 
     /// A map of the heights that a function gives at the cells' centres.
     pub fn from_fn(grid: Grid, mut height: impl FnMut(Position) -> f64) -> Self {
-        Self { heights: grid.cells().map(|cell| known(height(grid.centre(cell)) as f32)).collect(), grid }
+        Self { heights: Arc::new(grid.cells().map(|cell| known(height(grid.centre(cell)) as f32)).collect()), grid }
     }
 
     /// Where the cells lie.
@@ -50,7 +54,7 @@ impl HeightMap {
     pub fn set(&mut self, cell: Cell, height: Option<f32>) -> Result<(), TerrainError> {
         let outside = || TerrainError::Outside { position: self.grid.centre(cell), bounds: self.grid.bounds() };
         let index = self.grid.index(cell).ok_or_else(outside)?;
-        self.heights[index] = height.map_or(f32::NAN, known);
+        Arc::make_mut(&mut self.heights)[index] = height.map_or(f32::NAN, known);
         Ok(())
     }
 

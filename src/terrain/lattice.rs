@@ -3,14 +3,15 @@
 use super::grid::Pixel;
 use super::{Cell, Grid, HeightMap, Position, TerrainError, Units};
 use crate::Goal;
+use crate::graph::{STEPS, TileStore, Tiles, Tiling};
+
+/// Risks are whole multiples of this, so that their sums are exact.
+pub(super) const RISK_UNIT: f64 = 1.0 / (1 << 20) as f64;
 
 /// A node of a terrain graph. Its [`Lattice`] knows where it lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Node(pub(super) u32);
-
-/// The columns and rows of a step along each heading: east first, then counter-clockwise.
-pub(super) const STEPS: [[i32; 2]; 8] = [[1, 0], [1, -1], [0, -1], [-1, -1], [-1, 0], [-1, 1], [0, 1], [1, 1]];
 
 /// The nodes of a terrain graph: a regular grid, centred on the map and along its rows and columns.
 #[derive(Clone)]
@@ -20,20 +21,14 @@ pub struct Lattice {
     /// The pixel of the first node, and the pixels from one to the next.
     first: Pixel,
     stride: [f64; 2],
-    /// Each node's height, NaN where unknown. Empty if there is no height map.
-    heights: Vec<f32>,
-    /// Which cells of the map are missing. Empty if none is.
-    missing: Vec<bool>,
+    /// `None` on level ground.
+    ground: Option<HeightMap>,
+    /// Whether any cell may be missing.
+    has_holes: bool,
     /// Lengths are whole multiples of this power of two, so that their sums are exact.
     unit: f64,
     /// The least length of a step along a row, along a column, and across.
     least_steps: [f64; 3],
-}
-
-/// Part of a lattice, to go back to if an update fails.
-pub(super) struct Saved {
-    missing: Vec<(usize, bool)>,
-    heights: Vec<(Node, f32)>,
 }
 
 impl Lattice {
@@ -49,11 +44,9 @@ impl Lattice {
             let stride = (spacing / cell[axis]).min((cells - 1) as f64).max(1.0);
             if (stride - stride.round()).abs() < 1e-6 { stride.round() } else { stride }
         });
-        let mut lattice = Self::with_stride(grid, stride);
-        lattice.heights = vec![0.0; lattice.len()];
-        let nodes = (0..lattice.len() as u32).map(Node);
-        lattice.read(map, grid.cells(), nodes);
-        lattice
+        let has_holes =
+            map.heights().chunks(4096).any(|part| part.iter().fold(false, |any, height| any | height.is_nan()));
+        Self { ground: Some(map.clone()), has_holes, ..Self::with_stride(grid, stride) }
     }
 
     fn with_stride(map: Grid, stride: [f64; 2]) -> Self {
@@ -64,7 +57,7 @@ impl Lattice {
         let shortest = nodes.cell_size().into_iter().fold(f64::MAX, f64::min);
         let unit = 2f64.powi(shortest.log2().floor() as i32 - 18);
         let mut lattice =
-            Self { map, nodes, first, stride, heights: vec![], missing: vec![], unit, least_steps: [0.0; 3] };
+            Self { map, nodes, first, stride, ground: None, has_holes: false, unit, least_steps: [0.0; 3] };
 
         // Steps are shortest at a corner, or else by under 2 % between them.
         let shrink = if matches!(map.units(), Units::Linear(_)) { 1.0 } else { 0.98 };
@@ -80,44 +73,43 @@ impl Lattice {
         lattice
     }
 
-    /// Takes these cells and nodes from `map`.
-    pub(super) fn read(
+    /// Changes the heights of some cells, and returns what they were.
+    pub(super) fn replace(
         &mut self,
-        map: &HeightMap,
-        cells: impl Iterator<Item = Cell>,
-        nodes: impl Iterator<Item = Node>,
-    ) {
-        for index in cells.filter_map(|cell| self.map.index(cell)) {
-            let missing = map.heights()[index].is_nan();
-            if missing || !self.missing.is_empty() {
-                self.missing.resize(self.map.len(), false);
-                self.missing[index] = missing;
-            }
+        cells: impl IntoIterator<Item = (Cell, Option<f32>)>,
+    ) -> Result<Vec<(Cell, Option<f32>)>, TerrainError> {
+        let (Some(ground), mut before) = (&mut self.ground, Vec::new()) else { return Ok(Vec::new()) };
+        for (cell, height) in cells {
+            before.push((cell, ground.get(cell)));
+            ground.set(cell, height)?;
+            self.has_holes |= height.is_none();
         }
-        for node in nodes {
-            self.heights[node.0 as usize] = map.interpolate(self.pixel(node)).unwrap_or(f32::NAN);
-        }
+        Ok(before)
     }
 
-    /// What [`Self::read`] would overwrite.
-    pub(super) fn save(&self, cells: impl Iterator<Item = Cell>, nodes: &[Node]) -> Saved {
-        let cells =
-            cells.filter_map(|cell| self.map.index(cell)).map(|index| (index, self.missing.get(index) == Some(&true)));
-        Saved {
-            missing: cells.collect(),
-            heights: nodes.iter().map(|&node| (node, self.heights[node.0 as usize])).collect(),
-        }
+    /// The height map, unless the graph came as ready-made probabilities.
+    pub(super) fn ground(&self) -> Result<&HeightMap, TerrainError> {
+        let level = || TerrainError::argument("the graph", "a stack of probabilities", "one built from a height map");
+        self.ground.as_ref().ok_or_else(level)
     }
 
-    pub(super) fn restore(&mut self, saved: Saved) {
-        if !self.missing.is_empty() {
-            saved.missing.into_iter().for_each(|(index, missing)| self.missing[index] = missing);
-        }
-        saved.heights.into_iter().for_each(|(node, height)| self.heights[node.0 as usize] = height);
+    pub(super) fn has_holes(&self) -> bool {
+        self.has_holes
     }
 
-    pub(super) fn has_heights(&self) -> bool {
-        !self.heights.is_empty()
+    /// Whether there is a node at the centre of every cell.
+    pub(super) fn is_on_cells(&self) -> bool {
+        self.stride == [1.0; 2]
+    }
+
+    #[inline]
+    pub(super) fn tiling(&self) -> Tiling {
+        Tiling::new(self.nodes.width(), self.nodes.height())
+    }
+
+    /// The view of a graph on this lattice that the tile kernel reads.
+    pub(super) fn tiles<'g>(&self, store: TileStore<'g>, portable: bool) -> Tiles<'g> {
+        Tiles { tiling: self.tiling(), store, least_steps: self.least_steps, units: [self.unit, RISK_UNIT], portable }
     }
 
     /// A raster with one cell for each node, centred on it.
@@ -145,8 +137,8 @@ impl Lattice {
 
     /// The height of the ground at a node: 0 without a height map, `None` where it is unknown.
     pub fn height(&self, node: Node) -> Option<f64> {
-        Some(self.heights.get(node.0 as usize).map_or(0.0, |&height| height.into()))
-            .filter(|height: &f64| !height.is_nan())
+        let ground = self.ground.as_ref().filter(|_| (node.0 as usize) < self.len());
+        ground.map_or(Some(0.0), |ground| ground.interpolate(self.pixel(node)).map(f64::from))
     }
 
     /// The nearest node that can be reached from `position` without crossing missing ground.
@@ -212,17 +204,17 @@ impl Lattice {
     /// Whether the straight line between two pixels touches no missing cell, even at a corner.
     pub(super) fn is_clear(&self, from: Pixel, to: Pixel) -> bool {
         let touched = |a: f64, b: f64| (a.min(b) + 0.5 - 1e-6) as usize..=(a.max(b) + 0.5 + 1e-6) as usize;
-        self.missing.is_empty()
-            || touched(from[1], to[1]).all(|row| {
-                let column_at = |edge: f64, level: f64| {
-                    let rise = to[1] - from[1];
-                    let share =
-                        if rise.abs() < 1e-9 { level } else { ((row as f64 + edge - from[1]) / rise).clamp(0.0, 1.0) };
-                    from[0] + share * (to[0] - from[0])
-                };
-                let mut cells = touched(column_at(-0.5, 0.0), column_at(0.5, 1.0)).map(|column| Cell { row, column });
-                cells.all(|cell| self.map.index(cell).is_none_or(|index| !self.missing[index]))
-            })
+        let Some(ground) = self.ground.as_ref().filter(|_| self.has_holes) else { return true };
+        touched(from[1], to[1]).all(|row| {
+            let column_at = |edge: f64, level: f64| {
+                let rise = to[1] - from[1];
+                let share =
+                    if rise.abs() < 1e-9 { level } else { ((row as f64 + edge - from[1]) / rise).clamp(0.0, 1.0) };
+                from[0] + share * (to[0] - from[0])
+            };
+            let mut cells = touched(column_at(-0.5, 0.0), column_at(0.5, 1.0)).map(|column| Cell { row, column });
+            cells.all(|cell| self.map.index(cell).is_none_or(|index| !ground.heights()[index].is_nan()))
+        })
     }
 
     pub(super) fn map(&self) -> &Grid {
@@ -259,8 +251,10 @@ impl Lattice {
         (((x * east).powi(2) + (y * north).powi(2)).sqrt(), (y * north).atan2(x * east))
     }
 
+    #[inline]
     pub(super) fn round(&self, length: f64) -> f32 {
-        ((length / self.unit).round() * self.unit) as f32
+        // Unlike `f64::round`, this is no call.
+        ((length / self.unit + 0.5) as i64 as f64 * self.unit) as f32
     }
 
     /// The length of the shortest way between two nodes on open, level ground.

@@ -2,37 +2,40 @@
 
 use std::fmt;
 use std::ops::RangeInclusive;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
-use super::graph::{NO_EDGES, edges_of, on_lattice};
-use super::survey::{Edges, Surveyor, cells_of};
-use super::{Cell, HeightMap, Lattice, Node, RiskEstimator, Survey, TerrainError};
-use crate::{BoxError, Graph};
+use super::graph::{edges_of, on_lattice};
+use super::scoring::{nodes_of, rescore, score_all, store};
+use super::survey::{Edges, Surveyor};
+use super::{Cell, HeightMap, Lattice, Node, RiskEstimator, Survey, TerrainError, cores, map_all};
+use crate::graph::{AREA, ScoredTile, Scorer, TileCosts, TileStore, Tiles};
+use crate::search::{Halt, Meter, Tiled};
+use crate::{BoxError, Error, Graph, Limits, Stop};
 
-/// The side of a tile, in nodes.
-const TILE: usize = 8;
+/// An estimator that takes longer for a tile keeps all cores busy with that one.
+const SLOW_TILE: Duration = Duration::from_millis(2);
+
+/// Otherwise, tiles that will probably be needed are scored along with one that is: up to so many for each
+/// core, and never over this share of those scored so far, in case they are not.
+const TILES_A_CORE: usize = 12;
+const SHARE_AHEAD: usize = 16;
 
 /// A [`TerrainGraph`](super::TerrainGraph) that scores a tile of 8 × 8 nodes when a search first
-/// reaches it, and keeps it. Its routes are the same. It suits short queries on a large map, and
-/// slow estimators. Do not [`prepare`](crate::Planner::prepare) it: that scores every tile.
+/// reaches it, on all cores if the `threads` feature is on, and keeps it. Its routes are the same.
+/// It suits maps of any size, and slow estimators. A query's [`Limits`] cover the scoring.
 ///
-/// If the estimator fails, the query ends with an [`Error::Load`](crate::Error::Load) that holds
+/// If the estimator fails, the query ends with an [`Error::Load`] that holds
 /// the [`TerrainError`], and the next query tries that tile again.
 pub struct LazyTerrainGraph<E> {
-    map: HeightMap,
     estimator: E,
     survey: Survey,
     lattice: Lattice,
     offsets: [u32; 8],
-    tiles: Vec<Tile>,
-}
-
-#[derive(Default)]
-struct Tile {
-    /// Row by row. A tile at the far side of the map is narrower.
-    edges: OnceLock<Vec<Edges>>,
-    /// Held while the tile is scored, so that two threads do not both do it.
-    scoring: Mutex<()>,
+    tiles: Vec<OnceLock<ScoredTile>>,
+    scored_nodes: AtomicUsize,
+    is_slow: AtomicBool,
 }
 
 impl<E: RiskEstimator> LazyTerrainGraph<E> {
@@ -43,9 +46,16 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
     pub fn new(map: HeightMap, estimator: E, survey: Survey) -> Result<Self, TerrainError> {
         let lattice = survey.lattice(&map)?;
         Surveyor::new(&survey, &map, &lattice, &estimator)?;
-        let count = lattice.grid().width().div_ceil(TILE) * lattice.grid().height().div_ceil(TILE);
-        let tiles = std::iter::repeat_with(Tile::default).take(count).collect();
-        Ok(Self { offsets: lattice.offsets(), map, estimator, survey, lattice, tiles })
+        let tiles = std::iter::repeat_with(OnceLock::new).take(lattice.tiling().tiles()).collect();
+        Ok(Self {
+            offsets: lattice.offsets(),
+            estimator,
+            survey,
+            lattice,
+            tiles,
+            scored_nodes: 0.into(),
+            is_slow: true.into(),
+        })
     }
 
     /// Where the nodes lie.
@@ -55,12 +65,21 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
 
     /// The graph's own copy of the map.
     pub fn map(&self) -> &HeightMap {
-        &self.map
+        self.lattice.ground().expect("a lazy graph is made from a height map")
     }
 
     /// How many nodes have had their edges scored.
     pub fn scored_nodes(&self) -> usize {
-        self.tiles.iter().filter_map(|tile| tile.edges.get()).map(Vec::len).sum()
+        self.scored_nodes.load(Ordering::Relaxed)
+    }
+
+    /// Scores all that is left, as far as `limits` allow, and returns the one that stopped it.
+    ///
+    /// # Errors
+    /// [`Error::Load`], if the estimator fails.
+    pub fn score_all(&self, limits: &Limits) -> Result<Option<Stop>, Error> {
+        let (net, mut meter) = (Tiled::new(self.view(), &[], &[])?, Meter::start(limits, false, true));
+        Halt::into_stop(net.score_all(&mut meter))
     }
 
     /// Takes the cells of `region`, from top-left to bottom-right, from a changed `map`. It scores
@@ -69,55 +88,79 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
     /// # Errors
     /// As [`TerrainGraph::update`](super::TerrainGraph::update). The graph is then unchanged.
     pub fn update(&mut self, map: &HeightMap, region: RangeInclusive<Cell>) -> Result<(), TerrainError> {
-        let mut nodes = Surveyor::new(&self.survey, map, &self.lattice, &self.estimator)?.affected(&region)?;
-        let saved = self.lattice.save(cells_of(&region), &nodes);
-        let before: Vec<_> = cells_of(&region).map(|cell| (cell, self.map.get(cell))).collect();
-        cells_of(&region).try_for_each(|cell| self.map.set(cell, map.get(cell)))?;
-        self.lattice.read(&self.map, cells_of(&region), nodes.iter().copied());
-
-        nodes.retain(|&node| self.tiles[self.place(node).0].edges.get().is_some());
-        match self.surveyor().and_then(|surveyor| surveyor.score_all(&nodes)) {
-            Ok(scored) => {
-                for (&node, edges) in nodes.iter().zip(scored) {
-                    let (tile, place) = self.place(node);
-                    self.tiles[tile].edges.get_mut().into_iter().for_each(|tile| tile[place] = edges);
-                }
-                Ok(())
-            }
-            Err(error) => {
-                self.lattice.restore(saved);
-                before.into_iter().try_for_each(|(cell, height)| self.map.set(cell, height))?;
-                Err(error)
+        let tiling = self.lattice.tiling();
+        let tile_of = |node: Node| tiling.number(node.0) as usize / AREA;
+        let is_scored = |node| self.tiles[tile_of(node)].get().is_some();
+        for (node, edges) in rescore((&mut self.lattice, &self.survey, &self.estimator), map, &region, is_scored)? {
+            if let Some(tile) = self.tiles[tile_of(node)].get_mut() {
+                store(tile.each_mut(), tiling.number(node.0), &edges);
             }
         }
+        Ok(())
     }
 
-    fn surveyor(&self) -> Result<Surveyor<'_>, TerrainError> {
-        Surveyor::new(&self.survey, &self.map, &self.lattice, &self.estimator)
+    pub(super) fn surveyor(&self) -> Result<Surveyor<'_>, TerrainError> {
+        Surveyor::new(&self.survey, self.map(), &self.lattice, &self.estimator)
     }
 
-    /// A node's tile, and its place in it.
-    fn place(&self, node: Node) -> (usize, usize) {
-        let (Cell { row, column }, width) = (self.lattice.cell(node), self.lattice.grid().width());
-        let tile_width = TILE.min(width - column / TILE * TILE);
-        (row / TILE * width.div_ceil(TILE) + column / TILE, row % TILE * tile_width + column % TILE)
+    #[inline(always)]
+    pub(super) fn view(&self) -> Tiles<'_> {
+        self.lattice.tiles(TileStore::Lazy { tiles: &self.tiles, scorer: self }, self.survey.portable)
     }
 
-    fn edges(&self, node: Node) -> Result<Option<&Edges>, TerrainError> {
-        let (tile, place) = self.place(node);
-        let Some(tile) = self.tiles.get(tile) else { return Ok(None) };
-        if tile.edges.get().is_none() {
-            let _scoring = tile.scoring.lock().unwrap_or_else(PoisonError::into_inner);
-            if tile.edges.get().is_none() {
-                let Cell { row, column } = self.lattice.cell(node);
-                let first = Cell::new(row / TILE * TILE, column / TILE * TILE);
-                let cells = cells_of(&(first..=Cell::new(first.row + TILE - 1, first.column + TILE - 1)));
-                let scored =
-                    self.surveyor()?.score(&cells.filter_map(|cell| self.lattice.node(cell)).collect::<Vec<_>>())?;
-                tile.edges.get_or_init(|| scored);
-            }
+    /// Scores the tile of a node, if it has not been.
+    fn load_tile_of(&self, node: Node) -> Result<(), TerrainError> {
+        let tile = self.lattice.tiling().number(node.0) / AREA as u32;
+        if self.contains(node) && self.is_unscored(tile) { self.score_tiles(tile, &[]).map(drop) } else { Ok(()) }
+    }
+
+    fn is_unscored(&self, tile: u32) -> bool {
+        self.tiles[tile as usize].get().is_none()
+    }
+
+    /// Scores the tile that is `needed` and some that are `likely` to be, whose errors do not count yet.
+    fn score_tiles(&self, needed: u32, likely: &[u32]) -> Result<usize, TerrainError> {
+        let (surveyor, start) = (self.surveyor()?, Instant::now());
+        let ahead = if self.is_slow.load(Ordering::Relaxed) { 0 } else { self.scored_nodes() / AREA / SHARE_AHEAD };
+        let likely = likely.iter().copied().filter(|&tile| self.is_unscored(tile)).take(ahead.min(if cores() > 1 {
+            TILES_A_CORE * cores()
+        } else {
+            0
+        }));
+        let tiles: Vec<u32> = [needed].into_iter().chain(likely).collect();
+        if let [tile] = tiles[..] {
+            self.keep(tile, |nodes| score_all(&surveyor, nodes))?;
+        } else {
+            map_all(&tiles, |&tile| self.keep(tile, |nodes| surveyor.score(nodes))).swap_remove(0)?;
         }
-        Ok(tile.edges.get().and_then(|edges| edges.get(place)))
+        self.is_slow.store(start.elapsed() > SLOW_TILE * tiles.len() as u32, Ordering::Relaxed);
+        self.survey.report(self.scored_nodes(), self.lattice.len());
+        Ok(tiles.len())
+    }
+
+    /// Keeps the edges that `score` gives for the nodes of a tile. Two threads may both score it, since a lock
+    /// held while waiting for other cores could wait for itself.
+    fn keep(
+        &self,
+        tile: u32,
+        score: impl FnOnce(&[Node]) -> Result<Vec<Edges>, TerrainError>,
+    ) -> Result<(), TerrainError> {
+        let (tiling, mut costs) = (self.lattice.tiling(), Box::new([TileCosts::ZERO, TileCosts::INFINITE]));
+        let nodes = nodes_of(tiling, tile);
+        nodes
+            .iter()
+            .zip(score(&nodes)?)
+            .for_each(|(node, edges)| store(costs.each_mut(), tiling.number(node.0), &edges));
+        if self.tiles[tile as usize].set(costs).is_ok() {
+            self.scored_nodes.fetch_add(nodes.len(), Ordering::Relaxed);
+        }
+        Ok(())
+    }
+}
+
+impl<E: RiskEstimator> Scorer for LazyTerrainGraph<E> {
+    fn score(&self, needed: u32, likely: &[u32]) -> Result<usize, BoxError> {
+        Ok(self.score_tiles(needed, likely)?)
     }
 }
 
@@ -125,12 +168,13 @@ impl<E: RiskEstimator> Graph<f64, f64> for LazyTerrainGraph<E> {
     on_lattice!();
 
     fn load(&self, node: Node) -> Result<(), BoxError> {
-        Ok(self.edges(node).map(drop)?)
+        Ok(self.load_tile_of(node)?)
     }
 
     /// No edges, if their tile cannot be scored. [`Graph::load`] tells why.
     fn outgoing(&self, node: Node) -> impl Iterator<Item = (Node, u8, f64, f64)> {
-        edges_of(node, &self.offsets, self.edges(node).ok().flatten().map_or([NO_EDGES; 2], Edges::each_ref))
+        let _ = self.load_tile_of(node);
+        edges_of(node, &self.offsets, self.view())
     }
 }
 

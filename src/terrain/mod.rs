@@ -19,6 +19,7 @@
 //! ```
 
 mod cloud;
+mod coarse;
 mod error;
 mod estimator;
 mod geometric;
@@ -28,8 +29,10 @@ mod height_map;
 mod lattice;
 mod lazy;
 mod occupancy;
+mod parallel;
 mod patch;
 mod quarry;
+mod scoring;
 mod survey;
 mod track;
 
@@ -50,16 +53,6 @@ pub use self::track::{Track, Waypoint};
 pub(crate) use self::{
     estimator::{estimate, through_pointers},
     geometric::{higher, lower},
+    parallel::{cores, map_all, update_all},
     patch::{unknown_discount, unknown_factor},
 };
-
-/// Maps `items` in order, on all cores if the `threads` feature is on.
-pub(crate) fn map_all<T: Sync, R: Send>(items: &[T], map: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
-    #[cfg(feature = "threads")]
-    use rayon::prelude::*;
-    #[cfg(feature = "threads")]
-    let items = items.par_iter();
-    #[cfg(not(feature = "threads"))]
-    let items = items.iter();
-    items.map(map).collect()
-}

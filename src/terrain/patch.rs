@@ -95,6 +95,12 @@ impl<'m> Patch<'m> {
         [self.ahead, self.left].map(|metre| 1.0 / metre[0].abs().max(metre[1].abs()))
     }
 
+    /// The columns and rows from the centre to one cell further ahead, and to one further left.
+    pub(super) fn cell_steps(&self) -> [Pixel; 2] {
+        let [ahead, left] = self.cell_reach();
+        [self.ahead.map(|metre| metre * ahead), self.left.map(|metre| metre * left)]
+    }
+
     /// Fills `out` with heights above the centre, one row for each step in `left`.
     #[inline(always)]
     pub(crate) fn sample(&self, ahead: Span, left: Span, out: &mut [f32]) {

@@ -3,13 +3,11 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::coarse::CoarseScorer;
 use super::grid::Pixel;
-use super::{Cell, Geometric, HeightMap, Lattice, Node, Patch, Pose, RiskEstimator, TerrainError, estimate, map_all};
-
-/// How many nodes go to the estimator in one batch.
-const BATCH: usize = 32;
+use super::lattice::RISK_UNIT;
+use super::{Cell, Geometric, HeightMap, Lattice, Node, Patch, Pose, RiskEstimator, TerrainError, estimate};
 
 /// The length and the risk of a node's eight edges. An infinite risk means that there is no edge.
 pub(super) type Edges = [[f32; 8]; 2];
@@ -23,11 +21,18 @@ pub struct Survey {
     certain_above: f64,
     guard: Option<Geometric>,
     progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
+    pub(super) portable: bool,
 }
 
 impl Default for Survey {
     fn default() -> Self {
-        Self { spacing: 0.18, certain_above: 1.0, guard: Some(Geometric::new().falls_only()), progress: None }
+        Self {
+            spacing: 0.18,
+            certain_above: 1.0,
+            guard: Some(Geometric::new().falls_only()),
+            progress: None,
+            portable: false,
+        }
     }
 }
 
@@ -56,9 +61,20 @@ impl Survey {
         Self { guard, ..self }
     }
 
-    /// Calls `report(done, total)`, from any thread, as nodes are scored.
+    /// Calls `report(done, total)`, from any thread, as nodes are scored. A lazy graph counts all that it has
+    /// scored so far, of all that it has.
     pub fn progress(self, report: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Arc::new(report)), ..self }
+    }
+
+    /// Makes searches use the tile kernel's portable form on any processor, to test or measure it.
+    #[doc(hidden)]
+    pub fn portable_kernel(self) -> Self {
+        Self { portable: true, ..self }
+    }
+
+    pub(super) fn report(&self, done: usize, total: usize) {
+        self.progress.iter().for_each(|report| report(done, total));
     }
 
     pub(super) fn lattice(&self, map: &HeightMap) -> Result<Lattice, TerrainError> {
@@ -80,9 +96,9 @@ impl fmt::Debug for Survey {
 }
 
 /// Rounds a risk to a multiple of 2^-20, so that sums of risks are exact.
+#[inline]
 pub(super) fn round_risk(risk: f64) -> f32 {
-    const UNITS: f64 = (1 << 20) as f64;
-    if risk < 1e12 { ((risk * UNITS + 0.5) as i64 as f64 / UNITS) as f32 } else { risk as f32 }
+    if risk < 1e12 { ((risk / RISK_UNIT + 0.5) as i64 as f64 * RISK_UNIT) as f32 } else { risk as f32 }
 }
 
 /// A straight stretch of ground to judge.
@@ -103,6 +119,8 @@ pub(super) struct Surveyor<'a> {
     lattice: &'a Lattice,
     /// The estimator, and then any guard, each with its reference distance.
     judges: Vec<(&'a dyn RiskEstimator, Option<f64>)>,
+    /// A faster way to the same answers, where there is one.
+    coarse: Option<CoarseScorer<'a>>,
 }
 
 impl<'a> Surveyor<'a> {
@@ -123,7 +141,10 @@ impl<'a> Surveyor<'a> {
                 judge.reference_distance(map).map(|metres| TerrainError::positive("the reference distance", metres));
             Ok((judge, distance.transpose()?))
         });
-        Ok(Self { survey, map, lattice, judges: judges.collect::<Result<_, _>>()? })
+        let judges = judges.collect::<Result<_, _>>()?;
+        let coarse =
+            estimator.as_geometric().and_then(|robot| CoarseScorer::new(robot, map, lattice, survey.certain_above));
+        Ok(Self { survey, map, lattice, judges, coarse })
     }
 
     /// The nodes with an edge that a change to these cells can affect.
@@ -146,28 +167,18 @@ impl<'a> Surveyor<'a> {
         Ok(self.lattice.nodes_near(&corners, self.judges.iter().map(reach).fold(edge, f64::max), 3.0).collect())
     }
 
-    /// Scores the edges of `nodes` on all cores. Of several errors it returns the first in order.
-    pub fn score_all(&self, nodes: &[Node]) -> Result<Vec<Edges>, TerrainError> {
-        let done = AtomicUsize::new(0);
-        let mut edges = Vec::with_capacity(nodes.len());
-        for round in nodes.chunks(256 * BATCH) {
-            let batches: Vec<_> = round.chunks(BATCH).collect();
-            let scored = map_all(&batches, |batch| {
-                let scored = self.score(batch);
-                if let Some(report) = &self.survey.progress {
-                    report(done.fetch_add(batch.len(), Ordering::Relaxed) + batch.len(), nodes.len());
-                }
-                scored
-            });
-            for batch in scored {
-                edges.extend(batch?);
-            }
-        }
-        Ok(edges)
-    }
-
     /// Scores the edges of `nodes` on this thread.
     pub fn score(&self, nodes: &[Node]) -> Result<Vec<Edges>, TerrainError> {
+        let Some(coarse) = &self.coarse else { return self.score_by_patches(nodes) };
+        let mut scored = coarse.score(nodes);
+        let left_out: Vec<_> =
+            nodes.iter().zip(&scored).filter(|(_, edges)| edges.is_none()).map(|(&node, _)| node).collect();
+        let by_patches = self.score_by_patches(&left_out)?;
+        scored.iter_mut().filter(|edges| edges.is_none()).zip(by_patches).for_each(|(slot, edges)| *slot = Some(edges));
+        Ok(scored.into_iter().flatten().collect())
+    }
+
+    fn score_by_patches(&self, nodes: &[Node]) -> Result<Vec<Edges>, TerrainError> {
         let (mut legs, mut places) = (Vec::with_capacity(8 * nodes.len()), Vec::with_capacity(8 * nodes.len()));
         for (place, &node) in nodes.iter().enumerate() {
             for heading in 0..8 {

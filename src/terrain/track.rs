@@ -1,7 +1,11 @@
 //! Routes and results, back on the map.
 
+use super::graph::edges_of;
 use super::survey::{Leg, Surveyor};
-use super::{HeightMap, Lattice, Node, Pose, Position, RiskEstimator, TerrainError, TerrainGraph, Units};
+use super::{
+    HeightMap, Lattice, LazyTerrainGraph, Node, Pose, Position, RiskEstimator, TerrainError, TerrainGraph, Units,
+};
+use crate::graph::Tiles;
 use crate::{Graph, Reach, Route};
 
 /// The most waypoints that one straight line may replace. It keeps simplifying linear in time.
@@ -108,9 +112,7 @@ impl TerrainGraph {
     /// The probability of the edge along `heading` (0 to 7) at every node, row by row on
     /// [`Lattice::grid`]. NaN where there is no such edge.
     pub fn probability_raster(&self, heading: u8) -> Vec<f32> {
-        let probability =
-            |node| self.outgoing(Node(node)).find(|edge| edge.1 == heading).map(|edge| (-edge.3).exp() as f32);
-        (0..self.lattice().len() as u32).map(|node| probability(node).unwrap_or(f32::NAN)).collect()
+        self.lattice().probability_raster(self.view(), heading)
     }
 
     /// A route with its zigzags cut straight, on the `map` and `estimator` that built the graph.
@@ -126,10 +128,42 @@ impl TerrainGraph {
         map: &HeightMap,
         estimator: &dyn RiskEstimator,
     ) -> Result<Track, TerrainError> {
-        let (lattice, nodes, headings) = (self.lattice(), route.nodes(), route.edges());
-        let surveyor = Surveyor::new(self.survey(), map, lattice, estimator)?;
+        self.lattice().simplify(self, &Surveyor::new(self.survey(), map, self.lattice(), estimator)?, route)
+    }
+}
+
+impl<E: RiskEstimator> LazyTerrainGraph<E> {
+    /// As [`TerrainGraph::probability_raster`], and NaN where nothing has been scored yet. See
+    /// [`Self::score_all`].
+    pub fn probability_raster(&self, heading: u8) -> Vec<f32> {
+        self.lattice().probability_raster(self.view(), heading)
+    }
+
+    /// As [`TerrainGraph::simplify`], on the graph's own map and estimator.
+    ///
+    /// # Errors
+    /// As there.
+    pub fn simplify(&self, route: &Route<Node, u8, f64, f64>) -> Result<Track, TerrainError> {
+        self.lattice().simplify(self, &self.surveyor()?, route)
+    }
+}
+
+impl Lattice {
+    fn probability_raster(&self, tiles: Tiles<'_>, heading: u8) -> Vec<f32> {
+        let offsets = self.offsets();
+        let edge = |node| edges_of(Node(node), &offsets, tiles).find(|edge| edge.1 == heading);
+        (0..self.len() as u32).map(|node| edge(node).map_or(f32::NAN, |edge| (-edge.3).exp() as f32)).collect()
+    }
+
+    fn simplify(
+        &self,
+        graph: &impl Graph<f64, f64, Node = Node, Edge = u8>,
+        surveyor: &Surveyor<'_>,
+        route: &Route<Node, u8, f64, f64>,
+    ) -> Result<Track, TerrainError> {
+        let (nodes, headings) = (route.nodes(), route.edges());
         let costs = nodes.iter().zip(headings).map(|(&node, &heading)| {
-            let edge = self.outgoing(node).find(|edge| edge.1 == heading);
+            let edge = graph.outgoing(node).find(|edge| edge.1 == heading);
             edge.map(|edge| (edge.2, edge.3))
                 .ok_or_else(|| TerrainError::argument("an edge of the route", (node, heading), "in the graph"))
         });
@@ -142,7 +176,7 @@ impl TerrainGraph {
                 along = (along.0 + costs[to - 1].0, along.1 + costs[to - 1].1);
                 if headings[from..to].iter().all(|&heading| heading == headings[from]) {
                     best = (to, along);
-                } else if let Some(leg) = lattice.leg(nodes[from], nodes[to]) {
+                } else if let Some(leg) = self.leg(nodes[from], nodes[to]) {
                     let cut = (surveyor.length(&leg), surveyor.risks(&[leg])?[0]);
                     if cut.0 <= along.0 && cut.1 <= along.1 {
                         best = (to, cut);
@@ -152,11 +186,9 @@ impl TerrainGraph {
             (from, total) = (best.0, (total.0 + best.1.0, total.1 + best.1.1));
             kept.push(nodes[from]);
         }
-        Ok(lattice.track_through(total, kept.into_iter()))
+        Ok(self.track_through(total, kept.into_iter()))
     }
-}
 
-impl Lattice {
     /// The straight line between two nodes, unless it touches a missing cell.
     fn leg(&self, from: Node, to: Node) -> Option<Leg> {
         let (ends, [a, b]) = ([from, to].map(|node| self.pixel(node)), [from, to].map(|node| self.cell(node)));

@@ -92,7 +92,7 @@ fn the_status_tells_no_route_from_bad_input() {
         ("--from 1 --to 4", 2, "the goal: node \"4\" is not in the graph"),
         ("--from 1 --to 2 --eps -1", 2, "--eps"),
         ("--from 1 --to 2 --max-risk 1 --max-length 1", 2, "cannot be used with"),
-        ("--from 1 --to 2 --svg no/a.svg", 2, "a.svg"),
+        ("--from 1 --to 2 --svg no/a.svg", 2, "no/a.svg"),
     ] {
         assert_says(run(&folder, &format!("plan a.gr b.gr {flags}"), status).1, &[words]);
     }
@@ -147,6 +147,66 @@ fn maps_are_planned_on_in_their_own_coordinates() {
     );
     folder.put("a.xyz", samples::POINTS);
     assert_eq!(json_of(&folder, "info a.xyz")["max"], json!([500_001.25, 5_400_001.5, 12.0]));
+}
+
+/// A plain of 1,500 × 1,500 cells with a peak at (800, 700). The search for the safest way up floods it all.
+fn plain_with_a_peak() -> Folder {
+    let (folder, mut heights) = (Folder::new(), vec![0.0; 1500 * 1500]);
+    heights[799 * 1500 + 800] = 0.5;
+    folder.put("plain.npy", pareto_hull::files::npy(&[1500, 1500], &heights).unwrap());
+    folder
+}
+
+const UP_THE_PEAK: &str = "plan plain.npy --cell-size 1 --from 700.5,700.5 --to 800.5,700.5";
+
+#[test]
+fn limits_cover_the_scoring_and_name_the_flag_that_would_help() {
+    let folder = plain_with_a_peak();
+    let (table, warning) = run(&folder, &format!("{UP_THE_PEAK} --max-climb 10 --max-memory 4"), 0);
+    assert_says(table + &warning, &["100.12", "cap on memory", "--max-detour", "--max-memory"]);
+    assert_says(run(&folder, &format!("{UP_THE_PEAK} --timeout 0"), 1).1, &["time ran out", "--timeout"]);
+    assert_eq!(
+        json_of(&folder, &format!("{UP_THE_PEAK} --max-climb 10 --max-memory 4 --max-detour 1.5"))["complete"],
+        true
+    );
+}
+
+#[test]
+fn arguments_are_checked_before_any_file_is_read() {
+    for (flags, word) in [
+        ("plan --to 1,1 --svg a.svg --overlay 50", "multiple of 45"),
+        ("plan --to 1,1 --csv no/a.csv", "no folder no"),
+        ("plan --to 1,1 --max-climb 0", "above zero"),
+        ("plan --to 1,1 --footprint 1,-1", "above zero"),
+        ("reach --out a.tiff", ".asc or .npy"),
+    ] {
+        assert_says(run(&Folder::new(), &format!("{flags} missing.tif --from 0,0"), 2).1, &[word]);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_prints_the_routes_found_so_far() {
+    let folder = Folder::new();
+    // The exact front of 60 choices never ends. Its two ends are known long before 30 ticks of work.
+    let rows: String = (0..60).map(|at| format!("{at},{0},{1},0\n{at},{0},0,{1}\n", at + 1, 1u64 << at)).collect();
+    folder.put("chain.csv", format!("from,to,length,risk\n{rows}"));
+    let line = "plan chain.csv --from 0 --to 60 --method front --max-memory 16000 --json";
+    let child = command(&folder, line).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let ticks = || {
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
+        let fields: Vec<_> = stat.split(' ').collect();
+        assert_ne!(fields[2], "Z", "the command ended by itself");
+        fields[13].parse::<u32>().unwrap()
+    };
+    while ticks() < 30 {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    let output = child.wait_with_output().unwrap();
+    let plan: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!((output.status.code(), &plan["stopped"]), (Some(130), &json!("cancelled")));
+    assert_eq!(plan["routes"][0]["risk"], (1u64 << 60) - 1);
 }
 
 #[test]

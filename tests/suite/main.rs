@@ -37,4 +37,5 @@ mod samples;
 mod shapes;
 mod support;
 mod terrain;
+mod tiles;
 mod updates;

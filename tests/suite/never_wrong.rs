@@ -70,6 +70,12 @@ impl<A: Exact, B: Exact> Case<A, B> {
         [0, 1].map(|i| plus_sixteenths(&point[i], Self::TIES[i], LEEWAY))
     }
 
+    /// The weight of `point` with its leeway. Beside a float, even an integer is weighed with rounding.
+    fn heaviest_tie(weights: &Point, point: &Point) -> BigInt {
+        let weight = weigh(weights, &Self::loosely(point));
+        if Self::TIES == [None; 2] { weight } else { &weight + (&weight >> 46) }
+    }
+
     fn is_representable(point: &Point) -> bool {
         A::at_least(&point[0]).is_some() && B::at_least(&point[1]).is_some()
     }
@@ -132,17 +138,19 @@ impl<A: Exact, B: Exact> Case<A, B> {
         check!(self, rivals.all(|rival| found[1 - cost] <= Self::loosely(rival)[1 - cost]), "{query} lost a tie");
     }
 
-    /// Each vertex of the exact hull that `matters` has a route within `quarters` / 4 at each of its weights.
+    /// At each weight whose optima all are such as `matters`, there is a route within `quarters` / 4.
     fn check_near_hull(&self, query: &str, points: &[Point], quarters: u32, matters: impl Fn(&Point) -> bool) {
         let (vertices, own) = (exact::hull(&self.front), exact::hull(points));
         let edges = vertices.windows(2).chain(own.windows(2)).map(|pair| between(&pair[0], &pair[1]));
         for weights in edges.chain([[1, 0], [0, 1]].map(|pure| pure.map(BigInt::from))) {
             let least = vertices.iter().map(|vertex| weigh(&weights, vertex)).min().unwrap();
-            for best in vertices.iter().filter(|vertex| weigh(&weights, vertex) == least && matters(vertex)) {
-                let allowed = weigh(&weights, &Self::loosely(best)) * quarters;
+            let is_optimal = |vertex: &&Point| weigh(&weights, vertex) == least;
+            let allowed =
+                vertices.iter().filter(is_optimal).map(|best| Self::heaviest_tie(&weights, best)).max().unwrap();
+            if vertices.iter().filter(|vertex| weigh(&weights, vertex) <= allowed).all(&matters) {
                 check!(
                     self,
-                    points.iter().any(|point| weigh(&weights, point) * 4 <= allowed),
+                    points.iter().any(|point| weigh(&weights, point) * 4 <= &allowed * quarters),
                     "{query} misses a vertex"
                 );
             }
@@ -184,13 +192,8 @@ impl<A: Exact, B: Exact> Case<A, B> {
             let weights = [3, 1].map(BigInt::from);
             let units = [A::TIE_BITS, B::TIE_BITS].map(|bits| if bits.is_some() { 0 } else { 200 });
             let weights = [0, 1].map(|i| &weights[i] << units[i]);
-            let mut allowed = self.front.iter().map(|point| weigh(&weights, &Self::loosely(point)));
-            let noise = |weight: BigInt| if Self::TIES == [None; 2] { weight } else { &weight + (&weight >> 46) };
-            check!(
-                self,
-                allowed.all(|allowed| weigh(&weights, &points[0]) <= noise(allowed)),
-                "a strategy is not the best"
-            );
+            let mut allowed = self.front.iter().map(|point| Self::heaviest_tie(&weights, point));
+            check!(self, allowed.all(|allowed| weigh(&weights, &points[0]) <= allowed), "a strategy is not the best");
             self.check_pareto_optimal("a strategy", &points);
         }
 

@@ -2,9 +2,14 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use pareto_hull::files::Reader;
 use pareto_hull::terrain::{Geometric, Position, Units};
+
+use crate::parsers::{
+    amount, budget, detour, footprint, heading, limit, output, pair, position, probability, raster_output, size,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -14,7 +19,7 @@ Examples:
   pareto-hull reach depot.yaml --from 2,7 --svg reach.svg
   pareto-hull fit drives.csv --out robot.model
 
-Exit status: 0 done, 1 no route, 2 bad input.";
+Exit status: 0 done, 1 no route, 2 bad input, 130 ended by Ctrl-C.";
 
 const PLAN_EXAMPLES: &str = "\
 Examples:
@@ -139,13 +144,13 @@ pub struct Budget {
 #[derive(Debug, Default, Args)]
 #[command(next_help_heading = "Limits")]
 pub struct Limits {
-    /// Stop each query after this many seconds, with what it has
+    /// Stop each query, and its scoring of the ground, after this many seconds with what it has
     #[arg(long, value_name = "S", value_parser = amount)]
     pub timeout: Option<f64>,
     /// Stop each query after scanning this many nodes
     #[arg(long, value_name = "N")]
     pub max_work: Option<u64>,
-    /// Stop each query at this many MiB [default: 768 for the front and budgets]
+    /// Stop each query at this many MiB [default: 768 for the front, budgets and windows, and 2048 of scored ground]
     #[arg(long, value_name = "MIB")]
     pub max_memory: Option<usize>,
 }
@@ -157,16 +162,16 @@ pub struct Output {
     #[arg(long)]
     pub json: bool,
     /// Draw the routes
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(output))]
     pub svg: Option<PathBuf>,
     /// Tint the picture by the probability of driving this way, in degrees counter-clockwise from east
-    #[arg(long, value_name = "DEGREES", requires = "svg")]
-    pub overlay: Option<i32>,
+    #[arg(long, value_name = "DEGREES", requires = "svg", value_parser = heading)]
+    pub overlay: Option<u8>,
     /// Write the routes for a GIS
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(output))]
     pub geojson: Option<PathBuf>,
     /// Write the waypoints, with headings
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(output))]
     pub csv: Option<PathBuf>,
     /// Cut zigzags straight where that is no riskier
     #[arg(long)]
@@ -183,10 +188,10 @@ pub struct Reach {
     #[arg(long, value_name = "B", allow_hyphen_values = true)]
     pub to: Option<String>,
     /// Write the survival at every node of a map, as .asc or .npy
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(raster_output))]
     pub out: Option<PathBuf>,
     /// Draw it
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(output))]
     pub svg: Option<PathBuf>,
     /// Print JSON, with the survival at every node
     #[arg(long)]
@@ -215,7 +220,7 @@ pub struct Input {
     #[arg(long)]
     pub undirected: bool,
     /// Metres between nodes [default: 0.18, or the cell size]
-    #[arg(long, value_name = "M")]
+    #[arg(long, value_name = "M", value_parser = size)]
     pub spacing: Option<f64>,
     /// Count higher probabilities as 1
     #[arg(long, value_name = "P", value_parser = probability)]
@@ -281,25 +286,25 @@ pub struct Robot {
     #[arg(long, value_name = "NAME|FILE")]
     pub estimator: Option<PathBuf>,
     /// The robot's size in metres [default: 0.5,0.5]
-    #[arg(long, value_name = "LENGTH,WIDTH", value_parser = pair::<f64>)]
+    #[arg(long, value_name = "LENGTH,WIDTH", value_parser = footprint)]
     footprint: Option<[f64; 2]>,
     /// The steepest way up [default: 25]
-    #[arg(long, value_name = "DEGREES")]
+    #[arg(long, value_name = "DEGREES", value_parser = limit)]
     max_climb: Option<f64>,
     /// The steepest way down [default: 30]
-    #[arg(long, value_name = "DEGREES")]
+    #[arg(long, value_name = "DEGREES", value_parser = limit)]
     max_descent: Option<f64>,
     /// The steepest tilt to the side [default: 20]
-    #[arg(long, value_name = "DEGREES")]
+    #[arg(long, value_name = "DEGREES", value_parser = limit)]
     max_tilt: Option<f64>,
     /// The highest step up [default: 0.1]
-    #[arg(long, value_name = "M")]
+    #[arg(long, value_name = "M", value_parser = limit)]
     max_step: Option<f64>,
     /// The deepest step down [default: 0.15]
-    #[arg(long, value_name = "M")]
+    #[arg(long, value_name = "M", value_parser = limit)]
     max_drop: Option<f64>,
     /// The roughest ground, as root-mean-square distance from a plane [default: 0.04]
-    #[arg(long, value_name = "M")]
+    #[arg(long, value_name = "M", value_parser = limit)]
     max_roughness: Option<f64>,
 }
 
@@ -398,38 +403,3 @@ pub trait Given: Sized {
 }
 
 impl<T> Given for T {}
-
-fn pair<T: std::str::FromStr>(text: &str) -> Result<[T; 2], String> {
-    let parts = text
-        .split_once(',')
-        .and_then(|(first, second)| Some([first.trim().parse().ok()?, second.trim().parse().ok()?]));
-    parts.ok_or_else(|| "it must be two values with a comma between".into())
-}
-
-pub fn position(text: &str) -> Result<Position, String> {
-    let finite = pair::<f64>(text).ok().filter(|parts| parts.iter().all(|part| part.is_finite()));
-    finite.map(|[x, y]| Position::new(x, y)).ok_or_else(|| format!("{text:?} is not a position x,y such as 13.2,-4"))
-}
-
-fn amount(text: &str) -> Result<f64, String> {
-    text.parse().ok().filter(|&value| value >= 0.0).ok_or_else(|| "it must be a number, zero or more".into())
-}
-
-fn size(text: &str) -> Result<f64, String> {
-    amount(text).ok().filter(|value| value.is_normal()).ok_or_else(|| "it must be a number above zero".into())
-}
-
-fn probability(text: &str) -> Result<f64, String> {
-    amount(text).ok().filter(|&value| value <= 1.0).ok_or_else(|| "it must be a probability, from 0 to 1".into())
-}
-
-fn detour(text: &str) -> Result<f64, String> {
-    amount(text)
-        .ok()
-        .filter(|&value| value >= 1.0)
-        .ok_or_else(|| "it must be a factor of 1 or more, such as 1.5".into())
-}
-
-fn budget(text: &str) -> Result<Budget, String> {
-    amount(text).map(|real| Budget { whole: text.parse().unwrap_or(real as u64), real })
-}

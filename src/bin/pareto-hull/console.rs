@@ -2,9 +2,10 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 use pareto_hull::files::Loaded;
 
 /// Why the command ends early.
@@ -52,12 +53,25 @@ pub fn show_warnings<T>(loaded: Loaded<T>) -> T {
     loaded.into_content()
 }
 
+/// How many nodes of the map have been scored, and how many it has.
+static SCORED: [AtomicUsize; 2] = [const { AtomicUsize::new(0) }; 2];
+
+pub fn note_scored(done: usize, total: usize) {
+    SCORED.iter().zip([done, total]).for_each(|(slot, count)| slot.store(count, Ordering::Relaxed));
+}
+
+fn write_scored(_: &ProgressState, out: &mut dyn std::fmt::Write) {
+    if let [done @ (1..), total] = SCORED.each_ref().map(|count| count.load(Ordering::Relaxed)) {
+        let _ = write!(out, ", {:.1} % of the map scored", 100.0 * done as f64 / total as f64);
+    }
+}
+
 /// A bar on stderr, if that is a terminal. Without a length it just spins. It goes when dropped.
 pub fn progress(task: &'static str, length: Option<usize>) -> ProgressBar {
     let template =
-        if length.is_some() { "{msg} [{bar:30}] {percent} %, {eta} left" } else { "{msg} {spinner} {elapsed}" };
+        if length.is_some() { "{msg} [{bar:30}] {percent} %, {eta} left" } else { "{msg} {spinner} {elapsed}{scored}" };
     let style = ProgressStyle::with_template(template)
-        .map_or(ProgressStyle::default_bar(), |style| style.progress_chars("=> "));
+        .map_or(ProgressStyle::default_bar(), |style| style.progress_chars("=> ").with_key("scored", write_scored));
     let bar = ProgressBar::new(length.unwrap_or(0) as u64)
         .with_style(style)
         .with_message(task)

@@ -26,9 +26,7 @@ pub fn run(flags: &Info) -> Outcome {
         Ok(facts)
     };
     let mut facts = match show_warnings(loaded) {
-        Content::Raster(map) => {
-            raster(range("raster", map.values().iter().copied()), map.grid(), &|cell| map.get(cell).into())?
-        }
+        Content::Raster(map) => raster(range("raster", map.iter_values()), map.grid(), &|cell| map.get(cell).into())?,
         Content::Stack(stack) => {
             let (grid, layers) = (stack.grid(), stack.layers());
             let at = |cell: Cell| {

@@ -3,11 +3,14 @@
 mod args;
 mod console;
 mod info;
+mod interrupt;
 mod learn;
+mod parsers;
 mod plan;
 mod reach;
 mod report;
 mod site;
+mod terrain;
 
 use std::process::ExitCode;
 
@@ -24,6 +27,7 @@ fn main() -> ExitCode {
         console::note("internal error", format!("{}{place}", info.payload_as_str().unwrap_or("unknown")));
     }));
     let (status, message) = match run(arguments) {
+        Ok(()) | Err(Failure::NoRoute(_)) if interrupt::was_pressed() => return ExitCode::from(interrupt::STATUS),
         Ok(()) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
         Err(Failure::NoRoute(message)) => (1, message),
         Err(Failure::BadInput(message)) => (2, message),

@@ -3,13 +3,15 @@
 use std::time::Duration;
 
 use pareto_hull::terrain::{Geometric, Position, Quarry, Survey};
-use pareto_hull::{Error, Goal, Graph, Limits, Picture, Planner, Window, files};
+use pareto_hull::{Error, Goal, Graph, Limits, Picture, Planner, Stop, Window, files};
 use serde_json::json;
 
 use crate::args::{self, Budget, Demo, Given, Method, Output, Plan, Question};
 use crate::console::{Failure, Outcome, note, print, printable, progress};
+use crate::interrupt;
 use crate::report::Report;
-use crate::site::{self, Amount, Opened, Site, Terrain};
+use crate::site::{self, Amount, Opened, Site};
+use crate::terrain::Terrain;
 
 /// Preparing pays from about this many queries on, and costs little up to this many nodes.
 const MANY_QUERIES: usize = 20;
@@ -21,16 +23,16 @@ type PlannerOf<'s, S> = Planner<'s, <S as Site>::Graph, <S as Site>::Cost, <S as
 struct Job<'a, S> {
     site: &'a S,
     question: &'a Question,
-    limits: &'a args::Limits,
+    limits: Limits,
     within: Option<f64>,
     output: &'a Output,
 }
 
 pub fn demo(demo: &Demo) -> Outcome {
     let Quarry { map, start, goal, .. } = Quarry::generate(demo.seed);
-    let site = &Terrain::survey(map, Box::new(Geometric::new()), Survey::new())?;
+    let site = &Terrain::on_ground(map, Box::new(Geometric::new()), Survey::new())?;
     let output = &Output { json: demo.json, svg: Some(demo.svg.clone()), ..Output::default() };
-    let job = Job { site, question: &Question::default(), limits: &args::Limits::default(), within: None, output };
+    let job = Job { site, question: &Question::default(), limits: Limits::new(), within: None, output };
     let [from, to] = [start, goal].map(|Position { x, y }| format!("{x},{y}"));
     job.single(&from, &[to], "From the shortest route to the safest, up a generated quarry")?;
     note("picture", demo.svg.display());
@@ -39,14 +41,15 @@ pub fn demo(demo: &Demo) -> Outcome {
 
 pub fn run(plan: &Plan) -> Outcome {
     fn run_on(site: &impl Site, plan: &Plan, queries: &[(usize, String, String)]) -> Outcome {
-        let job =
-            Job { site, question: &plan.question, limits: &plan.limits, within: plan.within, output: &plan.output };
+        let limits = limits(&plan.limits).cancel_flag(interrupt::listen()?);
+        let job = Job { site, question: &plan.question, limits, within: plan.within, output: &plan.output };
         let title = plan.input.files[0].file_name().unwrap_or_default().to_string_lossy();
         plan.from.as_ref().map_or_else(|| job.batch(queries), |from| job.single(from, &plan.to, &title))
     }
     let queries = plan.queries.as_ref().map(|path| files::Reader::new().queries(path)).transpose()?.unwrap_or_default();
     match site::open(&plan.input)? {
-        Opened::Terrain(site) => run_on(&*site, plan, &queries),
+        Opened::Ground(site) => run_on(&*site, plan, &queries),
+        Opened::Stack(site) => run_on(&*site, plan, &queries),
         Opened::Integers(site) => run_on(&site, plan, &queries),
         Opened::Floats(site) => run_on(&site, plan, &queries),
     }
@@ -59,6 +62,16 @@ pub fn limits(flags: &args::Limits) -> Limits {
         .given(timeout, Limits::timeout)
         .given(flags.max_work, Limits::max_work)
         .given(memory, Limits::max_memory)
+}
+
+/// The flag that sets a limit.
+pub fn flag_for(stop: Stop) -> Option<&'static str> {
+    match stop {
+        Stop::Time => Some("--timeout"),
+        Stop::Work => Some("--max-work"),
+        Stop::Memory => Some("--max-memory"),
+        _ => None,
+    }
 }
 
 /// Says which end of a query a failure is about.
@@ -81,19 +94,19 @@ fn empty_window(survival: f64, max_length: Option<f64>, least_risk: Option<f64>)
 
 impl<'a, S: Site> Job<'a, S> {
     fn planner(&self, queries: usize) -> Outcome<PlannerOf<'a, S>> {
-        let planner = Planner::new(self.site.graph()).limits(limits(self.limits));
+        let planner = Planner::new(self.site.graph()).limits(self.limits.clone());
         let small = self.site.graph().index_bound().is_some_and(|nodes| nodes <= FEW_NODES);
         Ok(if small || queries >= MANY_QUERIES { planner.prepare()? } else { planner })
     }
 
     fn single(&self, from: &str, to: &[String], title: &str) -> Outcome {
         let planning = progress("planning", None);
-        let report = self.answer(&mut self.planner(1)?, from, to)?;
+        let report = self.answer(&mut self.planner(1)?.threads(rayon::current_num_threads()), from, to)?;
         drop(planning);
         let Output { svg, overlay, geojson, csv, .. } = self.output;
         let tracks = &report.tracks;
         if let Some(path) = svg {
-            files::write(path, self.site.draw(Picture::new().title(title).tracks(tracks), *overlay)?)?;
+            files::write(path, self.site.draw(Picture::new().title(title).tracks(tracks), *overlay, &self.limits)?)?;
         }
         if let Some(path) = geojson {
             if self.site.epsg().is_none() {
@@ -113,7 +126,7 @@ impl<'a, S: Site> Job<'a, S> {
     fn batch(&self, queries: &[(usize, String, String)]) -> Outcome {
         let (planner, bar, mut outcome) =
             (self.planner(queries.len())?, progress("planning", Some(queries.len())), Ok(()));
-        for round in queries.chunks(32 * rayon::current_num_threads()) {
+        for round in queries.chunks(32 * rayon::current_num_threads()).take_while(|_| !interrupt::was_pressed()) {
             let answers = planner.batch(round, |planner, (_, from, to)| {
                 let answer = self.answer(planner, from, std::slice::from_ref(to));
                 bar.inc(1);
@@ -140,12 +153,26 @@ impl<'a, S: Site> Job<'a, S> {
         outcome
     }
 
+    /// The flags that would let a stopped query finish.
+    fn advice(&self, stop: Stop) -> String {
+        let Question { max_detour, max_risk, min_survival, max_length, .. } = self.question;
+        let narrower = match max_detour {
+            _ if max_risk.is_some() || min_survival.is_some() || max_length.is_some() => "",
+            Some(_) => "lower --max-detour, or ",
+            None => "keep the search near with --max-detour, such as --max-detour 2, or ",
+        };
+        flag_for(stop).map(|flag| format!("; {narrower}raise {flag}")).unwrap_or_default()
+    }
+
     fn show(&self, report: Report) -> Outcome {
         if let Some(stop) = report.stopped {
             let bound = report
                 .suboptimality
                 .map(|bound| format!("; at any weighting, a route is within {:.2} % of the best", 100.0 * bound));
-            note("warning", format!("the result is incomplete because {stop}{}", bound.unwrap_or_default()));
+            note(
+                "warning",
+                format!("the result is incomplete because {stop}{}{}", bound.unwrap_or_default(), self.advice(stop)),
+            );
         }
         if self.output.json { print(report.json(json!({}))) } else { print(report.table()) }
     }

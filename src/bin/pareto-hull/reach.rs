@@ -5,15 +5,17 @@ use serde_json::{Value, json};
 
 use crate::args::{Output, Reach};
 use crate::console::{Failure, Outcome, note, print, printable, progress, refuse};
-use crate::plan::{at_end, limits};
+use crate::plan::{at_end, flag_for, limits};
 use crate::report::Report;
-use crate::site::{self, Amount, EdgeOf, NodeOf, Opened, Site, Streets, Terrain};
+use crate::site::{self, Amount, EdgeOf, NodeOf, Opened, Site, Streets};
+use crate::terrain::{MapGraph, Terrain};
 
 type Found<S> = pareto_hull::Reach<NodeOf<S>, EdgeOf<S>, <S as Site>::Cost, <S as Site>::Cost>;
 
 pub fn run(flags: &Reach) -> Outcome {
     match site::open(&flags.input)? {
-        Opened::Terrain(site) => on_terrain(&site, flags),
+        Opened::Ground(site) => on_terrain(&site, flags),
+        Opened::Stack(site) => on_terrain(&site, flags),
         Opened::Integers(site) => on_streets(&site, flags),
         Opened::Floats(site) => on_streets(&site, flags),
     }
@@ -21,10 +23,11 @@ pub fn run(flags: &Reach) -> Outcome {
 
 /// The reach, and the route that `--to` asks for.
 fn search<S: Site>(site: &S, flags: &Reach) -> Outcome<(Found<S>, Report)> {
+    let start = at_end("start", site.node(&flags.from))?;
+    let goal = flags.to.as_ref().map(|to| at_end("goal", site.node(to)).map(|goal| (to, goal))).transpose()?;
     let _searching = progress("searching", None);
-    let reach =
-        Planner::new(site.graph()).limits(limits(&flags.limits)).reach(at_end("start", site.node(&flags.from))?)?;
-    let route = flags.to.as_ref().map(|to| match reach.route_to(at_end("goal", site.node(to))?) {
+    let reach = Planner::new(site.graph()).limits(limits(&flags.limits)).reach(start)?;
+    let route = goal.map(|(to, goal)| match reach.route_to(goal) {
         Err(Error::NoRoute { .. }) => Err(Failure::NoRoute(format!("no route was found from {} to {to}", flags.from))),
         route => Ok(route?),
     });
@@ -34,14 +37,14 @@ fn search<S: Site>(site: &S, flags: &Reach) -> Outcome<(Found<S>, Report)> {
     Ok((reach, report))
 }
 
-fn on_terrain(site: &Terrain, flags: &Reach) -> Outcome {
+fn on_terrain(site: &Terrain<impl MapGraph>, flags: &Reach) -> Outcome {
     let ((reach, report), lattice) = (search(site, flags)?, site.graph.lattice());
     let (raster, grid) = (lattice.survival_raster(&reach), lattice.grid());
     if let Some(path) = &flags.out {
-        match path.extension().and_then(|extension| extension.to_str()).map(str::to_lowercase).as_deref() {
-            Some("asc") => files::write(path, files::ascii_grid(grid, &raster)?)?,
-            Some("npy") => files::write(path, files::npy(&[grid.height(), grid.width()], &raster)?)?,
-            _ => return refuse("--out must end in .asc or .npy"),
+        if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("asc")) {
+            files::write(path, files::ascii_grid(grid, &raster)?)?;
+        } else {
+            files::write(path, files::npy(&[grid.height(), grid.width()], &raster)?)?;
         }
     }
     if let Some(path) = &flags.svg {
@@ -78,7 +81,8 @@ fn show<S: Site>(
     details: impl FnOnce() -> Value,
 ) -> Outcome {
     if let Some(stop) = reach.stopped() {
-        note("warning", format!("the result is incomplete because {stop}"));
+        let advice = flag_for(stop).map(|flag| format!("; raise {flag}")).unwrap_or_default();
+        note("warning", format!("the result is incomplete because {stop}{advice}"));
     }
     let (nodes, reached) = (site.graph().index_bound().unwrap_or(0), reach.survivals().len());
     if flags.json {

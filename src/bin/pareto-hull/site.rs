@@ -4,16 +4,18 @@ use std::path::Path;
 
 use pareto_hull::files::{Content, EdgeList, Reader, Weighted};
 use pareto_hull::learn::Model;
-use pareto_hull::terrain::{HeightMap, Node, OccupancyMap, Survey, TerrainGraph, Track};
-use pareto_hull::{CompactGraph, Cost, Goal, Graph, Picture, RiskEstimator, Route};
+use pareto_hull::terrain::{Survey, TerrainGraph, Track};
+use pareto_hull::{CompactGraph, Cost, Goal, Graph, Limits, Picture, RiskEstimator, Route};
 use serde_json::{Value, json};
 
-use crate::args::{self, Budget, Given, Input, Robot};
+use crate::args::{Budget, Given, Input, Robot};
 use crate::console::{Failure, Outcome, note, progress, refuse, show_warnings};
+use crate::terrain::{Ground, Terrain};
 
 /// A place to plan in, of any kind.
 pub enum Opened {
-    Terrain(Box<Terrain>),
+    Ground(Box<Terrain<Ground>>),
+    Stack(Box<Terrain<TerrainGraph>>),
     Integers(Streets<u64>),
     Floats(Streets<f64>),
 }
@@ -32,8 +34,9 @@ pub trait Site: Sync {
     fn track(&self, route: &RouteOf<Self>, simplify: bool) -> Outcome<Track>;
     /// A track's path and its two costs, for JSON.
     fn describe(&self, route: &RouteOf<Self>, track: &Track) -> [Value; 3];
-    /// Draws the place under whatever `picture` has. `heading` asks for the probabilities along it.
-    fn draw(&self, picture: Picture<'_>, heading: Option<i32>) -> Outcome<String>;
+    /// Draws the place under whatever `picture` has. `heading` asks for the probabilities along it, which
+    /// may take scoring within `limits`.
+    fn draw(&self, picture: Picture<'_>, heading: Option<u8>, limits: &Limits) -> Outcome<String>;
 }
 
 pub type NodeOf<S> = <<S as Site>::Graph as Graph<<S as Site>::Cost, <S as Site>::Cost>>::Node;
@@ -82,7 +85,8 @@ pub fn open(input: &Input) -> Outcome<Opened> {
         .guard(guard)
         .given(input.spacing, Survey::spacing)
         .given(input.certain_above, Survey::certain_above);
-    let on_heights = |map| Terrain::survey(map, estimator(&input.robot)?, survey.clone());
+    let for_floor_plans = [("robot-radius", input.robot_radius.is_some()), ("unknown", input.unknown.is_some())];
+    let on_heights = |map| Terrain::on_ground(map, estimator(&input.robot)?, survey.clone());
     let terrain = match show_warnings(loaded) {
         Content::Graph(list) => return streets(list, epsg, input),
         Content::Raster(raster) => on_heights(show_warnings(raster.to_height_map()?))?,
@@ -90,21 +94,22 @@ pub fn open(input: &Input) -> Outcome<Opened> {
         Content::Occupancy(plan) => {
             ignored("a ROS map", &[("estimator", input.robot.estimator.is_some())]);
             let (floor, clearance) = plan.for_robot(input.robot_radius.unwrap_or(0.2), input.unknown)?;
-            Terrain { plan: Some(plan), ..Terrain::survey(floor, Box::new(clearance), survey)? }
+            Terrain { plan: Some(plan), ..Terrain::on_ground(floor, Box::new(clearance), survey)? }
         }
         Content::Stack(stack) => {
             ignored(
                 "a probability stack",
                 &[("estimator", input.robot.estimator.is_some()), ("spacing", input.spacing.is_some())],
             );
-            Terrain { graph: stack.to_graph(survey)?, ground: None, plan: None, epsg }
+            ignored("this map", &for_floor_plans);
+            return Ok(Opened::Stack(Box::new(Terrain { graph: stack.to_graph(survey)?, plan: None, epsg })));
         }
         _ => return refuse("there is nothing to plan on in this file"),
     };
     if terrain.plan.is_none() {
-        ignored("this map", &[("robot-radius", input.robot_radius.is_some()), ("unknown", input.unknown.is_some())]);
+        ignored("this map", &for_floor_plans);
     }
-    Ok(Opened::Terrain(Box::new(Terrain { epsg, ..terrain })))
+    Ok(Opened::Ground(Box::new(Terrain { epsg, ..terrain })))
 }
 
 fn ignored(kind: &str, flags: &[(&str, bool)]) {
@@ -133,97 +138,6 @@ pub fn estimator(robot: &Robot) -> Outcome<Box<dyn RiskEstimator>> {
     }
     #[cfg(not(feature = "onnx"))]
     Err(named(&"this build cannot run ONNX; install it with --features cli,onnx"))
-}
-
-/// A map of any kind.
-pub struct Terrain {
-    pub graph: TerrainGraph,
-    /// What the graph was scored from, unless it came ready-made.
-    ground: Option<(HeightMap, Box<dyn RiskEstimator>)>,
-    plan: Option<OccupancyMap>,
-    epsg: Option<u16>,
-}
-
-impl Terrain {
-    pub fn survey(map: HeightMap, estimator: Box<dyn RiskEstimator>, survey: Survey) -> Outcome<Self> {
-        let bar = progress("scoring the ground", Some(100));
-        let shown = bar.downgrade();
-        let report = move |done, total| {
-            shown.upgrade().into_iter().for_each(|bar| bar.set_position((100 * done / total) as u64))
-        };
-        let graph = TerrainGraph::surveyed(&map, &estimator, survey.progress(report))?;
-        Ok(Self { graph, ground: Some((map, estimator)), plan: None, epsg: None })
-    }
-
-    /// Puts the floor plan or the relief under a picture, if there is one.
-    pub fn under<'a>(&'a self, picture: Picture<'a>) -> Picture<'a> {
-        match (&self.plan, &self.ground) {
-            (Some(plan), _) => picture.floor_plan(plan),
-            (None, ground) => picture.given(ground.as_ref(), |picture, (map, _)| picture.relief(map)),
-        }
-    }
-}
-
-impl Site for Terrain {
-    type Cost = f64;
-    type Graph = TerrainGraph;
-
-    fn graph(&self) -> &TerrainGraph {
-        &self.graph
-    }
-
-    fn epsg(&self) -> Option<u16> {
-        self.epsg
-    }
-
-    fn node(&self, name: &str) -> Outcome<Node> {
-        let found = self.graph.lattice().locate(args::position(name).map_err(Failure::BadInput)?);
-        match found {
-            Err(error @ pareto_hull::terrain::TerrainError::NotTraversable { .. }) if self.plan.is_some() => {
-                refuse(format!("{error}, or within --robot-radius of an obstacle"))
-            }
-            found => Ok(found?),
-        }
-    }
-
-    fn near(&self, name: &str, metres: f64) -> Outcome<Goal<Node>> {
-        Ok(self.graph.lattice().near(args::position(name).map_err(Failure::BadInput)?, metres)?)
-    }
-
-    fn track(&self, route: &RouteOf<Self>, simplify: bool) -> Outcome<Track> {
-        Ok(match &self.ground {
-            _ if !simplify => self.graph.lattice().track(route),
-            Some((map, estimator)) => self.graph.simplify(route, map, estimator)?,
-            None => self.graph.lattice().corners(route),
-        })
-    }
-
-    fn describe(&self, _: &RouteOf<Self>, track: &Track) -> [Value; 3] {
-        let path = track
-            .waypoints()
-            .iter()
-            .map(|waypoint| json!([waypoint.pose.position.x, waypoint.pose.position.y, waypoint.height]));
-        [path.collect(), track.length().into(), track.risk().into()]
-    }
-
-    fn draw(&self, picture: Picture<'_>, heading: Option<i32>) -> Outcome<String> {
-        let (values, label) = match heading {
-            Some(degrees) if degrees % 45 != 0 => {
-                return refuse(format!("--overlay is {degrees}; it must be a multiple of 45"));
-            }
-            Some(degrees) => (
-                self.graph.probability_raster((degrees.rem_euclid(360) / 45) as u8),
-                format!("probability of a step at {degrees}°"),
-            ),
-            None if self.ground.is_some() => return Ok(self.under(picture).to_svg()),
-            None => {
-                let layers = (0..8).map(|heading| self.graph.probability_raster(heading));
-                let worst = layers.reduce(|worst, layer| worst.into_iter().zip(layer).map(|(a, b)| a.min(b)).collect());
-                (worst.unwrap_or_default(), "probability of the worst step".into())
-            }
-        };
-        Ok(self.under(picture).overlay(self.graph.lattice().grid(), &values, &label).to_svg())
-    }
 }
 
 /// A graph from a file.
@@ -283,7 +197,7 @@ impl<C: Amount> Site for Streets<C> {
         [path, route.costs().0.to_json(), route.costs().1.to_json()]
     }
 
-    fn draw(&self, picture: Picture<'_>, heading: Option<i32>) -> Outcome<String> {
+    fn draw(&self, picture: Picture<'_>, heading: Option<u8>, _: &Limits) -> Outcome<String> {
         ignored("a graph", &[("overlay", heading.is_some())]);
         let segments = self.list.segments();
         Ok(picture.given(self.list.units(), |picture, units| picture.streets(&segments, units)).to_svg())

@@ -1,0 +1,72 @@
+//! The checks of single arguments, which run before any file is read.
+
+use std::path::PathBuf;
+
+use pareto_hull::terrain::Position;
+
+use crate::args::Budget;
+
+pub fn pair<T: std::str::FromStr>(text: &str) -> Result<[T; 2], String> {
+    let parts = text
+        .split_once(',')
+        .and_then(|(first, second)| Some([first.trim().parse().ok()?, second.trim().parse().ok()?]));
+    parts.ok_or_else(|| "it must be two values with a comma between".into())
+}
+
+pub fn position(text: &str) -> Result<Position, String> {
+    let finite = pair::<f64>(text).ok().filter(|parts| parts.iter().all(|part| part.is_finite()));
+    finite.map(|[x, y]| Position::new(x, y)).ok_or_else(|| format!("{text:?} is not a position x,y such as 13.2,-4"))
+}
+
+pub fn amount(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|&value| value >= 0.0).ok_or_else(|| "it must be a number, zero or more".into())
+}
+
+pub fn size(text: &str) -> Result<f64, String> {
+    amount(text).ok().filter(|value| value.is_normal()).ok_or_else(|| "it must be a number above zero".into())
+}
+
+pub fn probability(text: &str) -> Result<f64, String> {
+    amount(text).ok().filter(|&value| value <= 1.0).ok_or_else(|| "it must be a probability, from 0 to 1".into())
+}
+
+pub fn limit(text: &str) -> Result<f64, String> {
+    amount(text).ok().filter(|&value| value > 0.0).ok_or_else(|| "it must be a number above zero".into())
+}
+
+pub fn footprint(text: &str) -> Result<[f64; 2], String> {
+    let [length, width] = pair::<String>(text)?;
+    Ok([size(&length)?, size(&width)?])
+}
+
+/// One of the eight headings, from its degrees.
+pub fn heading(text: &str) -> Result<u8, String> {
+    let degrees = text.parse::<i32>().ok().filter(|degrees| degrees % 45 == 0);
+    degrees.map(|degrees| (degrees.rem_euclid(360) / 45) as u8).ok_or_else(|| "it must be a multiple of 45".into())
+}
+
+/// A file to write, in a folder that is there.
+pub fn output(path: PathBuf) -> Result<PathBuf, String> {
+    match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        Some(folder) => Err(format!("there is no folder {}", folder.display())),
+        None if path.is_dir() => Err("it is a folder".into()),
+        None => Ok(path),
+    }
+}
+
+pub fn raster_output(path: PathBuf) -> Result<PathBuf, String> {
+    let is_known =
+        path.extension().is_some_and(|ending| ["asc", "npy"].iter().any(|known| ending.eq_ignore_ascii_case(known)));
+    if is_known { output(path) } else { Err("it must end in .asc or .npy".into()) }
+}
+
+pub fn detour(text: &str) -> Result<f64, String> {
+    amount(text)
+        .ok()
+        .filter(|&value| value >= 1.0)
+        .ok_or_else(|| "it must be a factor of 1 or more, such as 1.5".into())
+}
+
+pub fn budget(text: &str) -> Result<Budget, String> {
+    amount(text).map(|real| Budget { whole: text.parse().unwrap_or(real as u64), real })
+}

@@ -1,0 +1,254 @@
+//! Relaxing the edges of one tile, eight at a time.
+//!
+//! A node holds what is *left* of the sweep's limit on reaching it. So more is better, zero means unreached,
+//! and fresh memory needs no filling. A node takes a value only if that exceeds its lower bound.
+
+use super::lanes::{Lanes, Row};
+use crate::graph::{SIDE, TileCosts};
+
+/// A value for each node of a tile.
+pub(super) type Square = [Row; SIDE];
+
+/// The weight that a value pays to move on from each node: by row, heading and column.
+pub(super) type Flows = [[Row; 8]; SIDE];
+
+pub(super) const EAST: usize = 0;
+const NORTH_EAST: usize = 1;
+pub(super) const NORTH: usize = 2;
+const NORTH_WEST: usize = 3;
+pub(super) const WEST: usize = 4;
+const SOUTH_WEST: usize = 5;
+pub(super) const SOUTH: usize = 6;
+const SOUTH_EAST: usize = 7;
+
+pub(super) const fn opposite(heading: usize) -> usize {
+    (heading + 4) % 8
+}
+
+/// Weighs a tile's edges for a sweep along them.
+#[inline(always)]
+pub(super) fn weigh_forward<L: Lanes>([lengths, risks]: [&TileCosts; 2], weights: [f32; 2], flows: &mut Flows) {
+    for (row, flows) in flows.iter_mut().enumerate() {
+        for (heading, flow) in flows.iter_mut().enumerate() {
+            *flow = L::weigh(lengths.0[row][heading], risks.0[row][heading], weights).to_row();
+        }
+    }
+}
+
+/// Weighs the edges within a tile for a sweep against them: each weight moves to the edge's far end.
+#[inline(always)]
+pub(super) fn weigh_backward<L: Lanes>([lengths, risks]: [&TileCosts; 2], weights: [f32; 2], flows: &mut Flows) {
+    for row in 0..SIDE {
+        macro_rules! weigh {
+            ($heading:ident) => {
+                L::weigh(lengths.0[row][$heading], risks.0[row][$heading], weights)
+            };
+        }
+        flows[row][WEST] = weigh!(EAST).shift_up().to_row();
+        flows[row][EAST] = weigh!(WEST).shift_down().to_row();
+        if row > 0 {
+            flows[row - 1][SOUTH] = weigh!(NORTH).to_row();
+            flows[row - 1][SOUTH_WEST] = weigh!(NORTH_EAST).shift_up().to_row();
+            flows[row - 1][SOUTH_EAST] = weigh!(NORTH_WEST).shift_down().to_row();
+        }
+        if row + 1 < SIDE {
+            flows[row + 1][NORTH] = weigh!(SOUTH).to_row();
+            flows[row + 1][NORTH_WEST] = weigh!(SOUTH_EAST).shift_up().to_row();
+            flows[row + 1][NORTH_EAST] = weigh!(SOUTH_WEST).shift_down().to_row();
+        }
+    }
+}
+
+/// Spreads the values of a tile along its own edges until none changes. The odd rows do not depend on one
+/// another, nor do the even ones, so the processor works on four at once.
+#[inline(always)]
+pub(super) fn relax<L: Lanes>(left: &mut Square, bounds: &Square, flows: &Flows) {
+    let mut rows = [L::from_row([0; 8]); SIDE];
+    for (row, stored) in rows.iter_mut().zip(&*left) {
+        *row = L::from_row(*stored);
+    }
+    loop {
+        // Hidden from the compiler, which would copy all the weights out of the loop only to spill them.
+        let flows = std::hint::black_box(flows);
+        let mut changes = L::from_row([0; 8]);
+        macro_rules! relax_rows {
+            ($($row:literal)*) => {$(
+                changes = changes.or(relax_row::<L, $row>(&mut rows, bounds, flows));
+            )*};
+        }
+        relax_rows!(1 3 5 7 0 2 4 6);
+        if changes.is_zero() {
+            break;
+        }
+    }
+    for (row, stored) in rows.iter().zip(left) {
+        *stored = row.to_row();
+    }
+}
+
+/// Gives each node of a row the best offer of its eight neighbours, and returns the bits that changed.
+#[inline(always)]
+fn relax_row<L: Lanes, const ROW: usize>(rows: &mut [L; SIDE], bounds: &Square, flows: &Flows) -> L {
+    macro_rules! offer {
+        ($from:expr, $heading:ident) => {
+            rows[$from].minus(L::from_row(flows[$from][$heading]))
+        };
+    }
+    let (mut straight, mut eastward, mut westward) = (rows[ROW], offer!(ROW, EAST), offer!(ROW, WEST));
+    if let Some(above) = ROW.checked_sub(1) {
+        straight = straight.max(offer!(above, SOUTH));
+        (eastward, westward) = (eastward.max(offer!(above, SOUTH_EAST)), westward.max(offer!(above, SOUTH_WEST)));
+    }
+    if ROW + 1 < SIDE {
+        let below = (ROW + 1) % SIDE;
+        straight = straight.max(offer!(below, NORTH));
+        (eastward, westward) = (eastward.max(offer!(below, NORTH_EAST)), westward.max(offer!(below, NORTH_WEST)));
+    }
+    let best = straight.max(eastward.shift_up()).max(westward.shift_down()).if_above(L::from_row(bounds[ROW]));
+    std::mem::replace(&mut rows[ROW], best).xor(best)
+}
+
+/// The eight values along the side of a tile that faces along a heading, from the west or the north on.
+macro_rules! along_side {
+    ($side:expr, |$row:ident| $line:expr) => {{
+        macro_rules! line {
+            ($at:literal) => {{
+                let $row = $at;
+                $line
+            }};
+        }
+        let at = if $side == EAST { 7 } else { 0 };
+        match $side {
+            NORTH => line!(0),
+            SOUTH => line!(7),
+            _ => [
+                line!(0)[at],
+                line!(1)[at],
+                line!(2)[at],
+                line!(3)[at],
+                line!(4)[at],
+                line!(5)[at],
+                line!(6)[at],
+                line!(7)[at],
+            ],
+        }
+    }};
+}
+
+#[inline(always)]
+pub(super) fn read_side<L: Lanes>(square: &Square, side: usize) -> L {
+    L::from_row(along_side!(side, |row| square[row]))
+}
+
+#[inline(always)]
+pub(super) fn write_side<L: Lanes>(square: &mut Square, side: usize, values: L) {
+    match side {
+        NORTH => square[0] = values.to_row(),
+        SOUTH => square[7] = values.to_row(),
+        _ => {
+            for (row, value) in square.iter_mut().zip(values.to_row()) {
+                row[if side == EAST { 7 } else { 0 }] = value;
+            }
+        }
+    }
+}
+
+/// The three headings that cross a side: straight, to the next higher lane, and to the next lower.
+const fn crossing(side: usize) -> [usize; 3] {
+    match side {
+        EAST => [EAST, SOUTH_EAST, NORTH_EAST],
+        NORTH => [NORTH, NORTH_EAST, NORTH_WEST],
+        WEST => [WEST, SOUTH_WEST, NORTH_WEST],
+        _ => [SOUTH, SOUTH_EAST, SOUTH_WEST],
+    }
+}
+
+/// What the values on one side of a tile offer the nodes across it, along the tile's own edges.
+#[inline(always)]
+pub(super) fn offers_forward<L: Lanes>(own: L, flows: &Flows, side: usize) -> L {
+    let [straight, up, down] = crossing(side);
+    macro_rules! offer {
+        ($heading:ident) => {
+            own.minus(L::from_row(along_side!(side, |row| flows[row][$heading])))
+        };
+    }
+    offer!(straight).max(offer!(up).shift_up()).max(offer!(down).shift_down())
+}
+
+/// What they offer against the edges of the tile across, whose costs these are.
+#[inline(always)]
+pub(super) fn offers_backward<L: Lanes>(
+    own: L,
+    [lengths, risks]: [&TileCosts; 2],
+    weights: [f32; 2],
+    side: usize,
+) -> L {
+    let (facing, [straight, up, down]) = (opposite(side), crossing(side));
+    macro_rules! weigh {
+        ($heading:ident) => {{
+            let heading = opposite($heading);
+            L::weigh(
+                along_side!(facing, |row| lengths.0[row][heading]),
+                along_side!(facing, |row| risks.0[row][heading]),
+                weights,
+            )
+        }};
+    }
+    own.minus(weigh!(straight)).max(own.shift_up().minus(weigh!(up))).max(own.shift_down().minus(weigh!(down)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::STEPS;
+    use crate::random::Random;
+    use crate::search::tiles::lanes::{Job, dispatch};
+
+    const LIMIT: i32 = 300;
+
+    struct FromCorner<'a>(&'a TileCosts, bool);
+
+    impl Job for FromCorner<'_> {
+        type Output = Square;
+
+        #[inline(always)]
+        fn run<L: Lanes>(self) -> Square {
+            let (costs, mut flows, mut left) = ([&TileCosts::ZERO, self.0], Flows::default(), Square::default());
+            if self.1 {
+                weigh_forward::<L>(costs, [0.0, 1.0], &mut flows)
+            } else {
+                weigh_backward::<L>(costs, [0.0, 1.0], &mut flows)
+            }
+            left[0][0] = LIMIT;
+            relax::<L>(&mut left, &Square::default(), &flows);
+            left
+        }
+    }
+
+    fn bellman_ford(risks: &TileCosts, forward: bool) -> Square {
+        let mut left = [0; 64];
+        left[0] = LIMIT;
+        for (node, heading) in (0..64 * 64 * 8).map(|at| (at / 8 % 64, at % 8)) {
+            let [column, row] = [node as i32 % 8 + STEPS[heading][0], node as i32 / 8 + STEPS[heading][1]];
+            if (0..8).contains(&column) && (0..8).contains(&row) {
+                let next = (8 * row + column) as usize;
+                let (from, to) = if forward { (node, next) } else { (next, node) };
+                left[to] = left[to].max(left[from].saturating_sub(risks.get(node as u32, heading) as i32));
+            }
+        }
+        std::array::from_fn(|row| std::array::from_fn(|column| left[8 * row + column]))
+    }
+
+    #[test]
+    fn a_tile_relaxes_to_its_shortest_distances_both_ways() {
+        let (mut random, mut risks) = (Random::new(3), TileCosts::ZERO);
+        for _ in 0..10 {
+            for risk in risks.0.as_flattened_mut().as_flattened_mut() {
+                *risk = if random.uniform() < 0.3 { f32::INFINITY } else { random.between(0.0, 99.0) as f32 };
+            }
+            for (forward, portable) in [(true, true), (true, false), (false, true), (false, false)] {
+                assert_eq!(dispatch(FromCorner(&risks, forward), portable), bellman_ford(&risks, forward));
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! A finished sweep of the main cost, whose tight edges a sweep of the secondary cost keeps to.
+
+use super::Tiled;
+use super::field::Field;
+use super::kernel::{Flows, Square};
+use super::lanes::Lanes;
+use crate::graph::{AREA, SIDE, STEPS, TileCosts};
+
+/// The state of a tile whose bounds have made way for its tight edges: a bit for each heading.
+const MARKED: i32 = -2;
+
+/// An exact sweep of the main cost.
+#[derive(Debug, Default)]
+pub(super) struct MainCost {
+    pub field: Field,
+    pub factors: [f32; 2],
+    /// Any node that has less left than `least`, or was not reached, counts as having `otherwise`.
+    pub least: i32,
+    pub otherwise: i32,
+}
+
+impl MainCost {
+    /// Makes every edge from a tile impassable that is not tight.
+    #[inline(always)]
+    pub fn forbid_slack_edges<L: Lanes>(
+        &mut self,
+        net: &Tiled<'_>,
+        tile: u32,
+        costs: [&TileCosts; 2],
+        flows: &mut Flows,
+    ) {
+        if self.field.state(tile) != Some(MARKED) {
+            self.mark::<L>(net, tile, costs);
+        }
+        for (flows, marks) in flows.iter_mut().zip(&self.field.squares(tile)[1]) {
+            for (heading, flow) in flows.iter_mut().enumerate() {
+                *flow = L::from_row(*flow).where_bit(L::from_row(*marks), heading, i32::MAX).to_row();
+            }
+        }
+    }
+
+    /// Whether an edge is tight. The second sweep must have reached its start.
+    #[inline(always)]
+    pub fn is_tight(&self, from: u32, heading: usize) -> bool {
+        let is_marked = self.field.state(from / AREA as u32) == Some(MARKED);
+        is_marked && self.field.squares(from / AREA as u32)[1].as_flattened()[from as usize % AREA] >> heading & 1 != 0
+    }
+
+    #[inline(always)]
+    fn mark<L: Lanes>(&mut self, net: &Tiled<'_>, tile: u32, [lengths, risks]: [&TileCosts; 2]) {
+        let (around, mut marks) = (self.around(net, tile), Square::default());
+        for (row, marks) in marks.iter_mut().enumerate() {
+            for (heading, [across, down]) in STEPS.into_iter().enumerate() {
+                let weights = L::weigh(lengths.0[row][heading], risks.0[row][heading], self.factors).to_row();
+                let here = &around[row + 1][1..=SIDE];
+                let there = &around[(row as i32 + 1 + down) as usize][(1 + across) as usize..][..SIDE];
+                for lane in 0..SIDE {
+                    marks[lane] |= i32::from(here[lane].wrapping_sub(weights[lane]) == there[lane]) << heading;
+                }
+            }
+        }
+        if self.field.state(tile) == Some(0) {
+            self.field.admit(tile);
+        }
+        self.field.squares_mut(tile)[1] = marks;
+        self.field.set_state(tile, MARKED);
+    }
+
+    /// What is left at the nodes of a tile, and at those that border on it.
+    #[inline(always)]
+    fn around(&self, net: &Tiled<'_>, tile: u32) -> [[i32; SIDE + 2]; SIDE + 2] {
+        const UNREACHED: &Square = &[[0; SIDE]; SIDE];
+        let square = |heading| self.field.left_in(net.tiles.tiling.neighbour(tile, heading)).unwrap_or(UNREACHED);
+        let own = self.field.left_in(tile).unwrap_or(UNREACHED);
+        let bands = [[square(3), square(2), square(1)], [square(4), own, square(0)], [square(5), square(6), square(7)]];
+        let mut around = [[0; SIDE + 2]; SIDE + 2];
+        for (place, line) in around.iter_mut().enumerate() {
+            let ([west, middle, east], row) = (bands[place.div_ceil(SIDE)], (place + SIDE - 1) % SIDE);
+            line[1..=SIDE].copy_from_slice(&middle[row]);
+            (line[0], line[SIDE + 1]) = (west[row][SIDE - 1], east[row][0]);
+        }
+        for left in around.as_flattened_mut() {
+            *left = if *left >= self.least { *left } else { self.otherwise };
+        }
+        around
+    }
+}

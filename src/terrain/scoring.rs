@@ -1,0 +1,52 @@
+//! Scoring many nodes on all cores, and storing their edges in tiles.
+
+use std::ops::RangeInclusive;
+
+use super::survey::{Edges, Surveyor, cells_of};
+use super::{Cell, HeightMap, Lattice, Node, RiskEstimator, Survey, TerrainError, map_all};
+use crate::graph::{TileCosts, Tiling};
+
+/// How many nodes go to the estimator in one batch.
+pub(super) const BATCH: usize = 32;
+
+/// Scores the edges of `nodes` on all cores. Of several errors it returns the first in order.
+pub(super) fn score_all(surveyor: &Surveyor<'_>, nodes: &[Node]) -> Result<Vec<Edges>, TerrainError> {
+    let mut edges = Vec::with_capacity(nodes.len());
+    for batch in map_all(&nodes.chunks(BATCH).collect::<Vec<_>>(), |batch| surveyor.score(batch)) {
+        edges.extend(batch?);
+    }
+    Ok(edges)
+}
+
+pub(super) fn nodes_of(tiling: Tiling, tile: u32) -> Vec<Node> {
+    tiling.indices(tile).map(Node).collect()
+}
+
+/// Puts the edges of the node with this number into the lengths and the risks of its tile.
+#[inline]
+pub(super) fn store(tile: [&mut TileCosts; 2], number: u32, edges: &Edges) {
+    for (costs, values) in tile.into_iter().zip(edges) {
+        values.iter().enumerate().for_each(|(heading, &cost)| costs.set(number, heading, cost));
+    }
+}
+
+/// Takes the cells of `region` from `map` into the lattice, and scores again the nodes that they can affect
+/// and that `is_scored`. After an error the lattice is as before.
+pub(super) fn rescore(
+    (lattice, survey, estimator): (&mut Lattice, &Survey, &dyn RiskEstimator),
+    map: &HeightMap,
+    region: &RangeInclusive<Cell>,
+    is_scored: impl Fn(Node) -> bool,
+) -> Result<Vec<(Node, Edges)>, TerrainError> {
+    lattice.ground()?;
+    let mut nodes = Surveyor::new(survey, map, lattice, estimator)?.affected(region)?;
+    nodes.retain(|&node| is_scored(node));
+    let before = lattice.replace(cells_of(region).map(|cell| (cell, map.get(cell))))?;
+    match score_all(&Surveyor::new(survey, lattice.ground()?, lattice, estimator)?, &nodes) {
+        Ok(scored) => {
+            survey.report(nodes.len(), nodes.len());
+            Ok(nodes.into_iter().zip(scored).collect())
+        }
+        Err(error) => lattice.replace(before).and(Err(error)),
+    }
+}

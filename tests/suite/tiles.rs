@@ -1,0 +1,248 @@
+//! The tile kernel, in both its forms, against the general search on a copy of the same graph.
+
+use pareto_hull::terrain::*;
+use pareto_hull::*;
+
+use crate::shapes::Dice;
+use crate::support::{assert_near, costs};
+
+type Answer<N, E> = Result<Routes<N, E, f64, f64>, Error>;
+
+/// The same edges, for the general search.
+fn copy(graph: &impl Graph<f64, f64, Node = Node>) -> CompactGraph<f64, f64> {
+    let (nodes, index) = (graph.index_bound().unwrap(), |node| graph.index_of(node).unwrap() as u32);
+    let edges = (0..nodes)
+        .filter_map(|at| graph.node_at(at))
+        .flat_map(|from| graph.outgoing(from).map(move |edge| (from, edge)));
+    CompactGraph::new(nodes, edges.map(|(from, (to, _, length, risk))| (index(from), index(to), length, risk))).unwrap()
+}
+
+/// The costs of a complete answer, whose routes must be real, or the kind of its error.
+fn walked<G: Graph<f64, f64, Node = Node, Edge = u8>>(
+    graph: &G,
+    answer: Answer<Node, u8>,
+) -> Result<Vec<(f64, f64)>, String> {
+    answer.iter().flatten().for_each(|route| walk(graph, route));
+    outcome(answer)
+}
+
+fn walk(graph: &impl Graph<f64, f64, Node = Node, Edge = u8>, route: &Route<Node, u8, f64, f64>) {
+    let sums = route.nodes().windows(2).zip(route.edges()).fold((0.0, 0.0), |sums, (ends, &heading)| {
+        let edge = graph.outgoing(ends[0]).find(|edge| (edge.0, edge.1) == (ends[1], heading)).unwrap();
+        (sums.0 + edge.2, sums.1 + edge.3)
+    });
+    assert_eq!(sums, route.costs());
+}
+
+fn outcome<N, E>(answer: Answer<N, E>) -> Result<Vec<(f64, f64)>, String> {
+    assert!(answer.iter().all(Routes::is_complete));
+    answer.map(|routes| costs(&routes)).map_err(|error| format!("{:?}", std::mem::discriminant(&error)))
+}
+
+fn compare<G: Graph<f64, f64, Node = Node, Edge = u8>>(graph: &G, dice: &mut Dice, seed: u64) {
+    let (general, count) = (copy(graph), graph.index_bound().unwrap() as u32);
+    let (mut kernel, mut plain) = (Planner::new(graph), Planner::new(&general));
+    let nodes =
+        |indices: &[u32]| indices.iter().map(|&index| graph.node_at(index as usize).unwrap()).collect::<Vec<_>>();
+    for _ in 0..3 {
+        let [from, to] = [(); 2].map(|()| (0..dice.pick(&[1, 1, 3])).map(|_| dice.below(count)).collect::<Vec<_>>());
+        macro_rules! ask {
+            ($($question:tt)+) => {(
+                walked(graph, kernel.trip(nodes(&from), Goal::any(nodes(&to))).$($question)+),
+                outcome(plain.trip(from.clone(), Goal::any(to.clone())).$($question)+),
+            )};
+        }
+        let front = ask!(front());
+        let (length, risk) = front.1.as_ref().map_or((1.0, 1.0), |front| dice.pick(front));
+        let (window, k) =
+            (Window::new().max_first(length * 1.1).max_second(risk * 2.0), dice.pick(&[0.01, 0.5, 0.999]));
+        let answers = [
+            front,
+            ask!(hull(0.0)),
+            ask!(hull(0.3)),
+            ask!(best(0.0)),
+            ask!(best(k)),
+            ask!(best(1.0)),
+            ask!(safest_within(length)),
+            ask!(shortest_within(risk)),
+        ];
+        answers
+            .into_iter()
+            .enumerate()
+            .for_each(|(question, (found, expected))| assert_eq!(found, expected, "seed {seed}, question {question}"));
+
+        // Near its limit on length, a window's hull may have more of the front than the true hull does.
+        let ((found, front), (windowed, _), (_, hull)) =
+            (ask!(window(window).front()), ask!(window(window).hull(0.0)), ask!(hull(0.0)));
+        assert_eq!(found.as_ref().ok(), front.as_ref().ok(), "seed {seed}");
+        let [front, windowed, hull] = [front, windowed, hull].map(Result::unwrap_or_default);
+        assert!(
+            windowed.iter().all(|point| front.contains(point)) && windowed.is_empty() == front.is_empty(),
+            "seed {seed}"
+        );
+        assert!(hull.iter().all(|point| windowed.contains(point) || !front.contains(point)), "seed {seed}");
+
+        let (reach, expected) = (kernel.reach_from_any(nodes(&from)).unwrap(), plain.reach_from_any(from).unwrap());
+        assert_eq!(reach.survivals().len(), expected.survivals().len(), "seed {seed}");
+        for (index, node) in (0..count).zip(nodes(&Vec::from_iter(0..count))) {
+            assert_eq!(reach.costs_to(node).ok(), expected.costs_to(index).ok(), "seed {seed}");
+        }
+        nodes(&to).into_iter().filter_map(|node| reach.route_to(node).ok()).for_each(|route| walk(graph, &route));
+    }
+}
+
+/// From one node to a few tiles each way, with oblong, turned or geographic cells among them.
+fn grid(dice: &mut Dice) -> Grid {
+    let [width, height] = [(); 2].map(|()| dice.pick(&[1, 2, 7, 8, 9, 16, 17, 23, 30]));
+    let (transform, units) = dice.pick(&[
+        ([1.0, 0.0, 0.0, 0.0, -1.0, 0.0], Units::METRES),
+        ([1.0, 0.0, 0.0, 0.0, -1.0, 0.0], Units::METRES),
+        ([0.7, 0.0, 0.0, 0.0, -900.0, 0.0], Units::METRES),
+        ([3.0, 1.0, 5e5, 2.0, -4.0, 5e6], Units::METRES),
+        ([0.001, 0.0, 8.0, 0.0, -0.001, 61.0], Units::Degrees),
+    ]);
+    Grid::with_transform(width, height, transform, units).unwrap()
+}
+
+fn forms() -> [Survey; 2] {
+    [Survey::new(), Survey::new().portable_kernel()]
+}
+
+fn seeds() -> std::ops::Range<u64> {
+    0..std::env::var("PARETO_HULL_GRIDS").map_or(150, |count| count.parse().unwrap())
+}
+
+#[test]
+fn stacks_with_holes_ties_and_risks_of_any_size() {
+    for seed in seeds() {
+        let dice = &mut Dice(seed);
+        let (grid, style, holes) = (grid(dice), dice.below(4), dice.pick(&[0.0, 0.05, 0.5]));
+        let mut probability = || match style {
+            _ if dice.uniform() < holes => 0.0,
+            0 => dice.pick(&[1.0, 1.0, 1.0, 0.5]),
+            1 => dice.pick(&[0.9, 0.81, 0.5]),
+            2 => dice.pick(&[1.0, 0.999_999, 0.9, 1e-38, 1e-38, 1e-38]),
+            _ => dice.uniform() as f32,
+        };
+        let layers: Vec<f32> = (0..8 * grid.width() * grid.height()).map(|_| probability()).collect();
+        for survey in forms() {
+            compare(&TerrainGraph::from_probabilities(grid, &layers, survey).unwrap(), &mut Dice(seed), seed);
+        }
+    }
+}
+
+#[test]
+fn height_maps_with_cliffs_that_outgrow_31_bits() {
+    for seed in seeds() {
+        let dice = &mut Dice(seed);
+        let (grid, rise, holes) = (grid(dice), dice.pick(&[0.0, 0.4, 30.0, 1e6]), dice.pick(&[0.0, 0.1]));
+        let map =
+            HeightMap::from_fn(
+                grid,
+                |_| if dice.uniform() < holes { f64::NAN } else { rise * f64::from(dice.below(3)) },
+            );
+        for survey in forms() {
+            compare(&TerrainGraph::surveyed(&map, &Geometric::new(), survey).unwrap(), &mut Dice(seed), seed);
+        }
+        let eager = TerrainGraph::new(&map, &Geometric::new()).unwrap();
+        let lazy = LazyTerrainGraph::new(map, Geometric::new(), Survey::new()).unwrap();
+        let [from, to] =
+            [(); 2].map(|()| eager.node_at(dice.below(eager.index_bound().unwrap() as u32) as usize).unwrap());
+        assert_eq!(
+            walked(&eager, pareto_hull(&lazy, from, to, 0.0)),
+            outcome(pareto_hull(&eager, from, to, 0.0)),
+            "seed {seed}"
+        );
+    }
+}
+
+fn hills(grid: Grid) -> HeightMap {
+    let (mut place, side) = (0, grid.cell_size()[0]);
+    HeightMap::from_fn(grid, |_| {
+        let [column, row] = [place % grid.width(), place / grid.width()].map(|at| at as f64);
+        place += 1;
+        if place % 211 == 0 { f64::NAN } else { 900.0 + 2.0 * side * (0.4 * column).sin() * (0.3 * row).cos() }
+    })
+}
+
+#[test]
+fn a_query_stopped_at_any_step_returns_real_routes() {
+    let graph = TerrainGraph::new(&hills(Grid::new(30, 20, 5.0).unwrap()), &Geometric::new()).unwrap();
+    let [from, to] = [33, 560].map(|index| graph.node_at(index).unwrap());
+    let (whole, mut planner) = (costs(&pareto_hull(&graph, from, to, 0.0).unwrap()), Planner::new(&graph));
+    for steps in (0..).step_by(7) {
+        planner.set_limits(Limits::new().max_work(steps));
+        let (hull, reach) = (planner.hull(from, to, 0.0).unwrap(), planner.reach(from).unwrap());
+        hull.iter().chain(&reach.route_to(to)).for_each(|route| walk(&graph, route));
+        assert!(costs(&hull).iter().all(|point| whole.contains(point)));
+        if hull.is_complete() {
+            return assert!(costs(&hull) == whole && whole.len() > 5);
+        }
+    }
+}
+
+#[cfg(feature = "threads")]
+#[test]
+fn threads_change_nothing_on_terrain() {
+    let graph =
+        LazyTerrainGraph::new(hills(Grid::new(120, 90, 5.0).unwrap()), Geometric::new(), Survey::new()).unwrap();
+    for (from, to) in [(250, 10_000), (9_000, 700), (5_000, 5_003)]
+        .map(|(from, to)| (graph.node_at(from).unwrap(), graph.node_at(to).unwrap()))
+    {
+        let shared = Planner::new(&graph).threads(3).hull(from, to, 0.0).unwrap();
+        assert_eq!(shared, pareto_hull(&graph, from, to, 0.0).unwrap());
+    }
+}
+
+#[test]
+fn a_coarse_map_is_scored_as_its_patches_would_be() {
+    let cells = [
+        ([30.0, 0.0, 4e5, 0.0, -30.0, 5e6], Units::METRES),
+        ([0.3, 0.0, 0.0, 0.0, -0.4, 0.0], Units::METRES),
+        ([3.0, 1.0, 5e5, 2.0, -4.0, 5e6], Units::Linear(0.3048)),
+        ([0.001, 0.0, 8.0, 0.0, -0.001, 61.0], Units::Degrees),
+        ([90.0, 0.0, 1e6, 0.0, -90.0, 8e6], Units::WebMercator),
+    ];
+    for ((transform, units), certain) in cells.into_iter().zip([1.0, 1.0, 0.9, 1.0, 0.5]) {
+        let map = hills(Grid::with_transform(40, 30, transform, units).unwrap());
+        for robot in
+            [Geometric::new(), Geometric::new().footprint(0.5, 9.0).max_tilt(0.1), Geometric::new().falls_only()]
+        {
+            // A product is no longer the geometric estimator, and gets patches.
+            let by_patches = robot.and(|_: &Patch| 1.0);
+            let [fast, slow] = [robot.borrowed(), &by_patches].map(|estimator| {
+                TerrainGraph::surveyed(&map, estimator, Survey::new().certain_above(certain)).unwrap()
+            });
+            for node in (0..).map_while(|index| slow.node_at(index)) {
+                assert_eq!(fast.outgoing(node).count(), slow.outgoing(node).count());
+                for (found, expected) in fast.outgoing(node).zip(slow.outgoing(node)) {
+                    assert_near(found.2, expected.2, 1e-5 * expected.2);
+                    assert_near(found.3, expected.3, 1e-5 * (1.0 + expected.3));
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn limits_and_a_detour_bound_the_scoring() {
+    // The goal lies on a peak, so the search for the safest route floods the plain around it.
+    let map =
+        HeightMap::from_fn(Grid::new(400, 400, 1.0).unwrap(), |at| (4.0 - (at.x - 220.0).hypot(at.y - 200.0)).max(0.0));
+    let fresh = || LazyTerrainGraph::new(map.clone(), Geometric::new(), Survey::new()).unwrap();
+    let [from, to] = [180.0, 220.0].map(|x| fresh().lattice().locate(Position::new(x, 200.0)).unwrap());
+
+    let graph = fresh();
+    assert!(
+        Planner::new(&graph).trip([from], to).window(Window::new().max_detour(2.0)).hull(0.0).unwrap().is_complete()
+    );
+    // The ellipse holds 4,400 nodes, and its tiles some more.
+    assert!((2000..7000).contains(&graph.scored_nodes()), "{}", graph.scored_nodes());
+
+    let graph = fresh();
+    let routes = Planner::new(&graph).limits(Limits::new().max_memory(1 << 20)).hull(from, to, 0.0).unwrap();
+    assert_eq!((routes.stopped(), routes.len()), (Some(Stop::Memory), 1));
+    assert!(graph.scored_nodes() * 64 < 5 << 18);
+    assert_eq!(graph.score_all(&Limits::new().deadline(std::time::Instant::now())).unwrap(), Some(Stop::Time));
+    assert_eq!((graph.score_all(&Limits::new()).unwrap(), graph.scored_nodes()), (None, 160_000));
+}
