@@ -77,7 +77,9 @@ fn queries(folder: &Path) {
             peak / (side * side) as f64
         );
         for eps in [0.0, 0.1, 1.0].into_iter().filter(|_| side == 1000) {
-            let [one, two] = [1, 2].map(|threads| time(|| Planner::new(&graph).threads(threads).hull(from, to, eps)));
+            let mut planners = [1, 2].map(|threads| Planner::new(&graph).threads(threads));
+            let rounds = [(); 3].map(|()| planners.each_mut().map(|planner| time(|| planner.hull(from, to, eps))));
+            let [one, two] = [0, 1].map(|at| rounds.iter().map(|round| round[at]).fold(f64::MAX, f64::min));
             println!("    at eps {eps}, one thread takes {one:.2} s, and two are {:.2}× as fast", one / two);
         }
     }

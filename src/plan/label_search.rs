@@ -23,6 +23,9 @@ const MOST_AHEAD: usize = 4096;
 /// One label in so many is completed, by each tree in turn. More find hardly anything new.
 const COMPLETE_EVERY: usize = 4;
 
+/// One more tree is grown after so many labels for each node. Sooner, it costs more than it prunes.
+const LABELS_A_TREE: usize = 4;
+
 /// About the memory that one edge of a route takes, here and again once it is named.
 const STEP_BYTES: usize = 3 * size_of::<Step>();
 
@@ -142,15 +145,14 @@ impl<'a, A: Summable, B: Summable> LabelSearch<'a, A, B> {
             let key = self.nodes[source as usize].potential[0];
             self.queue.push(key, Waiting::new(key, [0; 2], source, Labels::ROOT));
         }
-        let (route_bytes, half) = (self.route_bytes(), self.nodes.len() / 2);
-        let (mut refresh_at, mut add_lane_at) = (0, half);
+        let (route_bytes, labels_a_lane) = (self.route_bytes(), LABELS_A_TREE * self.nodes.len());
+        let (mut refresh_at, mut add_lane_at) = (0, labels_a_lane);
         while let Some(label) = self.queue.pop(|label| label.second < self.nodes[label.node() as usize].second_to_beat)
         {
             let count = self.labels.len();
             if count >= refresh_at {
-                // A tree is worth growing once the search has done about as much work.
                 let has_new_lane = count >= add_lane_at && self.add_lane(meter, label.first)?;
-                add_lane_at += if has_new_lane { half } else { 0 };
+                add_lane_at += if has_new_lane { labels_a_lane } else { 0 };
                 self.upper.refresh(Self::SUMS, has_new_lane, |bound| self.lower.weigh(bound));
                 refresh_at = count + 4 * self.upper.ahead();
             }
