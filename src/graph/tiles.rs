@@ -59,10 +59,11 @@ impl Tiling {
         [tile % self.across * 8 + node % 8, tile / self.across * 8 + node / 8 % 8]
     }
 
+    /// For an index beyond the grid, it is any number.
     #[inline(always)]
     pub fn number(&self, index: u32) -> u32 {
         let (column, row) = (index % self.width, index / self.width);
-        (row / 8 * self.across + column / 8) * AREA as u32 + row % 8 * 8 + column % 8
+        (row / 8 * self.across + column / 8).wrapping_mul(AREA as u32) + row % 8 * 8 + column % 8
     }
 
     #[inline(always)]
