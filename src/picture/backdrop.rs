@@ -9,6 +9,7 @@ use crate::terrain::{Bounds, Cell, HeightMap, OccupancyMap, Position, Units};
 const CLEAR: Colour = [255, 255, 255, 0];
 
 #[derive(Clone, Copy, Debug)]
+#[allow(clippy::large_enum_variant, reason = "there is one for each picture")]
 pub(super) enum Backdrop<'a> {
     Relief(&'a HeightMap),
     FloorPlan(&'a OccupancyMap),

@@ -2,7 +2,7 @@
 
 use super::Picture;
 use super::svg::{Colour, Point, Svg, distance, hex, in_steps, round_step, survival_colour};
-use crate::terrain::{Bounds, Position, Units};
+use crate::terrain::{Bounds, Lattice, Position, Units};
 
 /// The panel's greatest width and height.
 const ROOM: Point = [720.0, 620.0];
@@ -18,7 +18,8 @@ pub(super) struct View {
 
 impl View {
     pub fn new(bounds: Bounds, units: Units, corner: Point) -> Self {
-        let ground = units.offset(bounds.min, bounds.max);
+        let [east, north] = units.scale_at(bounds.centre());
+        let ground = [east * (bounds.max.x - bounds.min.x), north * (bounds.max.y - bounds.min.y)];
         let metres = (ground[0] / ROOM[0]).max(ground[1] / ROOM[1]).max(1e-12);
         Self { bounds, corner, size: ground.map(|side| (side / metres).max(1.0)), metres }
     }
@@ -57,12 +58,13 @@ pub(super) fn draw(svg: &mut Svg, view: &View, picture: &Picture<'_>, numbered: 
     if let Some(overlay) = picture.overlay {
         overlay.draw(svg, view);
     }
+    if let Some(is_barred) = picture.barred.and_then(Lattice::barriers) {
+        let shade = |at| u8::from(is_barred(at, 0.5 * view.metres_per_point()));
+        view.paint(svg, 1.25, &[[255, 255, 255, 0], [66, 52, 92, 170]], shade);
+    }
     svg.rectangle(view.corner, view.size, r##"fill="none" stroke="#555""##);
 
-    let lines = picture
-        .tracks
-        .iter()
-        .map(|track| track.waypoints().iter().map(|waypoint| view.point(waypoint.pose.position)).collect());
+    let lines = picture.tracks.iter().map(|track| track.line().map(|(position, _)| view.point(position)).collect());
     let lines: Vec<Vec<Point>> = lines.collect();
     let stroke = |index: usize, width: f64| {
         format!(r#"stroke="{}" stroke-width="{width}""#, hex(survival_colour(picture.tracks[index].survival())))

@@ -8,7 +8,7 @@ mod svg;
 use self::backdrop::Backdrop;
 use self::map::View;
 use self::svg::Svg;
-use crate::terrain::{Grid, HeightMap, OccupancyMap, Position, Track, Units};
+use crate::terrain::{Grid, HeightMap, Lattice, OccupancyMap, Position, Track, Units};
 
 const MARGIN: f64 = 20.0;
 
@@ -39,6 +39,7 @@ pub struct Picture<'a> {
     title: &'a str,
     backdrop: Option<Backdrop<'a>>,
     overlay: Option<Overlay<'a>>,
+    barred: Option<&'a Lattice>,
     start: Option<Position>,
     tracks: &'a [Track],
 }
@@ -83,6 +84,16 @@ impl<'a> Picture<'a> {
     /// [edges along a heading]: crate::terrain::TerrainGraph::probability_raster
     pub fn overlay(self, grid: &'a Grid, values: &'a [f32], label: &'a str) -> Self {
         Self { overlay: Some(Overlay { grid, values, label }), ..self }
+    }
+
+    #[cfg(feature = "files")]
+    pub(crate) fn has_overlay(&self) -> bool {
+        self.overlay.is_some()
+    }
+
+    /// Darkens what the graph on this lattice [keeps out of](crate::terrain::Survey::keep_out).
+    pub fn keep_out(self, lattice: &'a Lattice) -> Self {
+        Self { barred: Some(lattice), ..self }
     }
 
     /// Marks a start. Tracks mark their own.

@@ -5,7 +5,7 @@
 
 use super::grid::Pixel;
 use super::survey::{Edges, round_risk};
-use super::{Cell, Geometric, HeightMap, Lattice, Node, Patch, Pose, RiskEstimator, Units};
+use super::{Cell, Geometric, HeightMap, Lattice, Node, Patch, Pose, RiskEstimator};
 
 /// No height that is read, and no corner of the footprint, lies more cells than this from its node.
 const MARGIN: usize = 2;
@@ -45,8 +45,7 @@ struct Stencil {
 impl<'a> CoarseScorer<'a> {
     /// `None` unless it would give the estimator's own answers.
     pub fn new(robot: &'a Geometric, map: &'a HeightMap, lattice: &'a Lattice, certain_above: f64) -> Option<Self> {
-        let grid = map.grid();
-        let rows_keep_their_scale = matches!(grid.units(), Units::Linear(_)) || grid.transform()[3] == 0.0;
+        let [rows_keep_their_scale, _] = map.grid().keeps_its_scale();
         let applies = robot.check().is_ok() && robot.is_coarse(map) && lattice.is_on_cells() && rows_keep_their_scale;
         let (easy_slopes, reference_distance) = (robot.easy_slopes(), robot.reference_distance(map)?);
         applies.then(|| Self { robot, map, lattice, easy_slopes, least_risk: -certain_above.ln(), reference_distance })
@@ -54,7 +53,7 @@ impl<'a> CoarseScorer<'a> {
 
     /// The edges of each of `nodes` that it can score.
     pub fn score(&self, nodes: &[Node]) -> Vec<Option<Edges>> {
-        let is_uniform = matches!(self.map.grid().units(), Units::Linear(_));
+        let is_uniform = self.map.grid().keeps_its_scale() == [true; 2];
         let mut known: Option<(usize, Option<[Stencil; 8]>)> = None;
         let score = |&node: &Node| {
             let cell = self.lattice.cell(node);

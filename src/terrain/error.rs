@@ -18,6 +18,11 @@ pub enum TerrainError {
     #[non_exhaustive]
     NotTraversable { position: Position },
 
+    /// A position lies in an area to keep out of, or so near that the robot would touch it.
+    #[error("{position} is in or beside {area}, which the robot must keep out of")]
+    #[non_exhaustive]
+    KeptOut { position: Position, area: String },
+
     /// An estimator or a stack gave something other than a probability.
     #[error("the probability at {pose} is {value}; it must be from 0 to 1")]
     #[non_exhaustive]

@@ -79,6 +79,13 @@ pub trait RiskEstimator: Send + Sync {
         None
     }
 
+    /// Asks a survey for a node on every cell, and to judge each edge at both ends. Only for this crate's own
+    /// estimators.
+    #[doc(hidden)]
+    fn judges_floor_plan(&self) -> bool {
+        false
+    }
+
     /// An estimator under which a robot must get past both this one and `other`.
     fn and<Other: RiskEstimator>(self, other: Other) -> Both<Self, Other>
     where
@@ -111,6 +118,7 @@ macro_rules! through_pointers {
             fn reference_distance(&self, map: &HeightMap) -> Option<f64> { (**self).reference_distance(map) }
             fn patch_size(&self) -> f64 { (**self).patch_size() }
             fn needs_guard(&self) -> bool { (**self).needs_guard() }
+            fn judges_floor_plan(&self) -> bool { (**self).judges_floor_plan() }
             fn as_geometric(&self) -> Option<&$crate::terrain::Geometric> { (**self).as_geometric() }
         }
     )*};
@@ -163,6 +171,10 @@ impl<A: RiskEstimator, B: RiskEstimator> RiskEstimator for Both<A, B> {
 
     fn needs_guard(&self) -> bool {
         self.0.needs_guard() || self.1.needs_guard()
+    }
+
+    fn judges_floor_plan(&self) -> bool {
+        self.0.judges_floor_plan() || self.1.judges_floor_plan()
     }
 }
 

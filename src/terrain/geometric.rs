@@ -119,6 +119,17 @@ impl Geometric {
         self.max_climb(f64::INFINITY).max_step(f64::INFINITY).max_roughness(f64::INFINITY)
     }
 
+    /// The footprint's length and width.
+    #[cfg(feature = "files")]
+    pub(crate) fn size(&self) -> [f64; 2] {
+        [self.length, self.width]
+    }
+
+    #[cfg(feature = "files")]
+    pub(crate) fn highest_step(&self) -> f64 {
+        self.limits.step
+    }
+
     pub(super) fn check(&self) -> Result<(), TerrainError> {
         TerrainError::positive("the footprint's length", self.length)?;
         TerrainError::positive("the footprint's width", self.width)?;

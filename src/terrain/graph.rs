@@ -6,9 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::scoring::{nodes_of, rescore, store};
 use super::survey::{Surveyor, round_risk};
-use super::{
-    Cell, Grid, HeightMap, Lattice, Node, Pose, RiskEstimator, Survey, TerrainError, Units, map_all, update_all,
-};
+use super::{Cell, Grid, HeightMap, Lattice, Node, Pose, RiskEstimator, Survey, TerrainError, map_all, update_all};
 use crate::graph::{AREA, TileCosts, TileStore, Tiles};
 use crate::search::{Halt, Meter, Tiled};
 use crate::{Error, Graph, Limits};
@@ -50,7 +48,7 @@ impl TerrainGraph {
     /// # Errors
     /// As [`Self::new`], and [`TerrainError::InvalidArgument`] for a setting out of range.
     pub fn surveyed(map: &HeightMap, estimator: &dyn RiskEstimator, survey: Survey) -> Result<Self, TerrainError> {
-        let lattice = survey.lattice(map)?;
+        let lattice = survey.lattice(map, estimator)?;
         let (surveyor, tiling, done) =
             (Surveyor::new(&survey, map, &lattice, estimator)?, lattice.tiling(), AtomicUsize::new(0));
         let (mut lengths, mut risks) =
@@ -71,13 +69,14 @@ impl TerrainGraph {
 
     /// A graph on level ground, with a node at each cell's centre, from ready-made probabilities:
     /// eight layers, one for each heading, each row by row. A probability is for one edge, however
-    /// long. Of the `survey`, only [`certain_above`](Survey::certain_above) applies.
+    /// long. Of the `survey`, only [`certain_above`](Survey::certain_above) and
+    /// [`keep_out`](Survey::keep_out) apply.
     ///
     /// # Errors
     /// [`TerrainError::InvalidProbability`], or if there are not eight for each cell.
     pub fn from_probabilities(grid: Grid, layers: &[f32], survey: Survey) -> Result<Self, TerrainError> {
         TerrainError::count("the number of probabilities", layers.len(), grid.len().saturating_mul(8))?;
-        let (lattice, risk) = (Lattice::on_cells(grid), survey.risk()?);
+        let (lattice, risk) = (Lattice::on_cells(grid).keeping_out_of(survey.keep_out.checked()?), survey.risk()?);
         if let Some(place) = layers.iter().position(|value| !(0.0..=1.0).contains(value)) {
             let (node, heading) = (Node((place % grid.len()) as u32), place / grid.len());
             let pose = Pose::new(lattice.position(node), lattice.step(node, heading).1);
@@ -88,14 +87,15 @@ impl TerrainGraph {
         let risks = map_all(&tiles, |&tile| {
             let mut risks = TileCosts::INFINITE;
             for index in tiling.indices(tile) {
-                for heading in (0..8).filter(|&heading| lattice.neighbour(Node(index), heading).is_some()) {
+                let is_open = |next| !lattice.is_kept_out(lattice.pixel(Node(index)), lattice.pixel(next));
+                for heading in (0..8).filter(|&heading| lattice.neighbour(Node(index), heading).is_some_and(is_open)) {
                     let probability = layers[heading * grid.len() + index as usize];
                     risks.set(tiling.number(index), heading, round_risk(risk(probability.into())));
                 }
             }
             risks
         });
-        let is_uniform = matches!(grid.units(), Units::Linear(_));
+        let is_uniform = grid.keeps_its_scale() == [true; 2];
         let lengths = map_all(&tiles[..if is_uniform { 1 } else { tiles.len() }], |&tile| {
             let mut lengths = TileCosts::ZERO;
             for (number, heading) in

@@ -1,9 +1,9 @@
 //! Where the cells of a raster lie, on the map and on the ground.
 
-use std::f64::consts::FRAC_PI_2;
 use std::fmt;
 
-use super::TerrainError;
+use super::units::Metric;
+use super::{TerrainError, Units};
 use crate::error::MAX_COUNT;
 
 /// A point in a map's own coordinates: x east and y north, in metres unless the map's [`Units`]
@@ -64,52 +64,23 @@ impl Bounds {
             max: Position::new(a.max.x.max(b.max.x), a.max.y.max(b.max.y)),
         })
     }
+
+    pub(crate) fn centre(&self) -> Position {
+        Position::new(self.min.x.midpoint(self.max.x), self.min.y.midpoint(self.max.y))
+    }
+
+    pub(crate) fn size(&self) -> [f64; 2] {
+        [self.max.x - self.min.x, self.max.y - self.min.y]
+    }
+
+    pub(crate) fn contains(&self, at: Position) -> bool {
+        (self.min.x..=self.max.x).contains(&at.x) && (self.min.y..=self.max.y).contains(&at.y)
+    }
 }
 
 impl fmt::Display for Bounds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} to {}", self.min, self.max)
-    }
-}
-
-/// What a map's x and y are measured in. Lengths and slopes are always true metres on the ground.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Units {
-    /// A plane, with this many metres to the unit: 1 for metres, 0.3048 for feet.
-    Linear(f64),
-    /// Longitude and latitude on the WGS 84 ellipsoid.
-    Degrees,
-    /// EPSG:3857, whose metres are true only at the equator.
-    WebMercator,
-}
-
-impl Units {
-    /// Plain metres.
-    pub const METRES: Self = Self::Linear(1.0);
-
-    /// The metres on the ground for one unit east, and for one unit north, at a position.
-    pub fn scale_at(self, position: Position) -> [f64; 2] {
-        const RADIUS: f64 = 6_378_137.0;
-        const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_14;
-        let (latitude, radians) = match self {
-            Self::Linear(metres) => return [metres; 2],
-            Self::Degrees => (position.y.to_radians(), [1f64.to_radians(); 2]),
-            Self::WebMercator => {
-                let latitude = 2.0 * (position.y / RADIUS).exp().atan() - FRAC_PI_2;
-                (latitude, [1.0 / RADIUS, latitude.cos() / RADIUS])
-            }
-        };
-        let w = 1.0 - ECCENTRICITY_SQUARED * latitude.sin().powi(2);
-        let (parallel, meridian) =
-            (RADIUS * latitude.cos() / w.sqrt(), RADIUS * (1.0 - ECCENTRICITY_SQUARED) / w.powf(1.5));
-        [parallel.max(1e-3) * radians[0], meridian * radians[1]]
-    }
-
-    /// The metres east and north from one position to another nearby.
-    pub fn offset(self, from: Position, to: Position) -> [f64; 2] {
-        let scale = self.scale_at(Position::new(from.x.midpoint(to.x), from.y.midpoint(to.y)));
-        [(to.x - from.x) * scale[0], (to.y - from.y) * scale[1]]
     }
 }
 
@@ -215,8 +186,26 @@ impl Grid {
 
     fn measured(width: usize, height: usize, transform: [f64; 6], units: Units) -> Self {
         let grid = Self { width, height, transform, units, cell_size: [0.0; 2] };
-        let ([a, b, _, d, e, _], [east, north]) = (transform, units.scale_at(grid.centre_of_map()));
-        Self { cell_size: [(a * east).hypot(d * north), (b * east).hypot(e * north)], ..grid }
+        let ([a, b, _, d, e, _], metric) = (transform, units.metric_at(grid.centre_of_map()));
+        Self { cell_size: [[a, d], [b, e]].map(|step| metric.length(step)), ..grid }
+    }
+
+    #[inline]
+    pub(crate) fn metric_at(&self, position: Position) -> Metric {
+        self.units.metric_at(position)
+    }
+
+    /// Whether a step from cell to cell is the same on the ground all along a row, and all along a column.
+    pub(crate) fn keeps_its_scale(&self) -> [bool; 2] {
+        let ([a, b, _, d, e, _], [with_x, with_y]) = (self.transform, self.units.varies());
+        [[a, d], [b, e]].map(|[x, y]| !(with_x && x != 0.0 || with_y && y != 0.0))
+    }
+
+    /// The most columns and rows that so many metres span, at a pixel.
+    pub(crate) fn pixels_in(&self, metres: f64, pixel: Pixel) -> Pixel {
+        let metric = self.metric_at(self.position(pixel));
+        let [east, north] = [[metres, 0.0], [0.0, metres]].map(|way| self.pixel_offset(metric.on_map(way)));
+        [0, 1].map(|axis| east[axis].hypot(north[axis]))
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -1,7 +1,8 @@
 //! Where the nodes of a terrain graph lie.
 
 use super::grid::Pixel;
-use super::{Cell, Grid, HeightMap, Position, TerrainError, Units};
+use super::keep_out::KeepOut;
+use super::{Cell, Grid, HeightMap, Position, TerrainError};
 use crate::Goal;
 use crate::graph::{STEPS, TileStore, Tiles, Tiling};
 
@@ -12,6 +13,14 @@ pub(super) const RISK_UNIT: f64 = 1.0 / (1 << 20) as f64;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Node(pub(super) u32);
+
+impl Node {
+    /// Its place in [`Lattice::grid`], row by row.
+    #[cfg(feature = "files")]
+    pub(crate) fn index(self) -> u32 {
+        self.0
+    }
+}
 
 /// The nodes of a terrain graph: a regular grid, centred on the map and along its rows and columns.
 #[derive(Clone)]
@@ -25,6 +34,7 @@ pub struct Lattice {
     ground: Option<HeightMap>,
     /// Whether any cell may be missing.
     has_holes: bool,
+    keep_out: KeepOut,
     /// Lengths are whole multiples of this power of two, so that their sums are exact.
     unit: f64,
     /// The least length of a step along a row, along a column, and across.
@@ -56,21 +66,36 @@ impl Lattice {
         let nodes = map.resampled(steps.map(|steps| steps as usize + 1), first, stride);
         let shortest = nodes.cell_size().into_iter().fold(f64::MAX, f64::min);
         let unit = 2f64.powi(shortest.log2().floor() as i32 - 18);
-        let mut lattice =
-            Self { map, nodes, first, stride, ground: None, has_holes: false, unit, least_steps: [0.0; 3] };
+        let mut lattice = Self {
+            map,
+            nodes,
+            first,
+            stride,
+            ground: None,
+            has_holes: false,
+            keep_out: KeepOut::default(),
+            unit,
+            least_steps: [0.0; 3],
+        };
 
-        // Steps are shortest at a corner, or else by under 2 % between them.
-        let shrink = if matches!(map.units(), Units::Linear(_)) { 1.0 } else { 0.98 };
-        let corners =
-            [0, nodes.width() - 1, nodes.len() - nodes.width(), nodes.len() - 1].map(|index| Node(index as u32));
+        // Where the scale varies, it does so by under 2 % between these samples.
+        let (shrink, parts) = if map.keeps_its_scale() == [true; 2] { (1.0, 1) } else { (0.98, 16) };
+        let spread = |count: usize| (0..=parts).map(move |part| part * (count - 1) / parts);
+        let samples =
+            spread(nodes.height()).flat_map(|row| spread(nodes.width()).map(move |at| row * nodes.width() + at));
+        let samples: Vec<_> = samples.map(|index| Node(index as u32)).collect();
         let least = |headings: &[usize]| {
-            let steps = corners.iter().flat_map(|&node| headings.iter().map(move |&heading| (node, heading)));
+            let steps = samples.iter().flat_map(|&node| headings.iter().map(move |&heading| (node, heading)));
             let least = steps.map(|(node, heading)| lattice.step(node, heading).0).fold(f64::MAX, f64::min);
             f64::from(lattice.round(least * shrink))
         };
         let (across, down, diagonal) = (least(&[0, 4]), least(&[2, 6]), least(&[1, 3, 5, 7]));
         lattice.least_steps = [across.min(diagonal), down.min(diagonal), diagonal.min(across + down)];
         lattice
+    }
+
+    pub(super) fn keeping_out_of(self, keep_out: KeepOut) -> Self {
+        Self { keep_out, ..self }
     }
 
     /// Changes the heights of some cells, and returns what they were.
@@ -144,9 +169,13 @@ impl Lattice {
     /// The nearest node that can be reached from `position` without crossing missing ground.
     ///
     /// # Errors
-    /// [`TerrainError::Outside`], and [`TerrainError::NotTraversable`] if there is no such node.
+    /// [`TerrainError::Outside`], [`TerrainError::KeptOut`], and [`TerrainError::NotTraversable`] if there is no
+    /// such node.
     pub fn locate(&self, position: Position) -> Result<Node, TerrainError> {
         let (cell, pixel) = (self.map.cell_at(position)?, self.map.pixel(position));
+        if let Some(area) = self.keep_out.touched_by(&self.map, [position; 2]) {
+            return Err(TerrainError::KeptOut { position, area: area.into() });
+        }
         // A point on the edge of its cell must not count as touching the next one.
         let start = [cell.column as f64, cell.row as f64];
         let start = [0, 1].map(|axis| pixel[axis].clamp(start[axis] - 0.49, start[axis] + 0.49));
@@ -183,11 +212,9 @@ impl Lattice {
         metres: f64,
         cells: f64,
     ) -> impl Iterator<Item = Node> + use<> {
-        let scales = [*low, *high].map(|corner| self.map.units().scale_at(self.map.position(corner)));
-        let [east, north] = [0, 1].map(|i| 1.02 * metres.min(1e12) / scales[0][i].min(scales[1][i]));
-        let [east, north] = [[east, 0.0], [0.0, north]].map(|offset| self.map.pixel_offset(offset));
+        let spans = [*low, *high].map(|corner| self.map.pixels_in(1.02 * metres.min(1e12), corner));
         self.nodes_in([0, 1].map(|axis| {
-            let margin = east[axis].hypot(north[axis]) + cells;
+            let margin = spans[0][axis].max(spans[1][axis]) + cells;
             low[axis] - margin..=high[axis] + margin
         }))
     }
@@ -201,8 +228,34 @@ impl Lattice {
         rows.flat_map(move |row| columns.clone().map(move |column| Node((row * width + column) as u32)))
     }
 
-    /// Whether the straight line between two pixels touches no missing cell, even at a corner.
+    /// Whether the straight line between two pixels keeps to known ground, and out of where it must.
     pub(super) fn is_clear(&self, from: Pixel, to: Pixel) -> bool {
+        self.is_known(from, to) && !self.is_kept_out(from, to)
+    }
+
+    /// What tells whether a barrier lies within so many metres of a position, if there are any barriers.
+    #[cfg(feature = "pictures")]
+    pub(crate) fn barriers(&self) -> Option<impl Fn(Position, f64) -> bool> {
+        let units = self.map.units();
+        (!self.keep_out.is_empty()).then_some(move |at, metres| self.keep_out.is_near(at, metres, &units))
+    }
+
+    /// Makes those of a node's edges impassable that touch what must be kept out of.
+    pub(super) fn bar_edges(&self, node: Node, risks: &mut [f32; 8]) {
+        let is_barred = |next| self.is_kept_out(self.pixel(node), self.pixel(next));
+        for heading in (0..8).filter(|&heading| self.neighbour(node, heading).is_some_and(is_barred)) {
+            risks[heading] = f32::INFINITY;
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_kept_out(&self, from: Pixel, to: Pixel) -> bool {
+        !self.keep_out.is_empty()
+            && self.keep_out.touched_by(&self.map, [from, to].map(|end| self.map.position(end))).is_some()
+    }
+
+    /// Whether the straight line between two pixels touches no missing cell, even at a corner.
+    fn is_known(&self, from: Pixel, to: Pixel) -> bool {
         let touched = |a: f64, b: f64| (a.min(b) + 0.5 - 1e-6) as usize..=(a.max(b) + 0.5 + 1e-6) as usize;
         let Some(ground) = self.ground.as_ref().filter(|_| self.has_holes) else { return true };
         touched(from[1], to[1]).all(|row| {
@@ -247,8 +300,8 @@ impl Lattice {
         // From the transform, since positions far from the origin have lost digits.
         let ([a, b, _, d, e, _], [across, down]) = (self.nodes.transform(), STEPS[heading].map(f64::from));
         let (x, y, from) = (a * across + b * down, d * across + e * down, self.position(node));
-        let [east, north] = self.map.units().scale_at(Position::new(from.x + x / 2.0, from.y + y / 2.0));
-        (((x * east).powi(2) + (y * north).powi(2)).sqrt(), (y * north).atan2(x * east))
+        let [east, north] = self.map.metric_at(Position::new(from.x + x / 2.0, from.y + y / 2.0)).on_ground([x, y]);
+        ((east * east + north * north).sqrt(), north.atan2(east))
     }
 
     #[inline]

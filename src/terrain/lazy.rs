@@ -44,7 +44,7 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
     /// # Errors
     /// [`TerrainError::InvalidArgument`] for a setting out of range.
     pub fn new(map: HeightMap, estimator: E, survey: Survey) -> Result<Self, TerrainError> {
-        let lattice = survey.lattice(&map)?;
+        let lattice = survey.lattice(&map, &estimator)?;
         Surveyor::new(&survey, &map, &lattice, &estimator)?;
         let tiles = std::iter::repeat_with(OnceLock::new).take(lattice.tiling().tiles()).collect();
         Ok(Self {

@@ -18,14 +18,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod clearance;
 mod cloud;
 mod coarse;
+mod distances;
 mod error;
 mod estimator;
 mod geometric;
 mod graph;
 mod grid;
 mod height_map;
+mod keep_out;
 mod lattice;
 mod lazy;
 mod occupancy;
@@ -35,21 +38,25 @@ mod quarry;
 mod scoring;
 mod survey;
 mod track;
+mod units;
 
-pub use self::cloud::PointCloud;
+pub use self::clearance::Clearance;
+pub use self::cloud::{Gridded, Gridding, PointCloud, PointKind};
 pub use self::error::TerrainError;
 pub use self::estimator::{Both, RiskEstimator};
 pub use self::geometric::Geometric;
 pub use self::graph::TerrainGraph;
-pub use self::grid::{Bounds, Cell, Grid, Position, Units};
+pub use self::grid::{Bounds, Cell, Grid, Position};
 pub use self::height_map::HeightMap;
+pub use self::keep_out::{Barrier, Mask};
 pub use self::lattice::{Lattice, Node};
 pub use self::lazy::LazyTerrainGraph;
-pub use self::occupancy::{Clearance, OccupancyMap};
+pub use self::occupancy::OccupancyMap;
 pub use self::patch::{Patch, Pose};
 pub use self::quarry::Quarry;
 pub use self::survey::Survey;
 pub use self::track::{Track, Waypoint};
+pub use self::units::{Distortion, Globe, Units};
 pub(crate) use self::{
     estimator::{estimate, through_pointers},
     geometric::{higher, lower},

@@ -1,13 +1,7 @@
-//! Floor plans, where risk comes from passing close to things.
+//! Floor plans.
 
-use super::{Cell, Grid, HeightMap, Patch, RiskEstimator, TerrainError};
-use crate::BoxError;
-
-/// Beyond this many metres of room to spare, there is no risk.
-const COMFORT: f64 = 0.6;
-
-/// The probability of getting one metre along with no room to spare.
-const SCRAPING: f64 = 0.5;
+use super::clearance::Body;
+use super::{Cell, Clearance, Grid, HeightMap, TerrainError};
 
 /// A floor plan: each cell is free (0), occupied (100), something between, or unknown.
 #[derive(Clone, PartialEq)]
@@ -65,76 +59,27 @@ impl OccupancyMap {
         if !(radius >= 0.0 && radius.is_finite()) {
             return Err(TerrainError::argument("the robot's radius", radius, "zero or more"));
         }
-        let unknown = TerrainError::probability("the probability of unknown cells", unknown.unwrap_or(0.0))?;
-        let open = |cell: &Option<u8>| cell.map_or(unknown, |percent| 1.0 - f64::from(percent) / 100.0);
-        let room = self.distances(radius + COMFORT, |cell| open(cell) == 0.0);
-        let probabilities = self.cells.iter().zip(room).map(|(cell, room)| {
-            let tightness = (1.0 - (room - radius) / COMFORT).max(0.0);
-            if room < radius { f32::NAN } else { (open(cell) * SCRAPING.powf(tightness * tightness)) as f32 }
-        });
-        let probabilities = HeightMap::new(self.grid, probabilities.collect())?;
-        let floor = HeightMap::new(self.grid, probabilities.heights().iter().map(|known| 0.0 * known).collect())?;
-        Ok((floor, Clearance { probabilities }))
+        Clearance::on(self, Body::Round(radius), unknown)
     }
 
-    /// The metres from each cell's centre to the side of the nearest obstacle or of the map, up to
-    /// `far`. Negative on an obstacle.
-    fn distances(&self, far: f64, obstacle: impl Fn(&Option<u8>) -> bool) -> Vec<f64> {
-        let (width, height, [across, down]) = (self.grid.width(), self.grid.height(), self.grid.cell_size());
-        // First along each column, in rows, with an obstacle just outside either end.
-        let mut rows = vec![0u32; self.cells.len()];
-        for (index, cell) in self.cells.iter().enumerate() {
-            rows[index] = if obstacle(cell) { 0 } else { 1 + index.checked_sub(width).map_or(0, |above| rows[above]) };
-        }
-        for index in (0..rows.len()).rev() {
-            rows[index] = rows[index].min(1 + rows.get(index + width).unwrap_or(&0));
-        }
-        // Then along each row. No column further away than the best so far can do better.
-        let gap = |cells: usize, size: f64| (cells as f64 - 0.5).max(0.0) * size;
-        let distance = |row: usize, column: usize| {
-            let rows = &rows[row * width..][..width];
-            let mut best =
-                gap(column.min(width - 1 - column) + 1, across).min(gap(rows[column] as usize, down)).min(far);
-            for apart in (1..).take_while(|&apart| apart <= column.min(width - 1 - column)) {
-                if gap(apart, across) >= best {
-                    break;
-                }
-                let nearer = rows[column - apart].min(rows[column + apart]);
-                best = best.min((gap(apart, across).powi(2) + gap(nearer as usize, down).powi(2)).sqrt());
-            }
-            if rows[column] == 0 { -1.0 } else { best }
-        };
-        (0..height)
-            .flat_map(|row| (0..width).map(move |column| (row, column)))
-            .map(|(row, column)| distance(row, column))
-            .collect()
+    /// As [`Self::for_robot`], for a rectangle of this `length` and `width`. It must fit as it faces along
+    /// each edge.
+    ///
+    /// # Errors
+    /// If a side is not above zero, or `unknown` is no probability.
+    pub fn for_footprint(
+        &self,
+        length: f64,
+        width: f64,
+        unknown: Option<f64>,
+    ) -> Result<(HeightMap, Clearance), TerrainError> {
+        let length = TerrainError::positive("the footprint's length", length)?;
+        Clearance::on(self, Body::Rectangle([length, TerrainError::positive("the footprint's width", width)?]), unknown)
     }
 }
 
 impl std::fmt::Debug for OccupancyMap {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("OccupancyMap").field("grid", &self.grid).finish_non_exhaustive()
-    }
-}
-
-/// The estimator for a floor plan, from [`OccupancyMap::for_robot`].
-///
-/// A metre with 0.6 m of room to spare is certain, and one with none has even odds. A cell that is
-/// occupied by some percent takes that much off the probability of a metre.
-#[derive(Clone, Debug)]
-pub struct Clearance {
-    probabilities: HeightMap,
-}
-
-impl RiskEstimator for Clearance {
-    fn probability(&self, patch: &Patch<'_>) -> Result<f64, BoxError> {
-        Ok(self
-            .probabilities
-            .height_at(patch.pose().position)
-            .map_or(0.0, |probability| f64::from(probability).clamp(0.0, 1.0)))
-    }
-
-    fn reference_distance(&self, _: &HeightMap) -> Option<f64> {
-        Some(1.0)
     }
 }

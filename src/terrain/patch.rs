@@ -51,9 +51,8 @@ impl<'m> Patch<'m> {
     /// The patch of `size` metres a side under `pose`.
     pub fn new(map: &'m HeightMap, pose: Pose, size: f64) -> Self {
         let (grid, (sin, cos)) = (map.grid(), pose.heading.sin_cos());
-        let [east, north] = grid.units().scale_at(pose.position);
-        let [ahead, left] =
-            [[cos / east, sin / north], [-sin / east, cos / north]].map(|metre| grid.pixel_offset(metre));
+        let metric = grid.metric_at(pose.position);
+        let [ahead, left] = [[cos, sin], [-sin, cos]].map(|metre| grid.pixel_offset(metric.on_map(metre)));
         Self { map, pose, size, centre: grid.pixel(pose.position), ahead, left }
     }
 
@@ -137,7 +136,7 @@ impl<'m> Patch<'m> {
     }
 
     #[inline]
-    fn pixel(&self, ahead: f64, left: f64) -> Pixel {
+    pub(super) fn pixel(&self, ahead: f64, left: f64) -> Pixel {
         [0, 1].map(|i| self.centre[i] + ahead * self.ahead[i] + left * self.left[i])
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::coarse::CoarseScorer;
 use super::grid::Pixel;
+use super::keep_out::{Barrier, KeepOut};
 use super::lattice::RISK_UNIT;
 use super::{Cell, Geometric, HeightMap, Lattice, Node, Patch, Pose, RiskEstimator, TerrainError, estimate};
 
@@ -20,6 +21,7 @@ pub struct Survey {
     spacing: f64,
     certain_above: f64,
     guard: Option<Geometric>,
+    pub(super) keep_out: KeepOut,
     progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
     pub(super) portable: bool,
 }
@@ -30,6 +32,7 @@ impl Default for Survey {
             spacing: 0.18,
             certain_above: 1.0,
             guard: Some(Geometric::new().falls_only()),
+            keep_out: KeepOut::default(),
             progress: None,
             portable: false,
         }
@@ -42,7 +45,8 @@ impl Survey {
         Self::default()
     }
 
-    /// The metres between nodes: 0.18. Nodes are never closer than the map's cells.
+    /// The metres between nodes: 0.18. Nodes are never closer than the map's cells, and a floor plan has one on
+    /// every cell.
     ///
     /// Where they are further apart than a cell and a quarter of a patch, and the estimator has a
     /// reference distance, an edge is judged at several poses, so that nothing hides between its ends.
@@ -61,6 +65,13 @@ impl Survey {
         Self { guard, ..self }
     }
 
+    /// Leaves out every edge that comes within `clearance` metres of a barrier, such as half the robot's width.
+    /// Each call adds one.
+    pub fn keep_out(mut self, barrier: impl Barrier + 'static, clearance: f64) -> Self {
+        self.keep_out.add(Arc::new(barrier), clearance);
+        self
+    }
+
     /// Calls `report(done, total)`, from any thread, as nodes are scored. A lazy graph counts all that it has
     /// scored so far, of all that it has.
     pub fn progress(self, report: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
@@ -77,8 +88,11 @@ impl Survey {
         self.progress.iter().for_each(|report| report(done, total));
     }
 
-    pub(super) fn lattice(&self, map: &HeightMap) -> Result<Lattice, TerrainError> {
-        Ok(Lattice::on_map(map, TerrainError::positive("the spacing", self.spacing)?))
+    pub(super) fn lattice(&self, map: &HeightMap, estimator: &dyn RiskEstimator) -> Result<Lattice, TerrainError> {
+        let spacing = TerrainError::positive("the spacing", self.spacing)?;
+        // Nodes any further apart than the cells could miss a door.
+        let lattice = Lattice::on_map(map, if estimator.judges_floor_plan() { 0.0 } else { spacing });
+        Ok(lattice.keeping_out_of(self.keep_out.checked()?))
     }
 
     /// What turns a probability into a risk.
@@ -161,7 +175,8 @@ impl<'a> Surveyor<'a> {
         let edge = self.spacing() * std::f64::consts::SQRT_2;
         let reach = |&(judge, distance): &(&dyn RiskEstimator, _)| {
             let pieces = self.pieces(judge, distance, 1.0) as f64;
-            judge.patch_size() * std::f64::consts::FRAC_1_SQRT_2 + edge * (pieces - 1.0) / pieces
+            let last_pose = if judge.judges_floor_plan() { 1.0 } else { (pieces - 1.0) / pieces };
+            judge.patch_size() * std::f64::consts::FRAC_1_SQRT_2 + edge * last_pose
         };
         let corners = [start, end].map(|cell| [cell.column as f64, cell.row as f64]);
         Ok(self.lattice.nodes_near(&corners, self.judges.iter().map(reach).fold(edge, f64::max), 3.0).collect())
@@ -174,6 +189,9 @@ impl<'a> Surveyor<'a> {
         let left_out: Vec<_> =
             nodes.iter().zip(&scored).filter(|(_, edges)| edges.is_none()).map(|(&node, _)| node).collect();
         let by_patches = self.score_by_patches(&left_out)?;
+        for (&node, edges) in nodes.iter().zip(&mut scored).filter(|_| !self.survey.keep_out.is_empty()) {
+            edges.iter_mut().for_each(|[_, risks]| self.lattice.bar_edges(node, risks));
+        }
         scored.iter_mut().filter(|edges| edges.is_none()).zip(by_patches).for_each(|(slot, edges)| *slot = Some(edges));
         Ok(scored.into_iter().flatten().collect())
     }
@@ -204,12 +222,15 @@ impl<'a> Surveyor<'a> {
         for &(judge, distance) in &self.judges {
             let (mut patches, mut shares) = (Vec::with_capacity(legs.len()), Vec::with_capacity(legs.len()));
             let (size, per_step) = (judge.patch_size(), self.pieces(judge, distance, 1.0));
+            // With half of each end, a leg costs the same both ways.
+            let from_both_ends = judge.judges_floor_plan();
             for (place, leg) in legs.iter().enumerate() {
                 let pieces = if leg.steps == 1.0 { per_step } else { self.pieces(judge, distance, leg.steps) };
-                for piece in 0..pieces {
+                let share = distance.map_or(leg.steps, |distance| leg.level / distance) / pieces as f64;
+                for piece in 0..pieces + usize::from(from_both_ends) {
                     let position = self.map.grid().position(leg.at(piece, pieces));
                     patches.push(Patch::new(self.map, Pose::new(position, leg.heading), size));
-                    shares.push((place, distance.map_or(leg.steps, |distance| leg.level / distance) / pieces as f64));
+                    shares.push((place, if from_both_ends && piece % pieces == 0 { share / 2.0 } else { share }));
                 }
             }
             for (probability, (place, share)) in estimate(judge, &patches)?.into_iter().zip(shares) {

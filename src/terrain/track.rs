@@ -30,6 +30,11 @@ pub struct Track {
     risk: f64,
     waypoints: Vec<Waypoint>,
     names: Vec<String>,
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    edges: Vec<String>,
+    /// Empty if the edges are straight.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    shape: Vec<Position>,
 }
 
 impl Track {
@@ -42,7 +47,7 @@ impl Track {
             let [east, north] = units.offset(waypoints[next - 1].pose.position, waypoints[next].pose.position);
             waypoints[next - 1..=next].iter_mut().for_each(|waypoint| waypoint.pose.heading = north.atan2(east));
         }
-        Self { length, risk, waypoints, names: Vec::new() }
+        Self { length, risk, waypoints, names: Vec::new(), edges: Vec::new(), shape: Vec::new() }
     }
 
     /// Gives the track the names of its nodes.
@@ -54,6 +59,29 @@ impl Track {
     /// The names of the nodes. Empty on terrain.
     pub fn names(&self) -> &[String] {
         &self.names
+    }
+
+    /// Gives the track the names of its edges.
+    #[must_use]
+    pub fn with_edges(self, edges: Vec<String>) -> Self {
+        Self { edges, ..self }
+    }
+
+    /// The names of the edges. Empty on terrain.
+    pub fn edges(&self) -> &[String] {
+        &self.edges
+    }
+
+    /// Gives the track the line that it follows, where its edges bend between the waypoints.
+    #[must_use]
+    pub fn with_shape(self, shape: Vec<Position>) -> Self {
+        Self { shape, ..self }
+    }
+
+    /// The line to draw, as positions with heights: through the waypoints, and along any bends between.
+    pub fn line(&self) -> impl Iterator<Item = (Position, f64)> {
+        let straight = self.waypoints.iter().filter(|_| self.shape.is_empty());
+        straight.map(|waypoint| (waypoint.pose.position, waypoint.height)).chain(self.shape.iter().map(|&at| (at, 0.0)))
     }
 
     /// The first cost, usually metres along the ground.
