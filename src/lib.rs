@@ -30,7 +30,7 @@
 //!
 //! | Feature | Adds |
 //! | --- | --- |
-//! | `files` | the module `files`: maps, clouds and graphs in, routes out |
+//! | `files` | the modules `files` and `router`: maps, clouds and graphs in, routes out |
 //! | `pictures` | `Picture`: routes on their map, as SVG |
 //! | `onnx` | `learn::Onnx`: your own network as an estimator |
 //! | `threads` | `Planner::batch`, `Planner::threads`, and terrain scored on all cores |
@@ -51,6 +51,8 @@ pub mod learn;
 mod picture;
 mod plan;
 mod random;
+#[cfg(feature = "files")]
+pub mod router;
 mod search;
 pub mod terrain;
 #[cfg(feature = "testkit")]

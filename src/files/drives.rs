@@ -1,27 +1,18 @@
-//! Tables of recorded drives, and the models fitted to them.
+//! Tables of recorded drives.
 
 use std::collections::HashMap;
+use std::f64::consts::TAU;
 use std::path::Path;
+use std::sync::Arc;
 
-use super::table::Table;
-use super::text::{decode, quote};
-use super::{FileError, Loaded, Problem, Reader};
-use crate::learn::{Drives, Model};
-use crate::terrain::{Pose, Position};
+use super::base::text::quote;
+use super::base::{FileError, Problem, Source, Table};
+use super::loaded::Loaded;
+use super::reader::Reader;
+use crate::learn::Drives;
+use crate::terrain::{HeightMap, Pose, Position};
 
 impl Reader {
-    /// Reads a saved [`Model`].
-    ///
-    /// # Errors
-    /// If the file cannot be read, is damaged, or comes from a later release.
-    pub fn model(&self, path: impl AsRef<Path>) -> Result<Model, FileError> {
-        let model = self.bytes(path.as_ref()).and_then(|bytes| match decode(&bytes) {
-            Ok(text) => text.parse().map_err(Problem::invalid),
-            Err(problem) => Err(Problem::invalid(format!("the model file is damaged: {problem}"))),
-        });
-        model.map_err(|problem| problem.of(path.as_ref()))
-    }
-
     /// Reads a table with a row for each pose of a drive, and the maps that it names.
     ///
     /// The columns are `map` (a path from the table's folder), `x`, `y`, `heading` (radians) and
@@ -30,42 +21,53 @@ impl Reader {
     /// # Errors
     /// Any [`Problem`] of the table or of a map, and the line of a pose that is not on its map.
     pub fn drives(&self, path: impl AsRef<Path>) -> Result<Loaded<Drives>, FileError> {
-        let (path, mut drives, mut warnings) = (path.as_ref(), Drives::new(), Vec::new());
-        let mut read = || {
-            let bytes = self.bytes(path)?;
-            let text = decode(&bytes)?;
-            let table = Table::parse(&text)?;
-            let columns = ["map", "x", "y", "heading", "traversed"]
-                .map(|name| table.require(name))
-                .into_iter()
-                .collect::<Result<Vec<_>, _>>()?;
-            let (mut maps, mut numbers) = (HashMap::new(), table.numbers());
-            table.rows(1 + columns.iter().max().unwrap_or(&0), |line, fields| {
-                let [name, x, y, heading, outcome] = std::array::from_fn(|at| fields[columns[at]]);
-                if !maps.contains_key(name) {
-                    let map = self
-                        .height_map(path.with_file_name("").join(name.replace('\\', "/")))
-                        .map_err(|error| Problem::at(line, error))?;
-                    warnings.extend(map.warnings().iter().cloned());
-                    maps.insert(name.to_owned(), std::sync::Arc::new(map.into_content()));
-                }
-                let pose = Pose::new(
-                    Position::new(numbers.read(x, line)?, numbers.read(y, line)?),
-                    numbers.read(heading, line)?,
+        self.open(path.as_ref(), |bytes, source| {
+            let text = source.text(bytes)?;
+            self.read_drives(&Table::parse(&text, source)?, source)
+        })
+    }
+
+    fn read_drives(&self, table: &Table<'_>, source: &mut Source<'_>) -> Result<Drives, Problem> {
+        let columns = ["map", "x", "y", "heading", "traversed"]
+            .iter()
+            .map(|name| table.require(name))
+            .collect::<Result<Vec<_>, _>>()?;
+        let (mut drives, mut maps, mut numbers, mut beyond_a_turn) =
+            (Drives::new(), HashMap::new(), table.numbers(), 0);
+        table.rows(1 + columns.iter().max().unwrap_or(&0), |line, fields| {
+            let [name, outcome] = [0, 4].map(|at| fields[columns[at]]);
+            if !maps.contains_key(name) {
+                maps.insert(
+                    name.to_owned(),
+                    self.map_of_drives(name, source).map_err(|error| Problem::at(line, error))?,
                 );
-                let traversed = match &*outcome.to_lowercase() {
-                    "1" | "1.0" | "1,0" | "true" | "yes" => true,
-                    "0" | "0.0" | "0,0" | "false" | "no" => false,
-                    _ => {
-                        return Err(Problem::at(line, format!("`traversed` is {}; it must be 1 or 0", quote(outcome))));
-                    }
-                };
-                drives.push(&maps[name], pose, traversed).map_err(|error| Problem::at(line, error))
-            })
-        };
-        read().map_err(|problem| problem.of(path))?;
-        warnings.sort();
-        warnings.dedup();
-        Ok(Loaded::new(drives, warnings, None))
+            }
+            let [x, y, heading] = [1, 2, 3].map(|at| numbers[columns[at]].read(fields[columns[at]], line));
+            let pose = Pose::new(Position::new(x?, y?), heading?);
+            beyond_a_turn += usize::from(pose.heading.abs() > TAU + 0.01);
+            drives.push(&maps[name], pose, was_traversed(outcome, line)?).map_err(|error| Problem::at(line, error))
+        })?;
+        if beyond_a_turn > 0 {
+            source.warn(format!(
+                "{beyond_a_turn} of {} headings are beyond 2π, as degrees would be; they are read as radians, counter-clockwise from east",
+                drives.len()
+            ));
+        }
+        Ok(drives)
+    }
+
+    fn map_of_drives(&self, name: &str, source: &mut Source<'_>) -> Result<Arc<HeightMap>, FileError> {
+        let map = self.height_map(source.resolve(name))?;
+        map.warnings().iter().for_each(|warning| source.warn(warning));
+        source.files.extend_from_slice(map.files());
+        Ok(Arc::new(map.into_content()))
+    }
+}
+
+fn was_traversed(word: &str, line: usize) -> Result<bool, Problem> {
+    match &*word.to_lowercase() {
+        "1" | "1.0" | "1,0" | "true" | "yes" => Ok(true),
+        "0" | "0.0" | "0,0" | "false" | "no" => Ok(false),
+        _ => Err(Problem::at(line, format!("`traversed` is {}; it must be 1 or 0", quote(word)))),
     }
 }

@@ -1,6 +1,7 @@
 //! Maps, clouds and graphs from files, and routes into files. Needs the `files` feature.
 //!
-//! A [`Reader`] tells formats apart by their contents, and says what it had to assume.
+//! A [`Reader`] tells formats apart by their contents, and says what it had to assume. To go from a file
+//! straight to routes, use a [`Router`](crate::router::Router).
 //!
 //! ```no_run
 //! use pareto_hull::files::Reader;
@@ -11,35 +12,30 @@
 //! # Ok::<(), pareto_hull::files::FileError>(())
 //! ```
 
-mod ascii_grid;
-mod crs;
-mod dimacs;
-mod drives;
-mod edge_csv;
-mod edge_list;
-mod error;
-mod export;
-mod geotiff;
-mod graphml;
-mod image;
-mod las;
-mod npy;
-mod pcd;
-mod ply;
-mod raster;
-mod reader;
-mod ros;
-mod scan;
-mod table;
-mod text;
-mod tiff_samples;
-mod values;
-mod xyz;
+// Each group knows only those above it.
+mod base;
 
-pub use self::edge_list::{EdgeList, Weighted};
-pub use self::error::{FileError, Problem};
-pub use self::export::{ascii_grid, routes_csv, routes_geojson, write};
-pub use self::npy::npy;
-pub use self::raster::{Raster, Stack};
-pub use self::reader::{Content, Loaded, Reader};
-pub use self::scan::Scan;
+mod coordinates;
+mod loaded;
+
+mod clouds;
+mod graphs;
+mod rasters;
+mod writers;
+
+mod detect;
+mod reader;
+
+mod drives;
+mod estimators;
+mod queries;
+
+pub use self::base::{ColourCode, FileError, Problem};
+pub use self::clouds::Scan;
+pub use self::coordinates::Crs;
+pub use self::detect::Content;
+pub use self::graphs::{EdgeList, Weighted};
+pub use self::loaded::Loaded;
+pub use self::rasters::{Raster, Stack};
+pub use self::reader::Reader;
+pub use self::writers::{Export, ascii_grid, check_outputs, npy, routes_csv, routes_geojson, write};

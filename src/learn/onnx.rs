@@ -51,7 +51,19 @@ impl Onnx {
     /// # Errors
     /// [`LearnError::Network`] and [`LearnError::Shape`].
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, LearnError> {
-        let model = apart(|| rten::Model::load(bytes).map_err(failed))?;
+        Self::new(apart(|| rten::Model::load(bytes).map_err(failed))?)
+    }
+
+    /// As [`Self::from_bytes`]. It also finds weights in a file beside it, where PyTorch puts them.
+    ///
+    /// # Errors
+    /// As there.
+    pub fn from_file(path: impl AsRef<std::path::Path>) -> Result<Self, LearnError> {
+        let path = path.as_ref();
+        Self::new(apart(|| rten::Model::load_file(path).map_err(failed))?)
+    }
+
+    fn new(model: rten::Model) -> Result<Self, LearnError> {
         let dimensions = model.input_shape(0).filter(|_| model.input_ids().len() == 1);
         let dimensions = dimensions.ok_or_else(|| failed("it must have one input, with a declared shape"))?;
         let sizes: Vec<_> =
@@ -139,10 +151,8 @@ impl Onnx {
                 .map(|at| (scale * (tilt * (at % self.side) as f64 / self.side as f64 + random.uniform())) as f32)
                 .collect()
         });
-        let is_probability = |row: &Vec<f32>| {
-            row.iter().all(|value| !(*value < -1e-4 || *value > 1.0001))
-                && (row.len() == 1 || (row[0] + row[1] - 1.0).abs() < 1e-3 || row[0].is_nan())
-        };
+        // Two classes need not add up to 1: each may have a sigmoid of its own.
+        let is_probability = |row: &Vec<f32>| row.iter().all(|value| !(*value < -1e-4 || *value > 1.0001));
         Ok(if self.run(&images, &RunOptions::default())?.iter().all(is_probability) {
             Output::Probability
         } else {
@@ -200,6 +210,10 @@ fn failed(reason: impl ToString) -> LearnError {
     let mut reason = reason.to_string();
     if reason.contains("stride") {
         reason += "; give every Conv and pooling node its kernel_shape and strides";
+    }
+    if reason.contains("operator") && reason.contains("support") {
+        reason += "; only the standard operators run here, so train a network on the output of `patches`, or let \
+            `fit` learn from the same drives";
     }
     LearnError::Network { reason }
 }

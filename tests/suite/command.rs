@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::samples::{self, Folder};
 use crate::support::{assert_near, assert_says};
 
-fn command(folder: &Folder, line: &str) -> Command {
+pub fn command(folder: &Folder, line: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_pareto-hull"));
     command.args(line.split(' ')).current_dir(folder.path(""));
     command
@@ -15,7 +15,7 @@ fn command(folder: &Folder, line: &str) -> Command {
 
 /// Runs the command, checks its status, and returns stdout and stderr.
 #[track_caller]
-fn run(folder: &Folder, line: &str, status: i32) -> (String, String) {
+pub fn run(folder: &Folder, line: &str, status: i32) -> (String, String) {
     let output = command(folder, line).output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     assert_eq!(output.status.code(), Some(status), "{line}: {err}");
@@ -23,7 +23,7 @@ fn run(folder: &Folder, line: &str, status: i32) -> (String, String) {
 }
 
 #[track_caller]
-fn json_of(folder: &Folder, line: &str) -> Value {
+pub fn json_of(folder: &Folder, line: &str) -> Value {
     serde_json::from_str(&run(folder, &format!("{line} --json"), 0).0).unwrap()
 }
 
@@ -57,7 +57,7 @@ fn graphs_give_integer_costs_for_every_question() {
         [lengths("--max-risk 60"), lengths("--max-length 59.5"), lengths("--min-survival 1")],
         [json!([60]), json!([1]), json!([100])]
     );
-    let safest = json!({"routes": [{"length": 100, "risk": 0, "survival": 1.0, "path": [1, 2]}], "complete": true});
+    let safest = json!({"routes": [{"length": 100, "risk": 0, "survival": 1.0, "path": [1, 2], "edges": [3]}], "complete": true});
     assert_eq!(json_of(&folder, "plan a.gr b.gr --from 1 --to 2 --max-risk 0"), safest);
     assert_eq!(json_of(&folder, "reach a.gr b.gr --from 1")["survival"], json!({"1": 1.0, "2": 1.0}));
 }

@@ -2,9 +2,11 @@
 
 use std::cell::Cell;
 use std::sync::Once;
+use std::time::{Duration, Instant};
 
-use pareto_hull::files::{Content, Problem};
+use pareto_hull::files::{Content, Problem, Reader};
 use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::samples::{self, Folder};
 use crate::support::{assert_says, seeded};
@@ -16,6 +18,8 @@ thread_local!(static PANICS: Cell<usize> = const { Cell::new(0) });
 fn survives(folder: &Folder, name: &str, bytes: &[u8]) -> bool {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
+        // The reader silences its decoders with a hook of its own, which must come under this one.
+        folder.read("first.las", samples::las(1, false)).unwrap();
         let usual = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |info| {
             if !info.location().is_some_and(|place| place.file().contains("laz-")) {
@@ -45,7 +49,7 @@ fn a_file_cut_anywhere_is_refused() {
         assert!(survives(&folder, name, &bytes), "{name}: {:?}", folder.read(name, &bytes));
         // A table has no count to fall short of, and no text can tell that its last number was cut.
         let spare = match name {
-            "a.csv" | "a.xyz" => bytes.len(),
+            "a.csv" | "a.xyz" | "c.csv" | "d.csv" | "c.edgelist" | "N10W020.hgt" => bytes.len(),
             _ if name.ends_with("laz") || bytes.is_ascii() => 12,
             _ => 0,
         };
@@ -58,23 +62,95 @@ fn a_file_cut_anywhere_is_refused() {
     }
 }
 
+/// A file to damage, and the file to read then, if that is another.
+type Victim = (&'static str, Vec<u8>, Option<&'static str>);
+
+fn victims(folder: &Folder) -> Vec<Victim> {
+    let (plain, mask) = (samples::floats(&[1.0; 4]), [samples::shorts(258, &[1]), samples::shorts(339, &[1])]);
+    let (bare, mask) = (samples::tiff_of(&[(&plain, &[])]), samples::tiff_of(&[(&[0x80, 0xc0], &mask)]));
+    for name in ["p.tif", "q.tif", "r.tif"] {
+        folder.put(name, &bare);
+    }
+    folder.put("s.asc", samples::ASCII_GRID);
+    folder.put("t.yaml", samples::ros_yaml("[0, 0, 0]", 0.2).replace("map.pgm", "t.bmp"));
+    folder.put("map.pgm", samples::PGM);
+    let beside = [
+        ("p.tif.aux.xml", samples::AUXILIARY.into(), Some("p.tif")),
+        ("q.tfw", samples::WORLD_FILE.into(), Some("q.tif")),
+        ("r.tif.msk", mask, Some("r.tif")),
+        ("s.prj", samples::WKT.into(), Some("s.asc")),
+        ("t.bmp", samples::BMP.into(), Some("t.yaml")),
+        ("queries", b"from,to\n\"1,2\",\"3,4\"\na\tNew York\n".into(), None),
+        ("robot.model", include_bytes!("../fixtures/format-1.model").into(), None),
+        ("drives.csv", b"map,run,x,y,heading,traversed\ns.asc,0,102,204,0.5,1\ns.asc,0,104,204,0.5,0\n".into(), None),
+    ];
+    samples::all().into_iter().map(|(name, bytes)| (name, bytes, None)).chain(beside).collect()
+}
+
+fn damage(bytes: &mut Vec<u8>, (place, byte, kind): (u16, u8, u8)) {
+    let (place, is_text) = (usize::from(place) % bytes.len(), bytes.is_ascii());
+    match kind {
+        0 if is_text => drop(bytes.splice(place..place, [byte; 12])),
+        1 if is_text => drop(bytes.remove(place)),
+        2 if is_text => drop(
+            bytes.splice(place..place, ["1e308", "nan", "-0", "\"", "\u{e9}", "1e-320"][usize::from(byte) % 6].bytes()),
+        ),
+        3 => bytes.extend_from_within(place..),
+        _ => bytes[place] = byte,
+    }
+}
+
+/// `PARETO_HULL_DAMAGE_SECONDS` keeps it going, with one seed after another.
 #[test]
 fn corrupt_files_cause_no_panic() {
-    let (folder, files) = (Folder::new(), samples::all());
-    folder.put("map.pgm", samples::PGM);
-    let byte = prop_oneof![any::<u8>(), Just(0), Just(255), Just(b'9'), Just(b'-'), Just(b'\n')];
-    proptest!(seeded(6000), |(file in 0..files.len(), edits in proptest::collection::vec((any::<u16>(), byte, 0..4), 1..4))| {
-        let (name, mut bytes) = files[file].clone();
-        for (place, byte, kind) in edits {
-            let place = usize::from(place) % bytes.len();
-            match kind {
-                0 if bytes.is_ascii() => drop(bytes.splice(place..place, [byte; 12])),
-                1 if bytes.is_ascii() => drop(bytes.remove(place)),
-                _ => bytes[place] = byte,
-            }
+    let (folder, start) = (Folder::new(), Instant::now());
+    let (victims, seconds) =
+        (victims(&folder), std::env::var("PARETO_HULL_DAMAGE_SECONDS").map_or(0, |text| text.parse().unwrap()));
+    let byte = prop_oneof![any::<u8>(), Just(0), Just(255), Just(b'9'), Just(b'-'), Just(b'\n'), Just(b',')];
+    let cases = (0..victims.len(), proptest::collection::vec((any::<u16>(), byte, 0..8u8), 1..4));
+    let read_damaged = |(victim, edits): (usize, Vec<_>)| {
+        let (name, sound, read) = &victims[victim];
+        let mut bytes = sound.clone();
+        edits.into_iter().for_each(|edit| damage(&mut bytes, edit));
+        let (path, reader) = (folder.put(name, &bytes), Reader::new());
+        match (*name, read) {
+            ("queries", _) => drop(reader.queries(path)),
+            ("robot.model", _) => drop(reader.model(path)),
+            ("drives.csv", _) => drop(reader.drives(path)),
+            (_, Some(read)) => _ = survives(&folder, read, &std::fs::read(folder.path(read))?),
+            (_, None) => _ = survives(&folder, name, &bytes),
         }
-        survives(&folder, name, &bytes);
-    });
+        folder.put(name, sound);
+        Ok(())
+    };
+    for seed in (0..).take_while(|&seed| seed == 0 || start.elapsed() < Duration::from_secs(seconds)) {
+        TestRunner::new(Config { rng_seed: RngSeed::Fixed(seed), ..seeded(8000) }).run(&cases, read_damaged).unwrap();
+        println!("{} damaged files", 8000 * (seed + 1));
+    }
+}
+
+#[test]
+fn a_huge_line_or_a_flood_of_lone_nodes_is_refused() {
+    let folder = Folder::new();
+    folder.put("map.pgm", samples::PGM);
+    for (name, mut bytes) in samples::all()
+        .into_iter()
+        .filter(|(name, bytes)| bytes.is_ascii() && !name.ends_with("pgm") && !name.starts_with("b."))
+    {
+        bytes.extend(b"1 ".repeat(600_000));
+        assert!(folder.read(name, bytes).is_err(), "{name}");
+    }
+    assert_says(
+        Reader::new().read(folder.put("a.gr", "p sp 134217728 1\na 1 2 3\n")).unwrap_err(),
+        &["line 1", "nodes"],
+    );
+    let bomb =
+        Reader::new().max_items(1000).read(folder.put("a.csv.gz", samples::gzip(vec![b'\n'; 2 << 20]))).unwrap_err();
+    assert!(matches!(bomb.problem(), Problem::TooLarge { .. }));
+    assert_says(
+        Reader::new().cell_size(1e-4).height_map(folder.put("a.xyz", samples::POINTS)).unwrap_err(),
+        &["larger cells"],
+    );
 }
 
 #[test]

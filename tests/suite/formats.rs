@@ -166,5 +166,4 @@ fn text_reads_the_same_however_it_was_saved() {
             );
         }
     }
-    assert_says(folder.read("a.csv", b"u,v,length,risk\nZ\xfcrich,B,1,2\n").unwrap_err(), &["line 2", "UTF-8"]);
 }

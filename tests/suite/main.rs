@@ -4,12 +4,17 @@
 
 #[cfg(feature = "cli")]
 mod command;
+#[cfg(feature = "cli")]
+mod command_files;
+#[cfg(feature = "files")]
+mod coordinates;
 #[cfg(feature = "files")]
 mod damage;
 mod data;
 mod endless;
 mod exact;
 mod floats;
+mod floors;
 #[cfg(feature = "files")]
 mod formats;
 mod graphs;
@@ -28,14 +33,19 @@ mod promises;
 #[cfg(feature = "onnx")]
 mod protobuf;
 #[cfg(feature = "files")]
+mod rasters;
+#[cfg(feature = "files")]
 mod reference_files;
 mod reference_routes;
 #[cfg(feature = "files")]
 mod reference_terrain;
 #[cfg(feature = "files")]
 mod samples;
+mod scans;
 mod shapes;
 mod support;
+#[cfg(feature = "files")]
+mod tables;
 mod terrain;
 mod tiles;
 mod updates;

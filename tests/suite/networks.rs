@@ -18,10 +18,16 @@ fn every_usual_input_and_output_gives_the_same_probability() {
     let patches = [0.0, std::f64::consts::PI, 0.0]
         .map(|heading| Patch::new(&ramp, Pose::new(Position::new(2.0, 2.0), heading), 1.2));
     let (one, two) = ([2.0, -2.0, 2.0, -2.0], [-1.0, 1.0, 1.0, -1.0, -1.0, 1.0, 1.0, -1.0]);
+    // Two classes with a sigmoid each, of which the second is `one`.
+    let apart = [0.3, 2.0, 0.1, -2.0, 0.0, 2.0, 0.7, -2.0];
     for input in [&[0, 1, 2, 2][..], &[0, 2, 2, 1], &[0, 2, 2], &[1, 1, 2, 2], &[2, 2, 2, 1]] {
-        for network in
-            [dense(&one), dense(&one).layer("Sigmoid", &[], &[]), dense(&two), dense(&two).layer("Softmax", &[], &[])]
-        {
+        for network in [
+            dense(&one),
+            dense(&one).layer("Sigmoid", &[], &[]),
+            dense(&two),
+            dense(&two).layer("Softmax", &[], &[]),
+            dense(&apart).layer("Sigmoid", &[], &[]),
+        ] {
             let found = Onnx::from_bytes(network.finish(input)).unwrap().probabilities(&patches).unwrap();
             assert_eq!(found.len(), 3);
             found
@@ -43,6 +49,20 @@ fn an_unusable_network_is_refused_with_both_shapes() {
         &["output", "[8, 5]", "[n, 2]"],
     );
     assert!(matches!(Onnx::from_bytes(b"not a network".to_vec()), Err(LearnError::Network { .. })));
+}
+
+#[test]
+fn weights_are_found_beside_the_network_and_an_unknown_operator_is_named() {
+    let (folder, mut network) = (tempfile::tempdir().unwrap(), Network::default());
+    network.apart = Some(Vec::new());
+    let network = network.layer("Flatten", &[], &[]).layer("MatMul", &[(&[4, 1], &[0.5; 4])], &[]);
+    std::fs::write(folder.path().join("model.onnx.data"), network.apart.as_ref().unwrap()).unwrap();
+    std::fs::write(folder.path().join("model.onnx"), network.finish(&[0, 1, 2, 2])).unwrap();
+    let (onnx, level) = (Onnx::from_file(folder.path().join("model.onnx")).unwrap(), crate::support::map("0 0 / 0 0"));
+    assert_eq!(onnx.probability(&Patch::new(&level, Pose::new(Position::new(1.0, 1.0), 0.0), 1.2)).unwrap(), 0.5);
+
+    let forest = dense(&[0.0; 4]).layer("TreeEnsembleClassifier", &[], &[]).finish(&[0, 4]);
+    assert_says(Onnx::from_bytes(forest).unwrap_err(), &["TreeEnsembleClassifier", "`patches`"]);
 }
 
 #[test]

@@ -23,6 +23,8 @@ fn nested(field: usize, bytes: impl AsRef<[u8]>) -> Vec<u8> {
 pub struct Network {
     graph: Vec<u8>,
     layers: usize,
+    /// The weights, if they go into a file `model.onnx.data` of their own.
+    pub apart: Option<Vec<u8>>,
 }
 
 impl Network {
@@ -40,7 +42,8 @@ impl Network {
             let (name, data): (_, Vec<_>) =
                 (format!("c{}_{place}", self.layers), values.iter().flat_map(|value| value.to_le_bytes()).collect());
             let shape = shape.iter().flat_map(|&size| number(1, size)).collect();
-            self.graph.extend(nested(5, [shape, number(2, 1), nested(8, &name), nested(9, data)].concat()));
+            let data = self.weights(data);
+            self.graph.extend(nested(5, [shape, number(2, 1), nested(8, &name), data].concat()));
             node.extend(nested(1, name));
         }
         for (name, [first, second]) in attributes {
@@ -48,6 +51,19 @@ impl Network {
         }
         self.graph.extend(nested(1, node));
         Self { layers: self.layers + 1, ..self }
+    }
+
+    /// The fields that hold some weights, or say where they are.
+    fn weights(&mut self, data: Vec<u8>) -> Vec<u8> {
+        let Some(file) = &mut self.apart else { return nested(9, data) };
+        let entries = [
+            ("location", "model.onnx.data".into()),
+            ("offset", file.len().to_string()),
+            ("length", data.len().to_string()),
+        ];
+        file.extend(data);
+        let entries = entries.map(|(key, value)| nested(13, [nested(1, key), nested(2, value)].concat()));
+        [entries.concat(), number(14, 1)].concat()
     }
 
     /// The file, for an input of this shape. A size of 0 stands for any.

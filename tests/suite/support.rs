@@ -61,3 +61,11 @@ pub fn assert_says(message: impl std::fmt::Display, words: &[&str]) {
     let message = message.to_string();
     assert!(words.iter().all(|word| message.contains(word)), "{message:?} does not say all of {words:?}");
 }
+
+/// Numbers from 0 to 1.
+pub fn uniform(mut state: u64) -> impl FnMut() -> f64 {
+    move || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 11) as f64 / (1u64 << 53) as f64
+    }
+}

@@ -1,14 +1,17 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use pareto_hull::files::Reader;
+use pareto_hull::Stop;
+use pareto_hull::files::{ColourCode, Reader};
+use pareto_hull::router::Amount;
 use pareto_hull::terrain::{Geometric, Position, Units};
 
 use crate::parsers::{
-    amount, budget, detour, footprint, heading, limit, output, pair, position, probability, raster_output, size,
+    amount, budget, detour, footprint, heading, limit, output, pair, position, probability, range, raster_output, size,
 };
 
 const EXAMPLES: &str = "\
@@ -80,7 +83,7 @@ pub struct Plan {
     /// The goal. Give it again to end at any of several
     #[arg(long, value_name = "B", allow_hyphen_values = true, requires = "from")]
     pub to: Vec<String>,
-    /// A file with one `A B` a line
+    /// A file with a start and a goal on each line, or - for stdin
     #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "to", "svg", "geojson", "csv"])]
     pub queries: Option<PathBuf>,
     /// End anywhere within this many metres of a goal
@@ -125,20 +128,13 @@ pub struct Question {
     pub max_detour: Option<f64>,
     /// Only the shortest route with at most this risk
     #[arg(long, value_name = "R", group = "budget", value_parser = budget)]
-    pub max_risk: Option<Budget>,
+    pub max_risk: Option<Amount>,
     /// Only the shortest route with at least this survival
     #[arg(long, value_name = "P", group = "budget", value_parser = probability)]
     pub min_survival: Option<f64>,
     /// Only the safest route of at most this length
     #[arg(long, value_name = "L", group = "budget", value_parser = budget)]
-    pub max_length: Option<Budget>,
-}
-
-/// A budget, for costs that are whole and for those that are not.
-#[derive(Clone, Copy, Debug)]
-pub struct Budget {
-    pub whole: u64,
-    pub real: f64,
+    pub max_length: Option<Amount>,
 }
 
 #[derive(Debug, Default, Args)]
@@ -153,6 +149,28 @@ pub struct Limits {
     /// Stop each query at this many MiB [default: 768 for the front, budgets and windows, and 2048 of scored ground]
     #[arg(long, value_name = "MIB")]
     pub max_memory: Option<usize>,
+}
+
+impl Limits {
+    pub fn limits(&self) -> pareto_hull::Limits {
+        use pareto_hull::Limits;
+        let timeout = self.timeout.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+        let memory = self.max_memory.map(|mebibytes| mebibytes.saturating_mul(1 << 20));
+        Limits::new()
+            .given(timeout, Limits::timeout)
+            .given(self.max_work, Limits::max_work)
+            .given(memory, Limits::max_memory)
+    }
+}
+
+/// The flag that sets a limit.
+pub fn flag_for(stop: Stop) -> Option<&'static str> {
+    match stop {
+        Stop::Time => Some("--timeout"),
+        Stop::Work => Some("--max-work"),
+        Stop::Memory => Some("--max-memory"),
+        _ => None,
+    }
 }
 
 #[derive(Debug, Default, Args)]
@@ -176,6 +194,21 @@ pub struct Output {
     /// Cut zigzags straight where that is no riskier
     #[arg(long)]
     pub simplify: bool,
+}
+
+impl Output {
+    pub fn files(&self) -> [&Option<PathBuf>; 3] {
+        [&self.svg, &self.geojson, &self.csv]
+    }
+
+    /// Whether a file takes the table's place on stdout.
+    pub fn has_stdout(&self) -> bool {
+        self.files().into_iter().any(is_stdout)
+    }
+}
+
+pub fn is_stdout(path: &Option<PathBuf>) -> bool {
+    path.as_deref() == Some(Path::new("-"))
 }
 
 #[derive(Debug, Args)]
@@ -205,8 +238,8 @@ pub struct Reach {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Input")]
 pub struct Input {
-    /// A height map, point cloud, ROS map, probability stack or graph file, or two DIMACS files
-    #[arg(value_name = "INPUT", required = true, num_args = 1..=2, help_heading = None)]
+    /// A height map or a point cloud (or its tiles), a ROS map, a probability stack, a graph, or two DIMACS files
+    #[arg(value_name = "INPUT", required = true, help_heading = None)]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
@@ -228,6 +261,9 @@ pub struct Input {
     /// On a ROS map, the robot's radius in metres [default: 0.2]
     #[arg(long, value_name = "M")]
     pub robot_radius: Option<f64>,
+    /// In a point cloud, anything up to so many metres over the ground is an obstacle [default: 1]
+    #[arg(long, value_name = "M", value_parser = size)]
+    pub robot_height: Option<f64>,
     /// On a ROS map, the chance of getting one metre through unknown cells [default: impassable]
     #[arg(long, value_name = "P", value_parser = probability)]
     pub unknown: Option<f64>,
@@ -238,7 +274,15 @@ pub struct Input {
     pub robot: Robot,
 }
 
+impl Input {
+    /// What to call a picture of it.
+    pub fn title(&self) -> String {
+        self.files.first().and_then(|path| path.file_name()).unwrap_or_default().to_string_lossy().into()
+    }
+}
+
 #[derive(Debug, Args)]
+#[command(next_help_heading = "Reading files")]
 pub struct Reading {
     /// The side of a cell, for a raster that does not say, or for gridding a cloud
     #[arg(long, value_name = "M")]
@@ -249,6 +293,27 @@ pub struct Reading {
     /// What x and y are measured in, whatever the file says
     #[arg(long, value_enum)]
     units: Option<UnitName>,
+    /// The coordinate system, whatever the file says: a code such as EPSG:32633, WKT, or a PROJ string
+    #[arg(long, value_name = "SYSTEM")]
+    crs: Option<String>,
+    /// The band of a raster that holds the heights [default: 1]
+    #[arg(long, value_name = "N")]
+    band: Option<usize>,
+    /// How the colours of an image spell its heights
+    #[arg(long, value_enum, alias = "colors")]
+    colours: Option<ColourName>,
+    /// The classes of a cloud that are ground [default: 2,8,11,17,20]
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
+    ground_classes: Option<Vec<u8>>,
+    /// The classes of a cloud to leave out, such as 3 for grass
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
+    ignore_classes: Vec<u8>,
+    /// Leave out the points of a cloud whose z is not in this range
+    #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, value_parser = range)]
+    z_range: Option<[f64; 2]>,
+    /// The encoding of text that is not UTF-8, such as windows-1250 [default: a guess]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
     /// The columns of a CSV that name an edge's nodes
     #[arg(long, value_name = "FROM,TO", value_parser = pair::<String>)]
     ends: Option<[String; 2]>,
@@ -265,6 +330,12 @@ enum UnitName {
     WebMercator,
 }
 
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum ColourName {
+    TerrainRgb,
+    Terrarium,
+}
+
 impl Reading {
     pub fn reader(&self) -> Reader {
         let units = self.units.map(|name| match name {
@@ -273,9 +344,21 @@ impl Reading {
             UnitName::Degrees => Units::Degrees,
             UnitName::WebMercator => Units::WebMercator,
         });
-        let reader = Reader::new().max_items(self.max_items).given(self.cell_size, Reader::cell_size);
-        let reader = reader.given(self.height_scale, Reader::height_scale).given(units, Reader::units);
-        reader.given(self.ends.clone(), |reader, [from, to]| reader.ends(from, to))
+        let colours = self.colours.map(|name| match name {
+            ColourName::TerrainRgb => ColourCode::TerrainRgb,
+            ColourName::Terrarium => ColourCode::Terrarium,
+        });
+        (Reader::new().max_items(self.max_items).ignore_classes(self.ignore_classes.iter().copied()))
+            .given(self.cell_size, Reader::cell_size)
+            .given(self.height_scale, Reader::height_scale)
+            .given(units, Reader::units)
+            .given(self.crs.clone(), Reader::crs)
+            .given(self.band, Reader::band)
+            .given(colours, Reader::colours)
+            .given(self.ground_classes.clone(), Reader::ground_classes)
+            .given(self.z_range, |reader, [low, high]| reader.z_range(low..=high))
+            .given(self.encoding.clone(), Reader::encoding)
+            .given(self.ends.clone(), |reader, [from, to]| reader.ends(from, to))
     }
 }
 
@@ -287,7 +370,7 @@ pub struct Robot {
     pub estimator: Option<PathBuf>,
     /// The robot's size in metres [default: 0.5,0.5]
     #[arg(long, value_name = "LENGTH,WIDTH", value_parser = footprint)]
-    footprint: Option<[f64; 2]>,
+    pub footprint: Option<[f64; 2]>,
     /// The steepest way up [default: 25]
     #[arg(long, value_name = "DEGREES", value_parser = limit)]
     max_climb: Option<f64>,
@@ -324,8 +407,9 @@ impl Robot {
 #[derive(Debug, Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Info {
-    /// A map, a cloud or a graph
-    pub file: PathBuf,
+    /// A map or a cloud (or its tiles), or a graph
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
     /// Also give a raster's value at this place
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = position)]
     pub at: Option<Position>,

@@ -8,18 +8,13 @@ use crate::args::Info;
 use crate::console::{Outcome, print, printable, refuse, show_warnings};
 
 pub fn run(flags: &Info) -> Outcome {
-    let loaded = flags.reading.reader().read(&flags.file)?;
+    let loaded = flags.reading.reader().read_all(&flags.files)?;
     let epsg = loaded.epsg();
     let raster = |mut facts: Value, grid: &Grid, value: &dyn Fn(Cell) -> Value| -> Outcome<Value> {
         let (min, max) = (grid.bounds().min, grid.bounds().max);
         (facts["width"], facts["height"]) = (grid.width().into(), grid.height().into());
         (facts["cell_size_m"], facts["bounds"]) = (json!(grid.cell_size()), json!([min.x, min.y, max.x, max.y]));
-        facts["units"] = match grid.units() {
-            Units::Linear(1.0) => "metres".into(),
-            Units::Linear(metres) => format!("{metres} m").into(),
-            Units::Degrees => "degrees".into(),
-            _ => "web-mercator".into(),
-        };
+        facts["units"] = name_of(grid.units()).into();
         if let Some(at) = flags.at {
             facts["value"] = value(grid.cell_at(at)?);
         }
@@ -59,6 +54,19 @@ pub fn run(flags: &Info) -> Outcome {
         .into_iter()
         .flatten()
         .try_for_each(|(name, value)| print(format_args!("{name:<12} {}", plain(value))))
+}
+
+fn name_of(units: Units) -> String {
+    match units {
+        Units::Linear(1.0) => "metres".into(),
+        Units::Linear(metres) => format!("{metres} m"),
+        Units::Projected(distortion) => name_of(Units::Linear(distortion.unit())),
+        Units::WebMercator => "web-mercator".into(),
+        Units::Angular(globe) if (globe.unit().to_degrees() - 1.0).abs() > 1e-6 => {
+            format!("{:.6}°", globe.unit().to_degrees())
+        }
+        _ => "degrees".into(),
+    }
 }
 
 fn range(kind: &str, values: impl Iterator<Item = f64> + Clone) -> Value {

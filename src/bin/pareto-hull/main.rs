@@ -3,14 +3,13 @@
 mod args;
 mod console;
 mod info;
+mod input;
 mod interrupt;
 mod learn;
 mod parsers;
 mod plan;
 mod reach;
 mod report;
-mod site;
-mod terrain;
 
 use std::process::ExitCode;
 
@@ -21,7 +20,7 @@ use crate::console::{Failure, Outcome};
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    // A decoder can trip over a damaged file. The reader then names the file, and needs no backtrace.
+    // A bug is told like any other failure, without a backtrace.
     std::panic::set_hook(Box::new(|info| {
         let place = info.location().map_or(String::new(), |place| format!(" ({place})"));
         console::note("internal error", format!("{}{place}", info.payload_as_str().unwrap_or("unknown")));

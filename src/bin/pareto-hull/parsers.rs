@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
+use pareto_hull::router::Amount;
 use pareto_hull::terrain::Position;
-
-use crate::args::Budget;
 
 pub fn pair<T: std::str::FromStr>(text: &str) -> Result<[T; 2], String> {
     let parts = text
@@ -16,6 +15,10 @@ pub fn pair<T: std::str::FromStr>(text: &str) -> Result<[T; 2], String> {
 pub fn position(text: &str) -> Result<Position, String> {
     let finite = pair::<f64>(text).ok().filter(|parts| parts.iter().all(|part| part.is_finite()));
     finite.map(|[x, y]| Position::new(x, y)).ok_or_else(|| format!("{text:?} is not a position x,y such as 13.2,-4"))
+}
+
+pub fn range(text: &str) -> Result<[f64; 2], String> {
+    pair::<f64>(text).ok().filter(|[low, high]| low <= high).ok_or_else(|| "it must be LOW,HIGH, such as -0.5,2".into())
 }
 
 pub fn amount(text: &str) -> Result<f64, String> {
@@ -57,7 +60,11 @@ pub fn output(path: PathBuf) -> Result<PathBuf, String> {
 pub fn raster_output(path: PathBuf) -> Result<PathBuf, String> {
     let is_known =
         path.extension().is_some_and(|ending| ["asc", "npy"].iter().any(|known| ending.eq_ignore_ascii_case(known)));
-    if is_known { output(path) } else { Err("it must end in .asc or .npy".into()) }
+    if is_known || path.as_os_str() == "-" || path.starts_with("/dev") {
+        output(path)
+    } else {
+        Err("it must end in .asc or .npy".into())
+    }
 }
 
 pub fn detour(text: &str) -> Result<f64, String> {
@@ -67,6 +74,6 @@ pub fn detour(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "it must be a factor of 1 or more, such as 1.5".into())
 }
 
-pub fn budget(text: &str) -> Result<Budget, String> {
-    amount(text).map(|real| Budget { whole: text.parse().unwrap_or(real as u64), real })
+pub fn budget(text: &str) -> Result<Amount, String> {
+    text.parse().map(Amount::Whole).or_else(|_| amount(text).map(Amount::Real))
 }

@@ -1,100 +1,80 @@
 //! `reach`.
 
-use pareto_hull::{Error, Graph, Picture, Planner, files};
+use std::path::Path;
+
+use pareto_hull::router::{Coverage, NodeRaster, Request, Router, RouterError};
+use pareto_hull::{Picture, files};
 use serde_json::{Value, json};
 
-use crate::args::{Output, Reach};
+use crate::args::{Given, Reach, flag_for, is_stdout};
 use crate::console::{Failure, Outcome, note, print, printable, progress, refuse};
-use crate::plan::{at_end, flag_for, limits};
+use crate::input;
 use crate::report::Report;
-use crate::site::{self, Amount, EdgeOf, NodeOf, Opened, Site, Streets};
-use crate::terrain::{MapGraph, Terrain};
-
-type Found<S> = pareto_hull::Reach<NodeOf<S>, EdgeOf<S>, <S as Site>::Cost, <S as Site>::Cost>;
 
 pub fn run(flags: &Reach) -> Outcome {
-    match site::open(&flags.input)? {
-        Opened::Ground(site) => on_terrain(&site, flags),
-        Opened::Stack(site) => on_terrain(&site, flags),
-        Opened::Integers(site) => on_streets(&site, flags),
-        Opened::Floats(site) => on_streets(&site, flags),
-    }
-}
-
-/// The reach, and the route that `--to` asks for.
-fn search<S: Site>(site: &S, flags: &Reach) -> Outcome<(Found<S>, Report)> {
-    let start = at_end("start", site.node(&flags.from))?;
-    let goal = flags.to.as_ref().map(|to| at_end("goal", site.node(to)).map(|goal| (to, goal))).transpose()?;
-    let _searching = progress("searching", None);
-    let reach = Planner::new(site.graph()).limits(limits(&flags.limits)).reach(start)?;
-    let route = goal.map(|(to, goal)| match reach.route_to(goal) {
-        Err(Error::NoRoute { .. }) => Err(Failure::NoRoute(format!("no route was found from {} to {to}", flags.from))),
-        route => Ok(route?),
-    });
-    let output = Output { json: flags.json, svg: flags.svg.clone(), ..Output::default() };
-    let mut report = Report::new(site, route.transpose()?.as_slice(), &output)?;
-    report.stopped = reach.stopped();
-    Ok((reach, report))
-}
-
-fn on_terrain(site: &Terrain<impl MapGraph>, flags: &Reach) -> Outcome {
-    let ((reach, report), lattice) = (search(site, flags)?, site.graph.lattice());
-    let (raster, grid) = (lattice.survival_raster(&reach), lattice.grid());
-    if let Some(path) = &flags.out {
-        if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("asc")) {
-            files::write(path, files::ascii_grid(grid, &raster)?)?;
-        } else {
-            files::write(path, files::npy(&[grid.height(), grid.width()], &raster)?)?;
-        }
-    }
-    if let Some(path) = &flags.svg {
-        let title = flags.input.files[0].file_name().unwrap_or_default().to_string_lossy();
-        let picture =
-            Picture::new().title(&title).start(lattice.position(site.node(&flags.from)?)).tracks(&report.tracks);
-        files::write(path, site.under(picture).overlay(grid, &raster, "best survival from the start").to_svg())?;
-    }
-    show(
-        site,
-        &reach,
-        report,
-        flags,
-        || json!({"width": grid.width(), "height": grid.height(), "transform": grid.transform(), "survival": raster.chunks(grid.width()).collect::<Vec<_>>()}),
-    )
-}
-
-fn on_streets<C: Amount>(site: &Streets<C>, flags: &Reach) -> Outcome {
-    if flags.out.is_some() || flags.svg.is_some() {
+    input::check_places(&flags.input, [&flags.from].into_iter().chain(&flags.to))?;
+    let router = input::open(&flags.input, &[], &[&flags.out, &flags.svg])?;
+    if router.edge_list().is_some() && (flags.out.is_some() || flags.svg.is_some()) {
         return refuse("--out and --svg need a map; on a graph, --json lists the survival at every node");
     }
-    let (reach, report) = search(site, flags)?;
-    let mut survivals: Vec<_> = reach.survivals().collect();
-    survivals.sort_by_key(|&(node, _)| node);
-    let by_name = survivals.iter().map(|&(node, survival)| (site.list.name(node).into_owned(), Value::from(survival)));
-    show(site, &reach, report, flags, || json!({"survival": by_name.collect::<serde_json::Map<_, _>>()}))
+    let searching = progress("searching", None);
+    let request =
+        Request::starting_at(&*flags.from).given(flags.to.as_deref(), Request::goal).limits(flags.limits.limits());
+    let coverage = router.reach(&request).map_err(|error| match error {
+        RouterError::NoRoute { from, to, .. } => Failure::NoRoute(format!("no route was found from {from} to {to}")),
+        other => other.into(),
+    })?;
+    drop(searching);
+
+    if let (Some(path), Some(raster)) = (&flags.out, &coverage.survival) {
+        write_raster(path, raster)?;
+    }
+    if let (Some(path), Some(raster)) = (&flags.svg, &coverage.survival) {
+        let (title, tracks): (_, Vec<_>) = (flags.input.title(), coverage.plan.tracks().collect());
+        let picture =
+            Picture::new().title(&title).given(coverage.starts.first().copied(), Picture::start).tracks(&tracks);
+        files::write(path, router.draw(picture.overlay(&raster.grid, &raster.values, "best survival from the start")))?;
+    }
+    show(&router, &coverage, flags)
 }
 
-fn show<S: Site>(
-    site: &S,
-    reach: &Found<S>,
-    report: Report,
-    flags: &Reach,
-    details: impl FnOnce() -> Value,
-) -> Outcome {
-    if let Some(stop) = reach.stopped() {
+fn write_raster(path: &Path, NodeRaster { grid, values, .. }: &NodeRaster) -> Outcome {
+    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npy")) {
+        return Ok(files::write(path, files::npy(&[grid.height(), grid.width()], values)?)?);
+    }
+    Ok(files::write(path, files::ascii_grid(grid, values)?)?)
+}
+
+fn show(router: &Router, coverage: &Coverage<'_>, flags: &Reach) -> Outcome {
+    if let Some(stop) = coverage.plan.stopped() {
         let advice = flag_for(stop).map(|flag| format!("; raise {flag}")).unwrap_or_default();
         note("warning", format!("the result is incomplete because {stop}{advice}"));
     }
-    let (nodes, reached) = (site.graph().index_bound().unwrap_or(0), reach.survivals().len());
+    let (report, nodes, reached) =
+        (Report::new(router, &coverage.plan, flags.json), coverage.nodes, coverage.survivals.len());
     if flags.json {
-        let mut fields = details();
+        let mut fields = survivals_in_json(router, coverage);
         (fields["nodes"], fields["reached"]) = (nodes.into(), reached.into());
         return print(report.json(fields));
+    }
+    if is_stdout(&flags.out) || is_stdout(&flags.svg) {
+        return Ok(());
     }
     print(printable(&format!("from {}, {reached} of {nodes} nodes can be reached", flags.from)))?;
     print(format_args!("{:>12} {:>10} {:>8}", "survival ≥", "nodes", "share"))?;
     for least in [0.99, 0.9, 0.5, 0.1, 0.01] {
-        let count = reach.survivals().filter(|&(_, survival)| survival >= least).count();
+        let count = coverage.survivals.iter().filter(|&&(_, survival)| survival >= least).count();
         print(format_args!("{least:>12} {count:>10} {:>6.1} %", 100.0 * count as f64 / nodes as f64))?;
     }
     if report.rows.is_empty() { Ok(()) } else { print(format_args!("\n{}", report.table())) }
+}
+
+fn survivals_in_json(router: &Router, coverage: &Coverage<'_>) -> Value {
+    if let Some(NodeRaster { grid, values, .. }) = &coverage.survival {
+        let rows: Vec<_> = values.chunks(grid.width()).collect();
+        return json!({"width": grid.width(), "height": grid.height(), "transform": grid.transform(), "survival": rows});
+    }
+    let named =
+        |&(node, survival): &(u32, f64)| Some((router.edge_list()?.name(node).into_owned(), Value::from(survival)));
+    json!({"survival": coverage.survivals.iter().filter_map(named).collect::<serde_json::Map<_, _>>()})
 }

@@ -1,43 +1,40 @@
 //! Routes as a table, or as JSON.
 
 use pareto_hull::Stop;
+use pareto_hull::router::{Amount, Plan, Router};
 use pareto_hull::terrain::Track;
 use serde_json::{Value, json};
 
-use crate::args::Output;
-use crate::console::Outcome;
-use crate::site::{RouteOf, Site};
-
-/// The answer to one query, in the user's terms. A front can be huge, so it keeps only what is asked for.
-#[derive(Debug, Default)]
+/// The answer to one query, as it is printed.
+#[derive(Debug)]
 pub struct Report {
-    /// Empty unless a file is to be written.
-    pub tracks: Vec<Track>,
     /// Each route as JSON, or as a row of the table.
     pub rows: Vec<String>,
-    named: bool,
+    is_on_map: bool,
     pub stopped: Option<Stop>,
     pub suboptimality: Option<f64>,
 }
 
 impl Report {
-    pub fn new<S: Site>(site: &S, routes: &[RouteOf<S>], output: &Output) -> Outcome<Self> {
-        let mut report = Self::default();
-        for (number, route) in (1..).zip(routes) {
-            let track = site.track(route, output.simplify)?;
-            let ([path, length, risk], survival) = (site.describe(route, &track), Value::from(track.survival()));
-            report.rows.push(if output.json {
-                format!(r#"{{"length":{length},"risk":{risk},"survival":{survival},"path":{path}}}"#)
-            } else {
-                let (length, risk, survival) = (amount(&length, 2), amount(&risk, 3), amount(&survival, 3));
-                format!("{number:>5} {length:>12} {risk:>12} {survival:>10} {:>7}", path.as_array().map_or(0, Vec::len))
-            });
-            report.named = !track.names().is_empty();
-            if output.svg.is_some() || output.geojson.is_some() || output.csv.is_some() {
-                report.tracks.push(track);
+    pub fn new(router: &Router, plan: &Plan<'_>, as_json: bool) -> Self {
+        let is_on_map = router.edge_list().is_none();
+        let row = |((track, costs), number): ((Track, [Amount; 2]), usize)| {
+            let ([length, risk], survival) =
+                (costs.map(|cost| cost_in_json(cost, is_on_map)), Value::from(track.survival()));
+            if as_json {
+                return format!(
+                    r#"{{"length":{length},"risk":{risk},"survival":{survival},{}}}"#,
+                    path_in_json(router, &track)
+                );
             }
-        }
-        Ok(report)
+            let (length, risk, survival) = (rounded(&length, 2), rounded(&risk, 3), rounded(&survival, 3));
+            format!(
+                "{number:>5} {length:>12} {risk:>12} {survival:>10} {:>7}",
+                track.waypoints().len().max(track.names().len())
+            )
+        };
+        let rows = plan.tracks().zip(plan.costs()).zip(1..).map(row).collect();
+        Self { rows, is_on_map, stopped: plan.stopped(), suboptimality: plan.suboptimality() }
     }
 
     /// One line, with any further `fields`.
@@ -51,12 +48,35 @@ impl Report {
     }
 
     pub fn table(&self) -> String {
-        let length = if self.named { "length" } else { "length (m)" };
+        let length = if self.is_on_map { "length (m)" } else { "length" };
         format!("route {length:>12} {:>12} {:>10} {:>7}\n{}", "risk", "survival", "nodes", self.rows.join("\n"))
     }
 }
 
-fn amount(value: &Value, decimals: usize) -> String {
+/// The fields that say where a route goes.
+fn path_in_json(router: &Router, track: &Track) -> String {
+    let Some(list) = router.edge_list() else {
+        let points =
+            track.waypoints().iter().map(|point| json!([point.pose.position.x, point.pose.position.y, point.height]));
+        return format!(r#""path":{}"#, points.collect::<Value>());
+    };
+    let [path, edges] = [track.names(), track.edges()].map(|names| match list.is_numbered() {
+        true => format!("[{}]", names.join(",")),
+        false => json!(names).to_string(),
+    });
+    format!(r#""path":{path},"edges":{edges}"#)
+}
+
+fn cost_in_json(cost: Amount, is_on_map: bool) -> Value {
+    match cost {
+        Amount::Whole(whole) => whole.into(),
+        // A graph's column of whole numbers is read as floats when its other column is not whole.
+        Amount::Real(real) if !is_on_map && real.fract() == 0.0 && real < 9e15 => (real as u64).into(),
+        Amount::Real(real) => real.into(),
+    }
+}
+
+pub fn rounded(value: &Value, decimals: usize) -> String {
     match value.as_f64().filter(|_| value.is_f64()) {
         Some(real @ (0.0 | 1e-3..1e9)) => format!("{real:.decimals$}"),
         Some(real) => format!("{real:.2e}"),

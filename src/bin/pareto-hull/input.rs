@@ -1,0 +1,53 @@
+//! From the flags for an input to a router.
+
+use std::path::PathBuf;
+
+use pareto_hull::files;
+use pareto_hull::router::{Router, Setup};
+
+use crate::args::{Given, Input};
+use crate::console::{Outcome, note, note_scored, progress, refuse};
+
+/// Opens the input, and makes sure that none of `outputs` would replace it or any of the `others`.
+pub fn open(input: &Input, others: &[&Option<PathBuf>], outputs: &[&Option<PathBuf>]) -> Outcome<Router> {
+    let [others, outputs]: [Vec<&PathBuf>; 2] =
+        [others, outputs].map(|paths| paths.iter().copied().flatten().collect());
+    files::check_outputs(&outputs, &input.files.iter().chain(others).collect::<Vec<_>>())?;
+    let reading = progress("reading", None);
+    let router = Router::open(&input.files, &setup(input))?;
+    drop(reading);
+    files::check_outputs(&outputs, router.files())?;
+    router.warnings().iter().for_each(|warning| note("warning", warning));
+    Ok(router)
+}
+
+fn setup(input: &Input) -> Setup {
+    Setup::new()
+        .reader(input.reading.reader().undirected(input.undirected))
+        .robot(input.robot.geometric())
+        .guard(!input.no_guard)
+        .probability(input.probability)
+        .progress(note_scored)
+        .given(input.robot.footprint, |setup, [length, width]| setup.footprint(length, width))
+        .given(input.robot.estimator.clone(), Setup::estimator_named)
+        .given(input.robot_radius, Setup::robot_radius)
+        .given(input.robot_height, Setup::robot_height)
+        .given(input.unknown, Setup::unknown)
+        .given(input.spacing, Setup::spacing)
+        .given(input.certain_above, Setup::certain_above)
+        .given(input.costs.clone(), |setup, [first, second]| setup.costs(first, second))
+}
+
+/// Catches `--from 1.5, 2` and its like, where the shell has made a file's name of the second number.
+pub fn check_places<'a>(input: &Input, places: impl IntoIterator<Item = &'a String>) -> Outcome {
+    let is_number = |text: &str| text.trim_matches(',').parse::<f64>().is_ok();
+    let stray =
+        input.files.iter().filter(|path| !path.exists()).filter_map(|path| path.to_str()).find(|name| is_number(name));
+    match (places.into_iter().find(|place| is_number(place)), stray) {
+        (Some(x), Some(y)) => {
+            let joined = format!("{},{}", x.trim_matches(','), y.trim_matches(','));
+            refuse(format!("a space splits the place {x} {y} in two; write it as {joined}, or put it in quotes"))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,103 @@
+//! What a file's coordinates mean.
+
+mod epsg;
+mod geo_keys;
+mod ground;
+mod guess;
+mod vertical;
+mod wgs84;
+mod wkt;
+
+pub(super) use self::geo_keys::GeoKeys;
+pub(super) use self::guess::{Hints, settle_height_unit, settle_units};
+pub(super) use self::vertical::unit_named;
+use super::base::{Problem, Source, text};
+
+/// A coordinate reference system, as far as a file gives it. The default one says nothing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Crs {
+    epsg: Option<u16>,
+    axes: Option<Axes>,
+    /// The projection and the ellipsoid in PROJ's words, without any shift of the datum.
+    projection: Option<String>,
+    /// The shift to WGS 84 in PROJ's words, if it is known for sure.
+    shift: Option<String>,
+    /// Whether x or y runs west or south, so that programs differ on their order.
+    has_odd_axes: bool,
+    /// The metres up in one unit of height. Negative for depths.
+    pub(super) vertical: Option<f64>,
+    /// The well-known text that it came from.
+    wkt: Option<String>,
+}
+
+/// What x and y are measured in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Axes {
+    /// So many metres.
+    Linear(f64),
+    /// So many radians.
+    Angular(f64),
+}
+
+impl Crs {
+    /// The system that `text` names: a code such as `EPSG:32633`, well-known text in either version or in
+    /// ESRI's dialect, or a PROJ string.
+    ///
+    /// # Errors
+    /// [`Problem::Invalid`], and [`Problem::Unsupported`] for an unknown code.
+    pub fn parse(text: &str) -> Result<Self, Problem> {
+        let (text, lower) = (text.trim().trim_end_matches('\0'), text.trim().to_lowercase());
+        if text.contains(['[', '(']) && !text.starts_with('+') {
+            return wkt::read(text);
+        }
+        if lower.ends_with("crs84") {
+            return Self::parse("4326");
+        }
+        let code = lower.rsplit_once("epsg").map_or(&*lower, |(_, rest)| rest).split([':', '/']).next_back();
+        match code.and_then(|code| code.split([' ', '\'', '"']).next()?.parse::<u32>().ok()) {
+            Some(code) => u16::try_from(code)
+                .ok()
+                .and_then(Self::from_epsg)
+                .ok_or_else(|| Problem::unsupported(format!("EPSG:{code}"))),
+            None if lower.contains("+proj=") => Ok(epsg::from_proj_string(text)),
+            None => Err(Problem::invalid(format!("{} names no coordinate system", text::quote(text)))),
+        }
+    }
+
+    /// The system with this EPSG code, if it is known.
+    pub fn from_epsg(code: u16) -> Option<Self> {
+        epsg::look_up(code)
+    }
+
+    /// Its EPSG code, if the file gives one. That of a compound system is the code of its x and y.
+    pub fn epsg(&self) -> Option<u16> {
+        self.epsg
+    }
+
+    /// Whether it says what x and y are.
+    pub fn is_known(&self) -> bool {
+        self.axes.is_some()
+    }
+
+    /// Whether x and y mean the same in both, as far as both say.
+    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
+        match (self.epsg, other.epsg) {
+            _ if !self.is_known() || !other.is_known() => true,
+            (Some(own), Some(others)) if own == others => true,
+            _ => self.projection == other.projection && self.axes == other.axes || self.places_like(other),
+        }
+    }
+
+    /// The system that a `.prj` file beside this one holds.
+    pub(super) fn beside(source: &mut Source<'_>) -> Result<Option<Self>, Problem> {
+        let text = source.read_sidecar("prj", |text, _| Ok(text.to_owned()))?;
+        Ok(text.and_then(|text| Self::parse_or_warn(&text, source)))
+    }
+
+    /// The system in a file's text. One that cannot be read is left out, with a warning.
+    pub(super) fn parse_or_warn(text: &str, source: &mut Source<'_>) -> Option<Self> {
+        Self::parse(text)
+            .inspect_err(|problem| source.warn(format!("the coordinate system is ignored: {problem}")))
+            .ok()
+    }
+}

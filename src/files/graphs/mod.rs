@@ -1,0 +1,14 @@
+//! Graphs. Each format fills an [`EdgeList`], whose [`costs`] are chosen later.
+
+mod column;
+mod costs;
+pub(super) mod dimacs;
+pub(super) mod edge_csv;
+mod edge_list;
+pub(super) mod graphml;
+mod names;
+pub(super) mod networkx;
+mod shapes;
+
+pub use self::costs::Weighted;
+pub use self::edge_list::EdgeList;

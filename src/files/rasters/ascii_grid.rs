@@ -1,0 +1,84 @@
+//! ESRI ASCII grids.
+
+use super::draft::Draft;
+use super::raster::Raster;
+use crate::files::base::text::{lines, quote};
+use crate::files::base::{Numbers, Problem, Source, number};
+
+const KEYS: [&str; 10] =
+    ["ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter", "cellsize", "dx", "dy", "nodata_value"];
+
+pub(crate) fn read(text: &str, source: &mut Source<'_>) -> Result<Raster, Problem> {
+    fn words(line: &str) -> impl Iterator<Item = &str> {
+        line.split(|c: char| c == ';' || c.is_whitespace()).filter(|word| !word.is_empty())
+    }
+    let key_of = |line: &str| {
+        let word = words(line).next().filter(|word| word.len() < 20)?.to_lowercase().replace("centre", "center");
+        KEYS.iter().position(|key| *key == word || (word == "nodata" && *key == "nodata_value"))
+    };
+    // What stands above the first key is a title.
+    let mut lines = lines(text)
+        .skip_while(|(_, line)| key_of(line).is_none())
+        .filter(|(_, line)| !line.starts_with('#'))
+        .peekable();
+    let (mut header, mut no_data_word) = ([None; KEYS.len()], "");
+    while let Some((key, (line, text))) = lines.peek().and_then(|&next| Some((key_of(next.1)?, next))) {
+        let word = words(text).nth(1).unwrap_or_default();
+        if KEYS[key] == "nodata_value" {
+            no_data_word = word;
+        }
+        let value =
+            number(word).or((KEYS[key] == "nodata_value").then_some(f64::NAN)).filter(|_| words(text).count() == 2);
+        let value = value
+            .ok_or_else(|| Problem::at(line, format!("{} needs one number, and has {}", KEYS[key], quote(text))))?;
+        if header[key].replace((line, value)).is_some() {
+            return Err(Problem::at(line, format!("{} is given twice", KEYS[key])));
+        }
+        lines.next();
+    }
+
+    let [ncols, nrows, x_corner, y_corner, x_centre, y_centre, cell_size, dx, dy, no_data] = header;
+    let need = |entry: Option<(usize, f64)>, name: &str, valid: fn(f64) -> bool| match entry {
+        Some((_, value)) if valid(value) => Ok(value),
+        Some((line, value)) => Err(Problem::at(line, format!("{name} cannot be {value}"))),
+        None => Err(Problem::invalid(format!("the header lacks {name}; it may be truncated"))),
+    };
+    let [width, height] =
+        [(ncols, "ncols"), (nrows, "nrows")].map(|(entry, name)| need(entry, name, |n| n >= 1.0 && n.fract() == 0.0));
+    let (width, height) = (width?, height?);
+    let cells = source.allow("cells", &[width as u64, height as u64])?;
+    let [dx, dy] = [dx, dy].map(|side| need(side.or(cell_size), "cellsize", |size| size > 0.0));
+    let (dx, dy) = (dx?, dy?);
+    let west = need(x_corner.or(x_centre.map(|(line, x)| (line, x - dx / 2.0))), "xllcorner", f64::is_finite)?;
+    let south = need(y_corner.or(y_centre.map(|(line, y)| (line, y - dy / 2.0))), "yllcorner", f64::is_finite)?;
+
+    let (mut values, mut numbers) = (Vec::with_capacity(cells.min(text.len() / 2)), Numbers::default());
+    lines.clone().flat_map(|(_, text)| words(text)).take(1000).for_each(|word| numbers.preview(word));
+    let (mut last_line, mut row_widths) = (0, Vec::new());
+    for (line, text) in lines {
+        let before = values.len();
+        for word in words(text).take(cells + 1 - before) {
+            let value = if word == no_data_word { f64::NAN } else { numbers.read(word, line)? };
+            // Writers round the value in the header and in the cells differently.
+            values.push(if no_data.is_some_and(|(_, void)| void as f32 == value as f32) { f64::NAN } else { value });
+        }
+        row_widths.push(values.len() - before);
+        last_line = line;
+        if values.len() > cells {
+            return Err(Problem::at(line, format!("there are more than the {width} × {height} values of the header")));
+        }
+    }
+    if values.len() < cells {
+        return Err(Problem::truncated(format!("it ends on line {last_line} with {} of {cells} values", values.len())));
+    }
+    if width != height
+        && row_widths.len() == width as usize
+        && width > 1.0
+        && height > 1.0
+        && row_widths.iter().all(|&row| row == height as usize)
+    {
+        source.warn("the lines would fit better with ncols and nrows swapped; followed the header");
+    }
+    let transform = Some([dx, 0.0, west, 0.0, -dy, south + height * dy]);
+    Draft { transform, ..Draft::new(width as usize, height as usize, values) }.finish(source)
+}

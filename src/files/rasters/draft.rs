@@ -1,0 +1,145 @@
+//! A raster as its own file gives it, and what it takes to finish one.
+
+use super::raster::Raster;
+use super::sidecars::{self, Metadata};
+use super::values::Values;
+use crate::files::base::{ColourCode, Problem, Source, VOID_HEIGHTS};
+use crate::files::coordinates::{Crs, Hints, settle_height_unit, settle_units, unit_named};
+use crate::terrain::{Bounds, Grid, Position};
+
+pub(super) struct Draft {
+    pub size: [usize; 2],
+    pub values: Values,
+    pub transform: Option<[f64; 6]>,
+    pub crs: Crs,
+    pub metadata: Metadata,
+    /// Full white, if the values can be shades.
+    pub white: Option<f64>,
+    /// Whether they are shades, unless the file gives a scale.
+    pub is_image: bool,
+}
+
+impl Draft {
+    /// Values that lie nowhere, with NaN where the file declares one missing.
+    pub fn new(width: usize, height: usize, values: impl Into<Values>) -> Self {
+        let (crs, metadata) = Default::default();
+        Self {
+            size: [width, height],
+            values: values.into(),
+            transform: None,
+            crs,
+            metadata,
+            white: None,
+            is_image: false,
+        }
+    }
+
+    pub fn finish(mut self, source: &mut Source<'_>) -> Result<Raster, Problem> {
+        self.take_in_sidecars(source)?;
+        let Metadata { no_data, factor, offset, ref unit, .. } = self.metadata;
+        no_data.into_iter().for_each(|void| self.values.drop_no_data(void));
+        if let Some(name) = unit.as_deref().filter(|_| source.settings.height_scale.is_none()) {
+            match unit_named(name) {
+                Some(metres) => self.crs.vertical = Some(metres.copysign(self.crs.vertical.unwrap_or(1.0))),
+                None => source
+                    .warn(format!("its values are in {name:?}, which is no known unit of height (set height-scale)")),
+            }
+        }
+        let grid = self.grid(source)?;
+
+        // Without a place on a map, whole numbers with a height scale are an image's shades.
+        let are_shades = self.is_image || self.transform.is_none() && source.settings.height_scale.is_some();
+        let metres = match self.white.filter(|_| are_shades && factor.is_none()) {
+            Some(white) => source.settings.height_scale.map(|metres| metres / white),
+            None => {
+                drop_undeclared_voids(&mut self.values, source);
+                Some(settle_height_unit(source, &self.crs, grid.units()))
+            }
+        };
+        let (scale, is_placed) = ([factor.unwrap_or(1.0), offset.unwrap_or(0.0)], self.transform.is_some());
+        Ok(Raster { path: source.path.into(), grid, crs: self.crs, is_placed, values: self.values, scale, metres })
+    }
+
+    /// As in GDAL, an `.aux.xml` overrides the file, and a world file or a `.prj` fills in what it lacks.
+    fn take_in_sidecars(&mut self, source: &mut Source<'_>) -> Result<(), Problem> {
+        self.metadata = sidecars::auxiliary(source)?.or(std::mem::take(&mut self.metadata));
+        self.transform = match self.metadata.transform.or(self.transform) {
+            None => sidecars::world_file(source)?,
+            known => known,
+        };
+        if let Some(crs) = self.metadata.system.take().and_then(|text| Crs::parse_or_warn(&text, source)) {
+            self.crs = crs;
+        } else if !self.crs.is_known() && self.transform.is_some() {
+            self.crs = Crs::beside(source)?.unwrap_or(std::mem::take(&mut self.crs));
+        }
+        sidecars::apply_mask(source, self.size, &mut self.values)
+    }
+
+    fn grid(&mut self, source: &mut Source<'_>) -> Result<Grid, Problem> {
+        let Some(transform) = self.transform else {
+            let vertical = std::mem::take(&mut self.crs).vertical;
+            self.crs.vertical = vertical;
+            return plain_grid(source, self.size[0], self.size[1]);
+        };
+        if source.settings.cell_size.is_some() {
+            source.warn("the file gives its own cell size, so cell-size is ignored");
+        }
+        placed_grid(source, &mut self.crs, self.size, transform)
+    }
+}
+
+/// The grid of a raster that does not say where it lies.
+pub(super) fn plain_grid(source: &mut Source<'_>, width: usize, height: usize) -> Result<Grid, Problem> {
+    if source.settings.cell_size.is_none() {
+        source.warn("the file does not give its cell size; assumed 1 m (set cell-size to change that)");
+    }
+    Ok(Grid::new(width, height, source.settings.cell_size.unwrap_or(1.0))?)
+}
+
+pub(super) fn placed_grid(
+    source: &mut Source<'_>,
+    crs: &mut Crs,
+    [width, height]: [usize; 2],
+    transform: [f64; 6],
+) -> Result<Grid, Problem> {
+    let [a, b, c, d, e, f] = transform;
+    let corners = [[0, 0], [width, 0], [0, height], [width, height]].map(|corner| corner.map(|at| at as f64));
+    let bounds =
+        Bounds::around(corners.map(|[column, row]| Position::new(a * column + b * row + c, d * column + e * row + f)));
+    let bounds = bounds.filter(|_| transform.iter().all(|part| part.is_finite()));
+    let bounds = bounds.ok_or_else(|| Problem::invalid(format!("its place is not finite: {transform:?}")))?;
+    let units = settle_units(source, crs, bounds, Hints::Step(a.hypot(d).max(b.hypot(e))))?;
+    Ok(Grid::with_transform(width, height, transform, units)?)
+}
+
+fn drop_undeclared_voids(values: &mut Values, source: &mut Source<'_>) {
+    let (mut count, mut example) = (0, 0.0);
+    values.drop_voids(|value| {
+        let is_void = value < -9000.0 && VOID_HEIGHTS.contains(&value) || value.abs() > 1e30;
+        if is_void {
+            (count, example) = (count + 1, value);
+        }
+        is_void
+    });
+    if count > 0 {
+        source.warn(format!(
+            "{count} cells hold {example:?}, which the file does not declare as no-data; they count as missing"
+        ));
+    }
+}
+
+/// The metres that a colour spells.
+pub(super) fn decode_colour(code: ColourCode, [red, green, blue]: [f64; 3]) -> f64 {
+    let number = (red * 256.0 + green) * 256.0 + blue;
+    match code {
+        ColourCode::TerrainRgb => number / 10.0 - 10_000.0,
+        ColourCode::Terrarium => number / 256.0 - 32_768.0,
+    }
+}
+
+pub(super) fn warn_of_colour(source: &mut Source<'_>) {
+    source.warn(
+        "this is a colour image, and its red channel is taken for the height; if its colours spell heights, set \
+         colours to terrain-rgb or terrarium",
+    );
+}

@@ -1,0 +1,141 @@
+//! GeoTIFF: where the raster lies, and what its values mean.
+
+use tiff::tags::Tag;
+
+use super::draft::{Draft, decode_colour, warn_of_colour};
+use super::raster::Raster;
+use super::sidecars::{Metadata, number_in};
+use super::tiff_samples::Layout;
+use super::tiff_tags::Tiff;
+use super::values::Values;
+use crate::files::base::{Problem, Source, contained, number, xml};
+use crate::files::coordinates::GeoKeys;
+
+const GDAL_METADATA: Tag = Tag::Unknown(42112);
+
+/// The kind of image that masks the first one, at its full size.
+const MASK: u64 = 4;
+
+pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Problem> {
+    contained("TIFF", || {
+        let mut tiff = Tiff::open(bytes)?;
+        let (layout, keys) = (Layout::new(&mut tiff, bytes, source)?, geo_keys(&mut tiff)?);
+        let (transform, mut metadata) = (transform(&mut tiff, &keys, source)?, gdal_metadata(&mut tiff, source)?);
+        if metadata.factor.is_none() && metadata.offset.is_none() && layout.bands == 1 {
+            (metadata.factor, metadata.offset) = z_scale(&mut tiff, &keys, source)?.unzip();
+        }
+        let mut values = values(&layout, bytes, source)?;
+        apply_own_mask(&mut tiff, bytes, &layout, &mut values, source)?;
+
+        let white = layout.white().filter(|_| source.settings.colour_code.is_none());
+        Draft { transform, crs: keys.crs(), metadata, white, ..Draft::new(layout.width, layout.height, values) }
+            .finish(source)
+    })
+}
+
+/// The chosen band, or the heights that three bands spell.
+fn values(layout: &Layout, bytes: &[u8], source: &mut Source<'_>) -> Result<Values, Problem> {
+    let bands = layout.bands - usize::from(layout.alpha.is_some());
+    let is_three_bytes = bands >= 3 && layout.white() == Some(255.0);
+    match (source.settings.colour_code, source.settings.band) {
+        (Some(code), _) if is_three_bytes => {
+            let colours = [layout.values(bytes, 0)?, layout.values(bytes, 1)?, layout.values(bytes, 2)?];
+            let height = |at| decode_colour(code, colours.each_ref().map(|band| band.get(at))) as f32;
+            return Ok((0..layout.width * layout.height).map(height).collect::<Vec<_>>().into());
+        }
+        (Some(_), _) => {
+            return Err(Problem::invalid(
+                "only a raster with a byte each of red, green and blue spells heights in colours",
+            ));
+        }
+        (_, Some(band)) if !(1..=layout.bands).contains(&band) => {
+            return Err(Problem::invalid(format!("it has no band {band}, only {}", layout.bands)));
+        }
+        (_, Some(_)) => {}
+        _ if layout.photometric == 3 => {
+            source.warn("this is a colour image, and the numbers of its palette are taken for heights")
+        }
+        _ if layout.photometric > 1 || is_three_bytes => warn_of_colour(source),
+        _ if bands > 1 => source
+            .warn(format!("the file has {} bands; the first gives the height (set band to change that)", layout.bands)),
+        _ => {}
+    }
+    layout.values(bytes, source.settings.band.unwrap_or(1) - 1)
+}
+
+fn apply_own_mask(
+    tiff: &mut Tiff<'_>,
+    bytes: &[u8],
+    layout: &Layout,
+    values: &mut Values,
+    source: &Source<'_>,
+) -> Result<(), Problem> {
+    for image in 1..tiff.images {
+        tiff.go_to(image)?;
+        if tiff.whole_numbers(Tag::NewSubfileType)? == [MASK] {
+            let mask = Layout::new(tiff, bytes, source)?;
+            if (mask.width, mask.height) == (layout.width, layout.height) {
+                return mask.apply_as_mask(bytes, 0, values);
+            }
+        }
+    }
+    Ok(())
+}
+
+fn geo_keys(tiff: &mut Tiff<'_>) -> Result<GeoKeys, Problem> {
+    Ok(GeoKeys {
+        directory: tiff.whole_numbers(Tag::GeoKeyDirectoryTag)?.into_iter().map(|word| word as u16).collect(),
+        doubles: tiff.floats(Tag::GeoDoubleParamsTag)?,
+        // Citations are often in some code page, and seldom matter.
+        text: tiff.text(Tag::GeoAsciiParamsTag).unwrap_or_default(),
+    })
+}
+
+fn transform(tiff: &mut Tiff<'_>, keys: &GeoKeys, source: &mut Source<'_>) -> Result<Option<[f64; 6]>, Problem> {
+    let (matrix, ties) = (tiff.floats(Tag::ModelTransformationTag)?, tiff.floats(Tag::ModelTiepointTag)?);
+    let [a, b, c, d, e, f] = match (&matrix[..], &ties[..], &tiff.floats(Tag::ModelPixelScaleTag)?[..]) {
+        (_, &[column, row, _, x, y, ..], &[dx, dy, ..]) => {
+            if dy < 0.0 {
+                source.warn("its pixel scale is negative; took its first row for the southern one, which GDAL may not");
+            }
+            [dx, 0.0, x - column * dx, 0.0, -dy, y + row * dy]
+        }
+        (&[a, b, _, c, d, e, _, f, ..], ..) => [a, b, c, d, e, f],
+        (_, [], _) => return Ok(None),
+        _ => return Err(Problem::unsupported("a TIFF placed by control points")),
+    };
+    let half = if keys.pixel_is_point() { 0.5 } else { 0.0 };
+    Ok(Some([a, b, c - half * (a + b), d, e, f - half * (d + e)]))
+}
+
+/// The factor and the offset of heights in the pixel scale and the tie point. As in GDAL, they count only beside
+/// a vertical system, since many writers put anything there.
+fn z_scale(tiff: &mut Tiff<'_>, keys: &GeoKeys, source: &mut Source<'_>) -> Result<Option<(f64, f64)>, Problem> {
+    let (scale, tie) = (tiff.floats(Tag::ModelPixelScaleTag)?, tiff.floats(Tag::ModelTiepointTag)?);
+    let (&[_, _, factor, ..], &[_, _, value, _, _, height, ..]) = (&scale[..], &tie[..]) else { return Ok(None) };
+    let (offset, is_given) = (height - value * factor, factor != 0.0 && (factor, height) != (1.0, value));
+    if is_given && !keys.has_vertical_system() {
+        source.warn(format!(
+            "it has a z scale of {factor} but no vertical system, so that is ignored (set height-scale to use it)"
+        ));
+    }
+    Ok((is_given && keys.has_vertical_system()).then_some((factor, offset)))
+}
+
+/// What GDAL keeps in tags of its own.
+fn gdal_metadata(tiff: &mut Tiff<'_>, source: &mut Source<'_>) -> Result<Metadata, Problem> {
+    let no_data = number(tiff.text(Tag::GdalNodata)?.trim());
+    let (text, sample) = (tiff.text(GDAL_METADATA)?, (source.settings.band.unwrap_or(1).max(1) - 1).to_string());
+    if text.trim().is_empty() {
+        return Ok(Metadata { no_data, ..Metadata::default() });
+    }
+    let document = xml::parse(&text, source)
+        .map_err(|problem| Problem::invalid(format!("its GDAL metadata is damaged: {problem}")))?;
+    let item = |role: &str| {
+        let mut items = xml::children(document.root_element(), "Item");
+        items.find(|item| item.attribute("sample") == Some(&sample) && item.attribute("role") == Some(role))?.text()
+    };
+    let value = |role| item(role).map(|word| number_in("its GDAL metadata", word)).transpose();
+    let unit = item("unittype").map(str::to_owned);
+    Ok(Metadata { no_data, factor: value("scale")?, offset: value("offset")?, unit, ..Metadata::default() })
+}

@@ -1,0 +1,91 @@
+//! NumPy arrays.
+
+use npyz::{DType, NpyFile, Order, TypeChar};
+
+use super::draft::{Draft, plain_grid};
+use super::raster::Raster;
+use super::stack::Stack;
+use crate::files::base::{Problem, Source, contained};
+
+/// What an array holds, going by its shape.
+#[allow(clippy::large_enum_variant, reason = "there is one for each file")]
+pub(crate) enum Array {
+    Raster(Raster),
+    Stack(Stack),
+}
+
+pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Array, Problem> {
+    // The parser allocates the header's stated length, and takes exponential time over deep brackets.
+    let header = match *bytes {
+        [_, _, _, _, _, _, 1, _, a, b, ..] => bytes[10..].get(..u16::from_le_bytes([a, b]).into()),
+        [_, _, _, _, _, _, _, _, a, b, c, d, ..] => bytes[12..].get(..u32::from_le_bytes([a, b, c, d]) as usize),
+        _ => None,
+    };
+    let header = header.ok_or_else(|| Problem::truncated("it ends inside the .npy header"))?;
+    if header.len() > 1 << 16 || header.iter().filter(|byte| b"([{".contains(byte)).count() > 4 {
+        return Err(Problem::unsupported("a .npy array of records"));
+    }
+    let numbers = header
+        .split(|byte| !byte.is_ascii_digit())
+        .filter_map(|digits| std::str::from_utf8(digits).ok()?.parse::<u128>().ok());
+    let sizes: Vec<u64> = numbers.map(|size| size.clamp(1, u64::MAX.into()) as u64).collect();
+    if sizes.iter().try_fold(1u64, |product, &size| product.checked_mul(size)).is_none() {
+        source.allow("cells", &sizes)?;
+    }
+
+    contained(".npy", || {
+        let file = NpyFile::new(bytes).map_err(Problem::decoding(".npy"))?;
+        let shape = file.shape().to_vec();
+        source.allow("cells", &shape)?;
+        match shape[..] {
+            [height, width] | [1, height, width] | [height, width, 1] if shape.len() == 2 || shape[0] != 8 => {
+                let values = values(file, bytes.len(), |value| value)?;
+                Draft::new(width as usize, height as usize, values).finish(source).map(Array::Raster)
+            }
+            [8, height, width] => {
+                let layers = values(file, bytes.len(), |value| value as f32)?;
+                Ok(Array::Stack(Stack { grid: plain_grid(source, width as usize, height as usize)?, layers }))
+            }
+            _ => Err(Problem::invalid(format!(
+                "the array has shape {shape:?}; heights need [rows, columns] and probabilities [8, rows, columns]"
+            ))),
+        }
+    })
+}
+
+/// The values with the last index running fastest, whatever their type and order in the file.
+fn values<T: Copy>(file: NpyFile<&[u8]>, file_size: usize, convert: impl Fn(f64) -> T) -> Result<Vec<T>, Problem> {
+    let (count, shape, strides, order) =
+        (file.len() as usize, file.shape().to_vec(), file.strides().to_vec(), file.order());
+    let unsupported = Problem::unsupported(format!("the .npy type {}", file.dtype().descr()));
+    let DType::Plain(kind) = file.dtype() else { return Err(unsupported) };
+    if count.saturating_mul(kind.size_field() as usize) > file_size {
+        return Err(Problem::truncated(format!("it is too short for its {count} values")));
+    }
+    let mut stored = Vec::with_capacity(count);
+    macro_rules! read {
+        ($($kind:ident $size:literal $type:ty),*) => {
+            match (kind.type_char(), kind.size_field()) {
+                $((TypeChar::$kind, $size) => for value in file.data::<$type>().map_err(Problem::decoding(".npy"))? {
+                    stored.push(convert(value.map_err(Problem::decoding(".npy"))? as f64));
+                })*
+                (TypeChar::Float, 2) => for value in file.data::<half::f16>().map_err(Problem::decoding(".npy"))? {
+                    stored.push(convert(value.map_err(Problem::decoding(".npy"))?.into()));
+                }
+                (TypeChar::Bool, 1) => for value in file.data::<bool>().map_err(Problem::decoding(".npy"))? {
+                    stored.push(convert(value.map_err(Problem::decoding(".npy"))?.into()));
+                }
+                _ => return Err(unsupported),
+            }
+        };
+    }
+    read!(Float 4 f32, Float 8 f64, Int 1 i8, Int 2 i16, Int 4 i32, Int 8 i64, Uint 1 u8, Uint 2 u16, Uint 4 u32, Uint 8 u64);
+    if order == Order::C {
+        return Ok(stored);
+    }
+    let place = |index: usize| {
+        let axes = shape.iter().zip(&strides).rev();
+        axes.fold((0, index as u64), |(place, rest), (size, stride)| (place + rest % size * stride, rest / size)).0
+    };
+    Ok((0..count).map(|index| stored[place(index) as usize]).collect())
+}

@@ -1,0 +1,104 @@
+//! The small files beside a raster that change what it means: `.aux.xml`, world files and masks.
+
+use roxmltree::Node;
+
+use super::tiff_samples::Layout;
+use super::tiff_tags::Tiff;
+use super::values::Values;
+use crate::files::base::text::quote;
+use crate::files::base::xml::{self, children, text_of};
+use crate::files::base::{Problem, Source, contained, number};
+
+/// What GDAL records of a dataset and one of its bands.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Metadata {
+    pub no_data: Option<f64>,
+    pub factor: Option<f64>,
+    pub offset: Option<f64>,
+    pub unit: Option<String>,
+    pub transform: Option<[f64; 6]>,
+    pub system: Option<String>,
+}
+
+impl Metadata {
+    /// From the elements that an `.aux.xml` and a VRT share.
+    pub fn from_xml(dataset: Node<'_, '_>, band: Option<Node<'_, '_>>) -> Result<Self, Problem> {
+        let text = |name| band.and_then(|band| text_of(band, name));
+        let value = |name| text(name).map(|word| number_in(name, word)).transpose();
+        let transform =
+            text_of(dataset, "GeoTransform").map(|text| match numbers_in("GeoTransform", text.split(','))?[..] {
+                [c, a, b, f, d, e] => Ok([a, b, c, d, e, f]),
+                _ => Err(Problem::invalid("a GeoTransform needs six numbers")),
+            });
+        Ok(Self {
+            no_data: value("NoDataValue")?,
+            factor: value("Scale")?,
+            offset: value("Offset")?,
+            unit: text("UnitType").map(str::to_owned),
+            transform: transform.transpose()?,
+            system: text_of(dataset, "SRS").map(str::to_owned),
+        })
+    }
+
+    /// Each part from `other` that this one lacks.
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            no_data: self.no_data.or(other.no_data),
+            factor: self.factor.or(other.factor),
+            offset: self.offset.or(other.offset),
+            unit: self.unit.or(other.unit),
+            transform: self.transform.or(other.transform),
+            system: self.system.or(other.system),
+        }
+    }
+}
+
+/// What an `.aux.xml` says of the chosen band.
+pub(super) fn auxiliary(source: &mut Source<'_>) -> Result<Metadata, Problem> {
+    let band = source.settings.band.unwrap_or(1).to_string();
+    let metadata = source.read_sidecar("aux.xml", |text, source| {
+        let document = xml::parse(text, source)?;
+        let dataset = document.root_element();
+        Metadata::from_xml(
+            dataset,
+            children(dataset, "PAMRasterBand").find(|node| node.attribute("band") == Some(&band)),
+        )
+    });
+    Ok(metadata?.unwrap_or_default())
+}
+
+/// The transform in a world file: `.tfw`, `.tifw` or `.wld` for a `.tif`, and likewise for the others.
+pub(super) fn world_file(source: &mut Source<'_>) -> Result<Option<[f64; 6]>, Problem> {
+    let extension = source.extension();
+    let short: String = extension.chars().take(1).chain(extension.chars().last()).chain(['w']).collect();
+    let ending =
+        [short, format!("{extension}w"), "wld".into()].into_iter().find(|ending| source.sidecar(ending).is_some());
+    let read = |text: &str, _: &Source<'_>| match numbers_in("a world file", text.split_whitespace().take(7))?[..] {
+        // It places the centre of the first cell.
+        [a, d, b, e, x, y] => Ok([a, b, x - (a + b) / 2.0, d, e, y - (d + e) / 2.0]),
+        _ => Err(Problem::invalid("a world file needs six numbers")),
+    };
+    ending.map_or(Ok(None), |ending| source.read_sidecar(&ending, read))
+}
+
+/// Makes the values missing that a `.msk` file masks.
+pub(super) fn apply_mask(source: &mut Source<'_>, size: [usize; 2], values: &mut Values) -> Result<(), Problem> {
+    let Some(path) = source.sidecar("msk") else { return Ok(()) };
+    source.follow(&path, source.settings, |bytes, source| {
+        contained("TIFF", || {
+            let mask = Layout::new(&mut Tiff::open(bytes)?, bytes, source)?;
+            if [mask.width, mask.height] != size {
+                return Err(Problem::invalid("the mask is not the size of its raster"));
+            }
+            mask.apply_as_mask(bytes, source.settings.band.unwrap_or(1).clamp(1, mask.bands) - 1, values)
+        })
+    })
+}
+
+pub(super) fn number_in(place: &str, word: &str) -> Result<f64, Problem> {
+    number(word.trim()).ok_or_else(|| Problem::invalid(format!("{} in {place} is not a number", quote(word))))
+}
+
+fn numbers_in<'t>(place: &str, words: impl Iterator<Item = &'t str>) -> Result<Vec<f64>, Problem> {
+    words.take(99).map(|word| number_in(place, word)).collect()
+}

@@ -1,0 +1,88 @@
+//! Writing a file without losing another.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use same_file::Handle;
+
+use crate::files::base::{FileError, Problem};
+
+/// Writes a file whole or not at all: into a new file beside it, which then takes its name.
+///
+/// A pipe or a device is written to. `-`, and whatever file the standard output goes to, get the contents
+/// through that stream, after what it holds.
+///
+/// # Errors
+/// [`Problem::Io`]. Any earlier file of that name is then as it was.
+pub fn write(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<(), FileError> {
+    let (path, contents) = (path.as_ref(), contents.as_ref());
+    let written = if path == Path::new("-") || is_behind(path, Handle::stdout()) {
+        io::stdout().write_all(contents).and_then(|()| io::stdout().flush())
+    } else if is_behind(path, Handle::stderr()) {
+        io::stderr().write_all(contents)
+    } else if path.exists() && !path.is_file() {
+        fs::write(path, contents)
+    } else {
+        replace(&destination(path), contents)
+    };
+    written.map_err(|error| Problem::Io(error).of(path))
+}
+
+/// Refuses outputs that would replace an input or one another, by any spelling or link.
+///
+/// # Errors
+/// [`Problem::WouldReplace`].
+pub fn check_outputs(outputs: &[impl AsRef<Path>], inputs: &[impl AsRef<Path>]) -> Result<(), FileError> {
+    let is_stream =
+        |path: &&Path| *path == Path::new("-") || path.exists() && !path.is_file() || is_behind(path, Handle::stdout());
+    let outputs: Vec<&Path> = outputs.iter().map(AsRef::as_ref).collect();
+    for (at, &output) in outputs.iter().enumerate() {
+        let is_input = |input: &&Path| {
+            if *input == Path::new("-") { is_behind(output, Handle::stdin()) } else { is_same_file(output, input) }
+        };
+        let input = inputs.iter().map(AsRef::as_ref).find(is_input).map(|other| ("input", other));
+        let is_twin = |other: &&Path| {
+            !is_stream(other) && (is_same_file(output, other) || destination(output) == destination(other))
+        };
+        if let Some((role, other)) =
+            input.or(outputs[..at].iter().copied().find(is_twin).map(|other| ("output", other)))
+        {
+            return Err(Problem::WouldReplace { role, other: other.into() }.of(output));
+        }
+    }
+    Ok(())
+}
+
+/// Only plain files are opened to be compared, since opening a pipe can wait for ever.
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false)
+}
+
+/// Whether a standard stream comes from this plain file, or goes to it.
+fn is_behind(path: &Path, stream: io::Result<Handle>) -> bool {
+    path.is_file() && stream.is_ok_and(|stream| Handle::from_path(path).is_ok_and(|file| file == stream))
+}
+
+/// The file that a path leads to through any links, even if it is not there yet.
+fn destination(path: &Path) -> PathBuf {
+    let follow = |path: &PathBuf| Some(path.with_file_name("").join(fs::read_link(path).ok()?));
+    let last = std::iter::successors(std::path::absolute(path).ok(), follow).take(40).last().unwrap_or(path.into());
+    let in_real_folder = || Some(fs::canonicalize(last.parent()?).ok()?.join(last.file_name()?));
+    in_real_folder().unwrap_or(last)
+}
+
+fn replace(target: &Path, contents: &[u8]) -> io::Result<()> {
+    static COUNT: AtomicU64 = AtomicU64::new(0);
+    let draft = target.with_file_name(format!(
+        ".pareto-hull-{}-{}.tmp",
+        std::process::id(),
+        COUNT.fetch_add(1, Ordering::Relaxed)
+    ));
+    let mut file = File::create_new(&draft)?;
+    let written = fs::metadata(target).map_or(Ok(()), |earlier| file.set_permissions(earlier.permissions()));
+    let written = written.and_then(|()| file.write_all(contents)).and_then(|()| file.sync_all());
+    drop(file);
+    written.and_then(|()| fs::rename(&draft, target)).inspect_err(|_| drop(fs::remove_file(&draft)))
+}

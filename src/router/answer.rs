@@ -1,0 +1,86 @@
+//! What a router answers.
+
+use super::Amount;
+use crate::files::EdgeList;
+use crate::terrain::{Grid, Position, Track};
+use crate::{Route, Stop};
+
+/// The routes that a request asked for, by rising length.
+#[derive(Clone, Debug)]
+pub struct Plan<'r> {
+    pub(super) found: Found<'r>,
+    pub(super) stopped: Option<Stop>,
+    pub(super) suboptimality: Option<f64>,
+}
+
+/// A front can be huge, so a graph's routes are only spelt out one at a time.
+#[derive(Clone, Debug)]
+pub(super) enum Found<'r> {
+    Tracks(Vec<Track>),
+    Integers(&'r EdgeList, Vec<Route<u32, usize, u64, u64>>),
+    Floats(&'r EdgeList, Vec<Route<u32, usize, f64, f64>>),
+}
+
+impl Plan<'_> {
+    /// Each route in the file's own coordinates and names.
+    pub fn tracks(&self) -> impl ExactSizeIterator<Item = Track> {
+        (0..self.costs().len()).map(|at| match &self.found {
+            Found::Tracks(tracks) => tracks[at].clone(),
+            Found::Integers(list, routes) => list.track(&routes[at]),
+            Found::Floats(list, routes) => list.track(&routes[at]),
+        })
+    }
+
+    /// The length and the risk of each route.
+    pub fn costs(&self) -> Vec<[Amount; 2]> {
+        match &self.found {
+            Found::Tracks(tracks) => {
+                tracks.iter().map(|track| [track.length(), track.risk()].map(Amount::Real)).collect()
+            }
+            Found::Integers(_, routes) => {
+                routes.iter().map(|route| <[_; 2]>::from(route.costs()).map(Amount::Whole)).collect()
+            }
+            Found::Floats(_, routes) => {
+                routes.iter().map(|route| <[_; 2]>::from(route.costs()).map(Amount::Real)).collect()
+            }
+        }
+    }
+
+    /// See [`Routes::stopped`](crate::Routes::stopped).
+    pub fn stopped(&self) -> Option<Stop> {
+        self.stopped
+    }
+
+    /// See [`Routes::suboptimality`](crate::Routes::suboptimality).
+    pub fn suboptimality(&self) -> Option<f64> {
+        self.suboptimality
+    }
+}
+
+/// One value for each node of a map.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NodeRaster {
+    /// A cell for each node.
+    pub grid: Grid,
+    /// Row by row. NaN where there is none.
+    pub values: Vec<f32>,
+    /// The limit that left some out, if one did.
+    pub stopped: Option<Stop>,
+}
+
+/// Where routes lead from some starts, and how safely.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Coverage<'r> {
+    /// The safest route to each goal of the request, and the limit that stopped the search.
+    pub plan: Plan<'r>,
+    /// How many nodes there are.
+    pub nodes: usize,
+    /// The number of each node that was reached, in order, with its best survival.
+    pub survivals: Vec<(u32, f64)>,
+    /// On a map, the same as a raster.
+    pub survival: Option<NodeRaster>,
+    /// On a map, where the starts lie.
+    pub starts: Vec<Position>,
+}

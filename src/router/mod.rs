@@ -1,0 +1,147 @@
+//! From a file to routes in a few lines, just as the command does it. Needs the `files` feature.
+//!
+//! A [`Router`] reads a map, a scan, a floor plan or a graph, builds the graph that suits it, and answers
+//! [`Request`]s in the file's own coordinates and names.
+//!
+//! ```no_run
+//! use pareto_hull::files;
+//! use pareto_hull::router::{Request, Router, Setup};
+//!
+//! let router = Router::open(&["dem.tif"], &Setup::new())?;
+//! router.warnings().iter().for_each(|warning| eprintln!("{warning}"));
+//! let plan = router.plan(&Request::new((-113.03, 37.17), (-112.93, 37.35)).max_detour(2.0))?;
+//! let tracks: Vec<_> = plan.tracks().collect();
+//! files::write("routes.geojson", files::Export::new(&tracks, router.crs()).geojson())?;
+//! # Ok::<(), pareto_hull::BoxError>(())
+//! ```
+
+mod answer;
+mod error;
+mod open;
+mod place;
+mod planners;
+mod request;
+mod setup;
+mod space;
+mod streets;
+mod terrain;
+
+use std::path::{Path, PathBuf};
+
+pub use self::answer::{Coverage, NodeRaster, Plan};
+pub use self::error::RouterError;
+use self::open::Spaces;
+pub use self::place::Place;
+pub use self::request::{Amount, Request};
+pub use self::setup::Setup;
+use self::space::Space;
+use crate::Limits;
+use crate::files::{Crs, EdgeList};
+use crate::terrain::HeightMap;
+
+/// Plans on whatever a file holds. Threads can share one.
+pub struct Router {
+    space: Spaces,
+    crs: Crs,
+    warnings: Vec<String>,
+    files: Vec<PathBuf>,
+}
+
+/// Evaluates an expression on the space, whichever kind it is.
+macro_rules! on_space {
+    ($spaces:expr, |$space:ident| $work:expr) => {
+        match $spaces {
+            Spaces::Ground($space) => $work,
+            Spaces::Stack($space) => $work,
+            Spaces::Integers($space) => $work,
+            Spaces::Floats($space) => $work,
+        }
+    };
+}
+
+impl Router {
+    /// Opens one file, the tiles of one raster or one cloud, or two DIMACS files. Nothing is scored yet.
+    ///
+    /// # Errors
+    /// [`RouterError::File`], and [`RouterError::Terrain`] for a setting out of range.
+    pub fn open(paths: &[impl AsRef<Path>], setup: &Setup) -> Result<Self, RouterError> {
+        open::Opening::new(setup).files(paths)
+    }
+
+    /// Plans on a height map that is already in memory.
+    ///
+    /// # Errors
+    /// As [`Self::open`].
+    pub fn on_map(map: HeightMap, setup: &Setup) -> Result<Self, RouterError> {
+        open::Opening::new(setup).map(map)
+    }
+
+    /// What was assumed or left out. Show these to the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The coordinate system of places and tracks.
+    pub fn crs(&self) -> &Crs {
+        &self.crs
+    }
+
+    /// Every file that was read. See [`check_outputs`](crate::files::check_outputs).
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// The graph file, if that is what was opened.
+    pub fn edge_list(&self) -> Option<&EdgeList> {
+        match &self.space {
+            Spaces::Integers(streets) => Some(&streets.list),
+            Spaces::Floats(streets) => Some(&streets.list),
+            _ => None,
+        }
+    }
+
+    /// Prepares the graph, within `limits`, if that pays for so many `requests`.
+    ///
+    /// # Errors
+    /// [`RouterError::Search`].
+    pub fn prepare_for(&mut self, requests: usize, limits: &Limits) -> Result<(), RouterError> {
+        Ok(on_space!(&mut self.space, |space| space.planners.prepare_for(requests, limits))?)
+    }
+
+    /// The routes that a request asks for.
+    ///
+    /// # Errors
+    /// [`RouterError::Place`], [`RouterError::NoRoute`] and [`RouterError::Search`].
+    pub fn plan(&self, request: &Request) -> Result<Plan<'_>, RouterError> {
+        on_space!(&self.space, |space| space.plan(request, &self.crs))
+    }
+
+    /// The best survival from the request's starts to everywhere, and the safest route to each of its goals.
+    ///
+    /// # Errors
+    /// As [`Self::plan`].
+    pub fn reach(&self, request: &Request) -> Result<Coverage<'_>, RouterError> {
+        on_space!(&self.space, |space| space.reach(request, &self.crs))
+    }
+
+    /// The probability of the step along `heading` (0 to 7) at every node of a map. It scores all of the map that
+    /// `limits` allow.
+    ///
+    /// # Errors
+    /// [`RouterError::Unsupported`] on a graph, and the estimator's failures.
+    pub fn probabilities(&self, heading: u8, limits: &Limits) -> Result<NodeRaster, RouterError> {
+        on_space!(&self.space, |space| space.probabilities(heading, limits))
+    }
+
+    /// The SVG of a picture, with the map or the graph under it. Needs the `pictures` feature.
+    #[cfg(feature = "pictures")]
+    pub fn draw(&self, picture: crate::Picture<'_>) -> String {
+        on_space!(&self.space, |space| space.draw(picture))
+    }
+}
+
+impl std::fmt::Debug for Router {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Router").field("files", &self.files).finish_non_exhaustive()
+    }
+}

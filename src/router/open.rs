@@ -1,0 +1,157 @@
+//! Choosing and building the graph that suits a file.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::planners::Planners;
+use super::setup::Estimator;
+use super::streets::Streets;
+use super::terrain::{Ground, Origin, Terrain};
+use super::{Router, RouterError, Setup};
+use crate::RiskEstimator;
+use crate::files::{Content, Crs, EdgeList, Loaded, Scan, Stack, Weighted};
+use crate::terrain::{Gridding, HeightMap, LazyTerrainGraph, OccupancyMap, Survey, TerrainGraph};
+
+/// The radius of a round robot on a floor plan, in metres.
+const RADIUS: f64 = 0.2;
+
+/// A space of any kind.
+pub(super) enum Spaces {
+    Ground(Terrain<Ground>),
+    Stack(Terrain<TerrainGraph>),
+    Integers(Box<Streets<u64>>),
+    Floats(Box<Streets<f64>>),
+}
+
+/// A router being built.
+pub(super) struct Opening<'s> {
+    setup: &'s Setup,
+    survey: Survey,
+    crs: Crs,
+    warnings: Vec<String>,
+    files: Vec<PathBuf>,
+}
+
+impl<'s> Opening<'s> {
+    pub fn new(setup: &'s Setup) -> Self {
+        let survey = setup.survey.clone().guard((!setup.is_unguarded).then(|| setup.body().falls_only()));
+        Self { setup, survey, crs: Crs::default(), warnings: Vec::new(), files: Vec::new() }
+    }
+
+    pub fn files(mut self, paths: &[impl AsRef<Path>]) -> Result<Router, RouterError> {
+        let (estimator, loaded) = (self.estimator()?, self.setup.reader.read_all(paths)?);
+        self.crs = loaded.crs().clone();
+        let space = match self.take(loaded) {
+            Content::Raster(raster) => {
+                let map = self.take(raster.to_height_map()?);
+                self.on_heights(map, estimator)?
+            }
+            Content::Scan(scan) => self.on_scan(&scan, estimator)?,
+            Content::Occupancy(plan) => self.on_floor_plan(plan)?,
+            Content::Stack(stack) => self.on_stack(&stack)?,
+            Content::Graph(list) => self.on_graph(list)?,
+        };
+        Ok(self.finish(space))
+    }
+
+    pub fn map(mut self, map: HeightMap) -> Result<Router, RouterError> {
+        let estimator = self.estimator()?;
+        let space = self.on_heights(map, estimator)?;
+        Ok(self.finish(space))
+    }
+
+    fn finish(self, space: Spaces) -> Router {
+        Router { space, crs: self.crs, warnings: self.warnings, files: self.files }
+    }
+
+    /// Notes the warnings and the files of something read, and hands it on.
+    fn take<T>(&mut self, loaded: Loaded<T>) -> T {
+        self.warnings.extend_from_slice(loaded.warnings());
+        self.files.extend_from_slice(loaded.files());
+        loaded.into_content()
+    }
+
+    fn estimator(&mut self) -> Result<Arc<dyn RiskEstimator>, RouterError> {
+        Ok(match &self.setup.estimator {
+            None => Arc::new(self.setup.body()),
+            Some(Estimator::Given(estimator)) => Arc::clone(estimator),
+            Some(Estimator::Named(name)) => self.take(self.setup.reader.estimator(name, self.setup.body())?).into(),
+        })
+    }
+
+    fn on_heights(&mut self, map: HeightMap, estimator: Arc<dyn RiskEstimator>) -> Result<Spaces, RouterError> {
+        self.warn_of_all_but("this map", &["estimator", "spacing", "certain-above"]);
+        self.on_ground(map, estimator, Origin::Raster)
+    }
+
+    fn on_scan(&mut self, scan: &Scan, estimator: Arc<dyn RiskEstimator>) -> Result<Spaces, RouterError> {
+        self.warn_of_all_but("a scan", &["estimator", "spacing", "certain-above", "robot-height"]);
+        let (robot, gridding) = (self.setup.body(), Gridding::new().max_step(self.setup.body().highest_step()));
+        let gridded =
+            self.take(scan.grid(self.setup.robot_height.map_or(gridding, |height| gridding.robot_height(height)))?);
+        // An obstacle lies somewhere in its cell, which so keeps the robot half a cell away.
+        let clearance = (robot.size()[1] - gridded.map.grid().cell_size()[0]).max(0.0) / 2.0;
+        if gridded.obstacles.count() > 0 {
+            self.survey = self.survey.clone().keep_out(gridded.obstacles, clearance);
+        }
+        self.on_ground(gridded.map, estimator, Origin::Scan)
+    }
+
+    fn on_floor_plan(&mut self, plan: OccupancyMap) -> Result<Spaces, RouterError> {
+        self.warn_of_all_but("a ROS map", &["certain-above", "robot-radius", "unknown"]);
+        let Setup { footprint, robot_radius, unknown, .. } = *self.setup;
+        let (floor, clearance) = match (footprint, robot_radius) {
+            (Some([length, width]), None) => plan.for_footprint(length, width, unknown)?,
+            (Some([length, width]), Some(radius)) => {
+                self.warnings.push("the robot has both a footprint and a radius; it must fit by the larger".into());
+                plan.for_footprint(length.max(2.0 * radius), width.max(2.0 * radius), unknown)?
+            }
+            (None, radius) => plan.for_robot(radius.unwrap_or(RADIUS), unknown)?,
+        };
+        self.on_ground(floor, Arc::new(clearance), Origin::FloorPlan(Box::new(plan)))
+    }
+
+    fn on_ground(
+        &mut self,
+        map: HeightMap,
+        estimator: Arc<dyn RiskEstimator>,
+        origin: Origin,
+    ) -> Result<Spaces, RouterError> {
+        let graph = LazyTerrainGraph::new(map, estimator, self.survey.clone())?;
+        Ok(Spaces::Ground(Terrain { planners: Planners::new(graph), origin }))
+    }
+
+    fn on_stack(&mut self, stack: &Stack) -> Result<Spaces, RouterError> {
+        self.warn_of_all_but("a probability stack", &["certain-above"]);
+        Ok(Spaces::Stack(Terrain {
+            planners: Planners::new(stack.to_graph(self.survey.clone())?),
+            origin: Origin::Raster,
+        }))
+    }
+
+    fn on_graph(&mut self, list: EdgeList) -> Result<Spaces, RouterError> {
+        self.warn_of_all_but("a graph", &["costs", "probability"]);
+        let costs = self.setup.costs.as_ref().map(|costs| costs.each_ref().map(String::as_str));
+        Ok(match self.take(list.to_graph(costs, self.setup.probability)?) {
+            Weighted::Integers(graph) => Spaces::Integers(Box::new(Streets { list, planners: Planners::new(graph) })),
+            Weighted::Floats(graph) => Spaces::Floats(Box::new(Streets { list, planners: Planners::new(graph) })),
+        })
+    }
+
+    /// Warns of each setting that was given and is not one that `applies` to this kind of input.
+    fn warn_of_all_but(&mut self, kind: &str, applies: &[&str]) {
+        let setup = self.setup;
+        let given = [
+            ("estimator", setup.estimator.is_some()),
+            ("spacing", setup.spacing.is_some()),
+            ("certain-above", setup.certain_above.is_some()),
+            ("robot-radius", setup.robot_radius.is_some()),
+            ("robot-height", setup.robot_height.is_some()),
+            ("unknown", setup.unknown.is_some()),
+            ("costs", setup.costs.is_some()),
+            ("probability", setup.probability),
+        ];
+        let ignored = given.into_iter().filter(|(name, is_given)| *is_given && !applies.contains(name));
+        self.warnings.extend(ignored.map(|(name, _)| format!("the setting {name} does not apply to {kind}")));
+    }
+}

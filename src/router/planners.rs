@@ -1,0 +1,56 @@
+//! Planners on one graph, for any number of threads.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::{Cost, Error, Graph, Limits, Planner, SharingPlanner};
+
+/// Preparing pays from about this many requests on, and costs little up to this many nodes.
+const MANY_REQUESTS: usize = 20;
+const FEW_NODES: usize = 100_000;
+
+pub(super) struct Planners<G: Graph<C, C>, C: Cost> {
+    graph: Arc<G>,
+    /// Each new planner is a clone of the first here, which stays. The others are idle, and keep their memory.
+    idle: Mutex<Vec<SharingPlanner<G, C, C>>>,
+}
+
+impl<G: Graph<C, C>, C: Cost> Planners<G, C> {
+    pub fn new(graph: G) -> Self {
+        let graph = Arc::new(graph);
+        Self { idle: Mutex::new(vec![Planner::sharing(Arc::clone(&graph))]), graph }
+    }
+
+    pub fn graph(&self) -> &G {
+        &self.graph
+    }
+
+    pub fn prepare_for(&mut self, requests: usize, limits: &Limits) -> Result<(), Error> {
+        let idle = self.idle.get_mut().unwrap_or_else(PoisonError::into_inner);
+        if requests >= MANY_REQUESTS || self.graph.index_bound().is_some_and(|nodes| nodes <= FEW_NODES) {
+            idle.truncate(1);
+            idle[0].set_limits(limits.clone());
+            idle[0].prepare_in_place()?;
+        }
+        Ok(())
+    }
+
+    /// Lends a planner to `work`.
+    pub fn lend<T>(&self, limits: &Limits, threads: usize, work: impl FnOnce(&mut SharingPlanner<G, C, C>) -> T) -> T
+    where
+        G: Sync + Graph<C, C, Node: Send + Sync, Edge: Send + Sync>,
+        C: Send + Sync,
+    {
+        let lock = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut idle = lock();
+        let planner = if idle.len() > 1 { idle.swap_remove(1) } else { idle[0].clone() };
+        drop(idle);
+        #[cfg(feature = "threads")]
+        let planner = planner.threads(threads);
+        #[cfg(not(feature = "threads"))]
+        let _ = threads;
+        let mut planner = planner.limits(limits.clone());
+        let outcome = work(&mut planner);
+        lock().push(planner);
+        outcome
+    }
+}

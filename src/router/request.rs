@@ -1,0 +1,139 @@
+//! What a router is asked.
+
+use super::Place;
+use crate::Limits;
+
+/// A cost. Whole numbers stay exact.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Amount {
+    /// On a graph whose costs are all whole.
+    Whole(u64),
+    /// On any other.
+    Real(f64),
+}
+
+impl From<u64> for Amount {
+    fn from(whole: u64) -> Self {
+        Self::Whole(whole)
+    }
+}
+
+impl From<f64> for Amount {
+    fn from(real: f64) -> Self {
+        Self::Real(real)
+    }
+}
+
+/// Two or more places, and which routes are wanted between them: by default, the hull at an `eps` and an `eta`
+/// of 0.1.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Request {
+    pub(super) starts: Vec<Place>,
+    pub(super) goals: Vec<Place>,
+    pub(super) within: Option<f64>,
+    pub(super) question: Question,
+    pub(super) drop_below: f64,
+    pub(super) max_detour: f64,
+    pub(super) limits: Limits,
+    pub(super) threads: usize,
+    pub(super) simplify: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Question {
+    Hull { eps: f64, eta: f64 },
+    Front { eps: f64, eta: f64 },
+    ShortestWithin(Amount),
+    SafestWithin(Amount),
+}
+
+impl Request {
+    /// From one place to another.
+    pub fn new(from: impl Into<Place>, to: impl Into<Place>) -> Self {
+        Self::starting_at(from).goal(to)
+    }
+
+    /// From one place, with no goal yet. That is enough for [`Router::reach`](super::Router::reach).
+    pub fn starting_at(from: impl Into<Place>) -> Self {
+        Self {
+            starts: vec![from.into()],
+            goals: Vec::new(),
+            within: None,
+            question: Question::Hull { eps: 0.1, eta: 0.1 },
+            drop_below: 0.0,
+            max_detour: f64::INFINITY,
+            limits: Limits::new(),
+            threads: 1,
+            simplify: false,
+        }
+    }
+
+    /// Adds a start. A route may leave from any.
+    pub fn start(mut self, from: impl Into<Place>) -> Self {
+        self.starts.push(from.into());
+        self
+    }
+
+    /// Adds a goal. A route may end at any.
+    pub fn goal(mut self, to: impl Into<Place>) -> Self {
+        self.goals.push(to.into());
+        self
+    }
+
+    /// Ends anywhere within so many metres of a goal.
+    pub fn within(self, metres: f64) -> Self {
+        Self { within: Some(metres), ..self }
+    }
+
+    /// Asks for [the hull](crate::Planner::approximate_hull).
+    pub fn hull(self, eps: f64, eta: f64) -> Self {
+        Self { question: Question::Hull { eps, eta }, ..self }
+    }
+
+    /// Asks for [the front](crate::Planner::approximate_front).
+    pub fn front(self, eps: f64, eta: f64) -> Self {
+        Self { question: Question::Front { eps, eta }, ..self }
+    }
+
+    /// Asks for the shortest route with at most this risk.
+    pub fn max_risk(self, risk: impl Into<Amount>) -> Self {
+        Self { question: Question::ShortestWithin(risk.into()), ..self }
+    }
+
+    /// Asks for the shortest route with at least this survival.
+    pub fn min_survival(self, survival: f64) -> Self {
+        // The logarithm of a survival that was printed must not round to just under its risk.
+        self.max_risk((f64::EPSILON - survival.ln()) * (1.0 + 4.0 * f64::EPSILON))
+    }
+
+    /// Asks for the safest route of at most this length.
+    pub fn max_length(self, length: impl Into<Amount>) -> Self {
+        Self { question: Question::SafestWithin(length.into()), ..self }
+    }
+
+    /// See [`Window::min_survival`](crate::Window::min_survival).
+    pub fn drop_below(self, drop_below: f64) -> Self {
+        Self { drop_below, ..self }
+    }
+
+    /// See [`Window::max_detour`](crate::Window::max_detour).
+    pub fn max_detour(self, max_detour: f64) -> Self {
+        Self { max_detour, ..self }
+    }
+
+    /// When to stop. The limits cover the scoring of the ground too.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// How many threads may search: 1. More need the `threads` feature.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Whether to cut zigzags straight where that is no riskier: no.
+    pub fn simplify(self, simplify: bool) -> Self {
+        Self { simplify, ..self }
+    }
+}

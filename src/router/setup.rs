@@ -1,0 +1,121 @@
+//! How a file becomes a graph.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::RiskEstimator;
+use crate::files::Reader;
+use crate::terrain::{Geometric, Survey};
+
+/// The robot, and what files do not say. A setting that does not apply to the input gives a warning.
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Setup {
+    pub(super) reader: Reader,
+    pub(super) survey: Survey,
+    pub(super) robot: Geometric,
+    pub(super) estimator: Option<Estimator>,
+    pub(super) is_unguarded: bool,
+    pub(super) footprint: Option<[f64; 2]>,
+    pub(super) robot_radius: Option<f64>,
+    pub(super) robot_height: Option<f64>,
+    pub(super) unknown: Option<f64>,
+    pub(super) spacing: Option<f64>,
+    pub(super) certain_above: Option<f64>,
+    pub(super) costs: Option<[String; 2]>,
+    pub(super) probability: bool,
+}
+
+#[derive(Clone)]
+pub(super) enum Estimator {
+    Given(Arc<dyn RiskEstimator>),
+    Named(PathBuf),
+}
+
+impl Setup {
+    /// The defaults, which each method states.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// How files are read.
+    pub fn reader(self, reader: Reader) -> Self {
+        Self { reader, ..self }
+    }
+
+    /// The robot's limits: those of [`Geometric::new`]. They are the estimator, or else a learned one's guard.
+    pub fn robot(self, robot: Geometric) -> Self {
+        Self { robot, ..self }
+    }
+
+    /// The robot's length and width in metres. On a floor plan it is then a rectangle, and otherwise round.
+    pub fn footprint(self, length: f64, width: f64) -> Self {
+        Self { footprint: Some([length, width]), ..self }
+    }
+
+    /// On a floor plan, the radius of a round robot in metres: 0.2.
+    pub fn robot_radius(self, metres: f64) -> Self {
+        Self { robot_radius: Some(metres), ..self }
+    }
+
+    /// In a scan, the height under which anything is an obstacle, in metres: 1.
+    pub fn robot_height(self, metres: f64) -> Self {
+        Self { robot_height: Some(metres), ..self }
+    }
+
+    /// Judges the ground by this, in place of the robot's limits.
+    pub fn estimator(self, estimator: impl RiskEstimator + 'static) -> Self {
+        Self { estimator: Some(Estimator::Given(Arc::new(estimator))), ..self }
+    }
+
+    /// Judges the ground by what [`Reader::estimator`] finds under this name.
+    pub fn estimator_named(self, name: impl Into<PathBuf>) -> Self {
+        Self { estimator: Some(Estimator::Named(name.into())), ..self }
+    }
+
+    /// Whether a learned estimator plans under the robot's limits on descent, tilt and drop: yes.
+    pub fn guard(self, is_guarded: bool) -> Self {
+        Self { is_unguarded: !is_guarded, ..self }
+    }
+
+    /// On a floor plan, the probability of one metre through unknown cells: 0.
+    pub fn unknown(self, probability: f64) -> Self {
+        Self { unknown: Some(probability), ..self }
+    }
+
+    /// See [`Survey::spacing`].
+    pub fn spacing(self, metres: f64) -> Self {
+        Self { spacing: Some(metres), survey: self.survey.spacing(metres), ..self }
+    }
+
+    /// See [`Survey::certain_above`].
+    pub fn certain_above(self, probability: f64) -> Self {
+        Self { certain_above: Some(probability), survey: self.survey.certain_above(probability), ..self }
+    }
+
+    /// See [`Survey::progress`].
+    pub fn progress(self, report: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
+        Self { survey: self.survey.progress(report), ..self }
+    }
+
+    /// The two cost columns of a graph file. See [`EdgeList::to_graph`](crate::files::EdgeList::to_graph).
+    pub fn costs(self, first: impl Into<String>, second: impl Into<String>) -> Self {
+        Self { costs: Some([first.into(), second.into()]), ..self }
+    }
+
+    /// Whether a graph's second column is the chance of getting through an edge: no.
+    pub fn probability(self, probability: bool) -> Self {
+        Self { probability, ..self }
+    }
+
+    /// The robot's limits, with its footprint.
+    pub(super) fn body(&self) -> Geometric {
+        self.footprint.map_or(self.robot, |[length, width]| self.robot.footprint(length, width))
+    }
+}
+
+impl std::fmt::Debug for Setup {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Setup").field("reader", &self.reader).field("robot", &self.body()).finish_non_exhaustive()
+    }
+}
