@@ -80,6 +80,7 @@ fn every_file_gives_its_expected_values() {
                 same(known.iter().sum::<f64>() / known.len() as f64, mean);
                 check_grid(raster.grid(), truth, "value", |cell| raster.get(cell).unwrap());
                 match (truth["crs_units"].as_str(), raster.grid().units()) {
+                    (Some("metre"), Units::Projected(distortion)) => assert_eq!(distortion.unit(), 1.0),
                     (Some("metre"), units) => {
                         assert_eq!(units, if truth["epsg"] == 3857 { Units::WebMercator } else { Units::METRES })
                     }
