@@ -16,7 +16,8 @@ impl Reader {
     /// Reads a table with a row for each pose of a drive, and the maps that it names.
     ///
     /// The columns are `map` (a path from the table's folder), `x`, `y`, `heading` (radians) and
-    /// `traversed` (1 or 0). Others are ignored.
+    /// `traversed` (1 or 0). A column `run` names the drive of each pose, whose rows must then be in order of
+    /// time. Others are ignored.
     ///
     /// # Errors
     /// Any [`Problem`] of the table or of a map, and the line of a pose that is not on its map.
@@ -34,6 +35,7 @@ impl Reader {
             .collect::<Result<Vec<_>, _>>()?;
         let (mut drives, mut maps, mut numbers, mut beyond_a_turn) =
             (Drives::new(), HashMap::new(), table.numbers(), 0);
+        let run = table.find(&["run"])?;
         table.rows(1 + columns.iter().max().unwrap_or(&0), |line, fields| {
             let [name, outcome] = [0, 4].map(|at| fields[columns[at]]);
             if !maps.contains_key(name) {
@@ -45,7 +47,12 @@ impl Reader {
             let [x, y, heading] = [1, 2, 3].map(|at| numbers[columns[at]].read(fields[columns[at]], line));
             let pose = Pose::new(Position::new(x?, y?), heading?);
             beyond_a_turn += usize::from(pose.heading.abs() > TAU + 0.01);
-            drives.push(&maps[name], pose, was_traversed(outcome, line)?).map_err(|error| Problem::at(line, error))
+            let (map, traversed) = (&maps[name], was_traversed(outcome, line)?);
+            let pushed = match run.and_then(|run| fields.get(run)).filter(|run| !run.is_empty()) {
+                Some(run) => drives.push_in_run(map, run, pose, traversed),
+                None => drives.push(map, pose, traversed),
+            };
+            pushed.map_err(|error| Problem::at(line, error))
         })?;
         if beyond_a_turn > 0 {
             source.warn(format!(

@@ -1,12 +1,13 @@
 //! Estimators by name, and from their files.
 
 use std::path::Path;
+use std::str::FromStr;
 
 use super::base::{FileError, Problem, Source};
 use super::loaded::Loaded;
 use super::reader::Reader;
 use crate::RiskEstimator;
-use crate::learn::Model;
+use crate::learn::{Calibration, LearnError, Model};
 use crate::terrain::Geometric;
 
 impl Reader {
@@ -15,7 +16,19 @@ impl Reader {
     /// # Errors
     /// If the file cannot be read, is damaged, or comes from a later release.
     pub fn model(&self, path: impl AsRef<Path>) -> Result<Model, FileError> {
-        let model = self.open(path.as_ref(), |bytes, source| match source.text(bytes) {
+        self.saved(path.as_ref())
+    }
+
+    /// Reads a saved [`Calibration`].
+    ///
+    /// # Errors
+    /// As [`Self::model`].
+    pub fn calibration(&self, path: impl AsRef<Path>) -> Result<Calibration, FileError> {
+        self.saved(path.as_ref())
+    }
+
+    fn saved<T: FromStr<Err = LearnError>>(&self, path: &Path) -> Result<T, FileError> {
+        let model = self.open(path, |bytes, source| match source.text(bytes) {
             Ok(text) => source.allow_lines(text.as_bytes()).and_then(|()| text.parse().map_err(Problem::invalid)),
             Err(problem) => Err(Problem::invalid(format!("the model file is damaged: {problem}"))),
         });
@@ -43,7 +56,15 @@ impl Reader {
                 );
             }
             _ if source.extension() == "onnx" => network(path).map_err(|problem| problem.of(path))?,
-            _ => Box::new(self.model(path)?),
+            _ => {
+                let model = self.model(path)?;
+                if !model.has_hazard() {
+                    source.warn(
+                        "the model has no hazard, so its survival is far too low; fit it again, on drives with runs",
+                    );
+                }
+                Box::new(model)
+            }
         };
         source.files.extend([path.to_owned()].into_iter().chain(source.sidecar("data")));
         Ok(Loaded::from_source(estimator, source))

@@ -28,6 +28,7 @@ mod reader;
 
 mod drives;
 mod estimators;
+mod polylines;
 mod queries;
 
 pub use self::base::{ColourCode, FileError, Problem};
@@ -36,6 +37,7 @@ pub use self::coordinates::Crs;
 pub use self::detect::Content;
 pub use self::graphs::{EdgeList, Weighted};
 pub use self::loaded::Loaded;
+pub use self::polylines::Polyline;
 pub use self::rasters::{Raster, Stack};
 pub use self::reader::Reader;
 pub use self::writers::{Export, ascii_grid, check_outputs, npy, routes_csv, routes_geojson, write};

@@ -5,6 +5,7 @@ mod closure;
 mod compact;
 mod hash;
 mod petgraph;
+mod straighten;
 mod tiles;
 
 use std::fmt::Debug;
@@ -13,6 +14,7 @@ use std::hash::Hash;
 pub use self::closure::{Successors, successors, successors_mut};
 pub use self::compact::CompactGraph;
 pub use self::petgraph::{WithCosts, with_costs};
+pub(crate) use self::straighten::{GridEdge, straighten};
 pub(crate) use self::tiles::{AREA, SIDE, STEPS, ScoredTile, Scorer, TileCosts, TileStore, Tiles, Tiling};
 pub(crate) use self::{adjacency::Adjacency, hash::NodeMap};
 use crate::cost::{Cost, Summable};

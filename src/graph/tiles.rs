@@ -135,6 +135,14 @@ impl<'g> Tiles<'g> {
     }
 }
 
+impl Tiles<'_> {
+    /// The lengths and the risks of the edges from the node with this index, if it has been scored.
+    pub(crate) fn edges(&self, index: u32) -> Option<[[f32; 8]; 2]> {
+        let node = self.tiling.number(index);
+        Some(self.costs(node / AREA as u32)?.map(|costs| std::array::from_fn(|heading| costs.get(node, heading))))
+    }
+}
+
 impl fmt::Debug for Tiles<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Tiles").field("tiling", &self.tiling).finish_non_exhaustive()

@@ -1,5 +1,6 @@
 //! Poses, and whether the robot got on from them.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::LearnError;
@@ -8,7 +9,18 @@ use crate::terrain::{HeightMap, Patch, Pose, TerrainError, unknown_discount};
 /// Recorded poses on maps, each with whether the robot then got ahead.
 #[derive(Clone, Debug, Default)]
 pub struct Drives {
-    rows: Vec<(Arc<HeightMap>, Pose, bool)>,
+    pub(super) rows: Vec<Row>,
+    /// The rows of each run, in order.
+    pub(super) runs: Vec<Vec<usize>>,
+    /// The place of each run, by the address of its map and its name.
+    places: HashMap<(usize, String), usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Row {
+    pub map: Arc<HeightMap>,
+    pub pose: Pose,
+    pub traversed: bool,
 }
 
 impl Drives {
@@ -27,8 +39,32 @@ impl Drives {
         if !pose.heading.is_finite() {
             return Err(TerrainError::argument("the heading", pose.heading, "finite"));
         }
-        self.rows.push((Arc::clone(map), pose, traversed));
+        self.rows.push(Row { map: Arc::clone(map), pose, traversed });
         Ok(())
+    }
+
+    /// Adds the next pose in time of the run that has this name on this map. Runs tell where a robot was stopped for
+    /// good: at the end of one whose last pose was not traversed.
+    ///
+    /// # Errors
+    /// As [`Self::push`].
+    pub fn push_in_run(
+        &mut self,
+        map: &Arc<HeightMap>,
+        run: &str,
+        pose: Pose,
+        traversed: bool,
+    ) -> Result<(), TerrainError> {
+        self.push(map, pose, traversed)?;
+        let place = *self.places.entry((Arc::as_ptr(map).addr(), run.into())).or_insert(self.runs.len());
+        self.runs.resize(self.runs.len().max(place + 1), Vec::new());
+        self.runs[place].push(self.rows.len() - 1);
+        Ok(())
+    }
+
+    /// The number of runs.
+    pub fn run_count(&self) -> usize {
+        self.runs.len()
     }
 
     /// The number of poses.
@@ -43,7 +79,7 @@ impl Drives {
 
     /// Whether each pose was traversed.
     pub fn outcomes(&self) -> impl ExactSizeIterator<Item = bool> {
-        self.rows.iter().map(|row| row.2)
+        self.rows.iter().map(|row| row.traversed)
     }
 
     /// The [pixels](Patch::pixels) under every pose, end to end, just as a network gets them when it
@@ -53,7 +89,7 @@ impl Drives {
     }
 
     pub(super) fn patches(&self, size: f64) -> Vec<Patch<'_>> {
-        self.rows.iter().map(|(map, pose, _)| Patch::new(map, *pose, size)).collect()
+        self.rows.iter().map(|row| Patch::new(&row.map, row.pose, size)).collect()
     }
 
     pub(super) fn check_classes(&self) -> Result<(), LearnError> {

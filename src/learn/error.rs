@@ -12,13 +12,20 @@ pub enum LearnError {
     #[non_exhaustive]
     OneClass { traversed: usize, poses: usize },
 
+    /// A hazard, and a score of stretches, need whole runs that tell something.
+    #[error(
+        "the drives have {runs} runs, of which {stopped} ended stuck; it takes a `run` column, and runs of both outcomes"
+    )]
+    #[non_exhaustive]
+    NoRuns { runs: usize, stopped: usize },
+
     /// A saved model is not whole, or is no model.
     #[error("the model file is damaged: {reason}")]
     #[non_exhaustive]
     Damaged { reason: String },
 
     /// A saved model comes from a later release.
-    #[error("the model file has format version {version}, and this release reads version 1; upgrade pareto-hull")]
+    #[error("the model file has format version {version}, which this release does not read; upgrade pareto-hull")]
     #[non_exhaustive]
     NewerFormat { version: u32 },
 

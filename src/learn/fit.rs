@@ -2,8 +2,9 @@
 
 use std::array::from_fn;
 
-use super::features::{COUNT, features};
-use super::model::{HIDDEN, Weights, forward};
+use super::features::features;
+use super::hazard::{self, Anchors, Exposure};
+use super::network::{Features, Network, Schedule, logistic};
 use super::{Drives, LearnError, Model};
 use crate::random::Random;
 use crate::terrain::{Patch, Pose, Position, TerrainError, map_all};
@@ -17,6 +18,10 @@ const BATCH: usize = 256;
 const RATE: f32 = 0.005;
 const DECAY: f32 = 0.004;
 
+/// How the hazard learns, and from how many runs in a batch.
+const HAZARD: Schedule = Schedule { steps: 1500, rate: 0.002, pull: 0.5 };
+const RUNS: usize = 64;
+
 /// Each pose is also learnt from this many others nearby, while that keeps the rows under the most.
 const COPIES: usize = 7;
 const MOST_ROWS: usize = 1_000_000;
@@ -24,7 +29,10 @@ const MOST_ROWS: usize = 1_000_000;
 const SHIFT: f64 = 0.03;
 const TURN: f64 = 0.35;
 
-/// Fits a [`Model`] by minimising its log loss, which also calibrates it.
+/// Fits a [`Model`]: its probability of progress to the poses, and its hazard to the runs, each by their likelihood.
+///
+/// Drives without [runs](Drives::push_in_run), or in which no run ends stuck, give a model [without a
+/// hazard](Model::has_hazard).
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Fit {
@@ -74,21 +82,29 @@ impl Fit {
             patches.push(jitter(&patches[place % drives.len()], &mut random));
         }
         let mut rows = map_all(&patches, |patch| features(patch).0);
-        let mean_of = |term: &dyn Fn(&[f32; COUNT]) -> f32| {
-            (rows.iter().map(|row| f64::from(term(row))).sum::<f64>() / rows.len() as f64) as f32
-        };
-        let means: [f32; COUNT] = from_fn(|i| mean_of(&|row| row[i]));
-        let spreads: [f32; COUNT] = from_fn(|i| mean_of(&|row| (row[i] - means[i]).powi(2)).sqrt().max(0.01));
-        rows.iter_mut().for_each(|row| *row = from_fn(|i| (row[i] - means[i]) / spreads[i]));
+        let scaling = means_and_spreads(&rows);
+        let standard = |row: &Features| from_fn(|i| (row[i] - scaling[0][i]) / scaling[1][i]);
+        rows.iter_mut().for_each(|row| *row = standard(row));
 
-        let mut weights = descend(&rows, &drives.outcomes().collect::<Vec<_>>(), random);
-        // Fold the scaling into the weights, so that the model takes features as they are.
-        for (i, unit) in (0..COUNT).flat_map(|i| (0..HIDDEN).map(move |unit| (i, unit))) {
-            weights[i][unit] /= spreads[i];
-            weights[COUNT][unit] -= weights[i][unit] * means[i];
-        }
-        Ok(Model { patch_size, reference_distance, weights })
+        let progress = learn_progress(&rows, &drives.outcomes().collect::<Vec<_>>(), &mut random);
+
+        let anchors = Anchors::new(patch_size, |patch| features(patch).0)?;
+        let hazard = hazard::exposures(drives, reference_distance, patch_size).ok().map(|runs| {
+            let runs = map_all(&runs, |run| run.map(|patch| standard(&features(patch).0)));
+            let network = learn_hazard(&progress, &runs, &anchors.map(standard), &mut random).unscaled(&scaling);
+            let level = network.forward(&anchors.level).1;
+            (Box::new(network), level)
+        });
+        Ok(Model { patch_size, reference_distance, progress: Box::new(progress.unscaled(&scaling)), hazard })
     }
+}
+
+fn means_and_spreads(rows: &[Features]) -> [Features; 2] {
+    let mean_of = |term: &dyn Fn(&Features) -> f32| {
+        (rows.iter().map(|row| f64::from(term(row))).sum::<f64>() / rows.len() as f64) as f32
+    };
+    let means: Features = from_fn(|i| mean_of(&|row| row[i]));
+    [means, from_fn(|i| mean_of(&|row| (row[i] - means[i]).powi(2)).sqrt().max(0.01))]
 }
 
 fn jitter<'m>(patch: &Patch<'m>, random: &mut Random) -> Patch<'m> {
@@ -99,42 +115,43 @@ fn jitter<'m>(patch: &Patch<'m>, random: &mut Random) -> Patch<'m> {
     Patch::new(patch.map(), pose, patch.size())
 }
 
-/// Adam, on random batches, at a rate that falls to zero. The `outcomes` repeat along the rows.
-fn descend(rows: &[[f32; COUNT]], outcomes: &[bool], mut random: Random) -> Box<Weights> {
-    const ZERO: Weights = [[0.0; HIDDEN]; COUNT + 3];
-    let is_bias = |row: usize| row == COUNT || row == COUNT + 2;
-    let mut weights =
-        Box::new(from_fn(|row| from_fn(|_| if is_bias(row) { 0.0 } else { random.between(-0.25, 0.25) as f32 })));
-    let (mut momenta, mut squares) = (ZERO, ZERO);
-    let steps = (PASSES * rows.len() / BATCH).clamp(STEPS[0], STEPS[1]);
-    for step in 0..steps {
-        let mut slopes = ZERO;
+/// Minimises the log loss of the `outcomes`, which repeat along the rows.
+fn learn_progress(rows: &[Features], outcomes: &[bool], random: &mut Random) -> Network {
+    let schedule = Schedule { steps: (PASSES * rows.len() / BATCH).clamp(STEPS[0], STEPS[1]), rate: RATE, pull: DECAY };
+    Network::random(random).descend(&Network::ZERO, schedule, |network| {
+        let mut slopes = Network::ZERO;
         for _ in 0..BATCH {
             let at = (random.uniform() * rows.len() as f64) as usize;
-            let (hidden, probability) = forward(&weights, &rows[at]);
-            let error = (probability as f32 - f32::from(outcomes[at % outcomes.len()])) / BATCH as f32;
-            let back: [f32; HIDDEN] =
-                from_fn(|unit| if hidden[unit] > 0.0 { error * weights[COUNT + 1][unit] } else { 0.0 });
-            for (slopes, input) in slopes.iter_mut().zip(rows[at].iter().chain(&[1.0])) {
-                *slopes = from_fn(|unit| slopes[unit] + input * back[unit]);
-            }
-            slopes[COUNT + 1] = from_fn(|unit| slopes[COUNT + 1][unit] + error * hidden[unit]);
-            slopes[COUNT + 2][0] += error;
+            let (hidden, logit) = network.forward(&rows[at]);
+            let error = (logistic(logit) as f32 - f32::from(outcomes[at % outcomes.len()])) / BATCH as f32;
+            network.backward(&rows[at], hidden, error, &mut slopes);
         }
-        let rate = RATE * (1.0 - step as f32 / steps as f32);
-        for (row, unit) in (0..COUNT + 3).flat_map(|row| (0..HIDDEN).map(move |unit| (row, unit))) {
-            let (weight, momentum, square) =
-                (&mut weights[row][unit], &mut momenta[row][unit], &mut squares[row][unit]);
-            let slope = slopes[row][unit] + if is_bias(row) { 0.0 } else { DECAY * *weight };
-            *momentum = flush(0.9 * *momentum + 0.1 * slope);
-            *square = flush(0.99 * *square + 0.01 * slope * slope);
-            *weight = flush(*weight - rate * *momentum / (square.sqrt() + 1e-6));
-        }
-    }
-    weights
+        slopes
+    })
 }
 
-/// The weights of an unused unit decay into subnormal floats, on which processors crawl.
-fn flush(value: f32) -> f32 {
-    if value.abs() < 1e-15 { 0.0 } else { value }
+/// Maximises the likelihood of the stretches. Few of them end in a stop, so the network starts as the best line
+/// through the logit of `progress`, and is pulled back towards that.
+fn learn_hazard(
+    progress: &Network,
+    runs: &[Exposure<Features>],
+    anchors: &Anchors<Features>,
+    random: &mut Random,
+) -> Network {
+    let logit = |features: &Features| progress.forward(features).1;
+    let [factor, offset] =
+        hazard::fit_line(&runs.iter().map(|run| run.map(logit)).collect::<Vec<_>>(), Some(&anchors.map(logit)));
+    let (prior, anchors) = (progress.clone().scaled(factor, offset), anchors.exposures());
+    prior.clone().descend(&prior, HAZARD, |network| {
+        let drawn = (0..RUNS).map(|_| (&runs[(random.uniform() * runs.len() as f64) as usize], 1.0 / RUNS as f64));
+        let mut slopes = Network::ZERO;
+        for (exposure, weight) in drawn.chain(anchors.iter().map(|(exposure, weight)| (exposure, *weight))) {
+            let (hidden, outputs): (Vec<_>, Vec<_>) =
+                exposure.steps.iter().map(|features| network.forward(features)).unzip();
+            for ((features, hidden), slope) in exposure.steps.iter().zip(hidden).zip(exposure.loss(&outputs).1) {
+                network.backward(features, hidden, (weight * slope) as f32, &mut slopes);
+            }
+        }
+        slopes
+    })
 }

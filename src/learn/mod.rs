@@ -12,15 +12,22 @@
 //! # Ok::<(), pareto_hull::BoxError>(())
 //! ```
 
+mod calibration;
 mod drives;
 mod error;
 mod features;
 mod fit;
+mod hazard;
 mod model;
+mod network;
 #[cfg(feature = "onnx")]
 mod onnx;
+mod saved;
 mod score;
+mod stretch;
+mod stretch_score;
 
+pub use self::calibration::{Calibrated, Calibration};
 pub use self::drives::Drives;
 pub use self::error::LearnError;
 pub use self::fit::Fit;
@@ -28,3 +35,4 @@ pub use self::model::Model;
 #[cfg(feature = "onnx")]
 pub use self::onnx::{Onnx, Output};
 pub use self::score::{Bin, Score};
+pub use self::stretch_score::{Estimate, StretchScore};

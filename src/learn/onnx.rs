@@ -4,7 +4,7 @@ use rten::{Dimension, RunOptions, ValueView};
 
 use super::LearnError;
 use super::drives::network_input;
-use super::model::logistic;
+use super::network::logistic;
 use crate::BoxError;
 use crate::random::Random;
 use crate::terrain::{HeightMap, Patch, RiskEstimator};

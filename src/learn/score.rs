@@ -21,12 +21,12 @@ pub struct Score {
     pub reliability: Vec<Bin>,
 }
 
-/// The poses with probabilities in one tenth. A calibrated estimator predicts what is observed.
+/// The samples with probabilities in one range. A calibrated estimator predicts what is observed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Bin {
-    /// The number of poses.
+    /// How many there are.
     pub samples: usize,
     /// Their mean probability.
     pub predicted: f64,
@@ -47,9 +47,6 @@ impl Drives {
         let mut rows: Vec<(f64, f64)> = probabilities.into_iter().zip(self.outcomes().map(f64::from)).collect();
         rows.sort_by(|a, b| a.0.total_cmp(&b.0));
 
-        let mean = |rows: &[(f64, f64)], term: fn(f64, f64) -> f64| {
-            rows.iter().map(|&(p, outcome)| term(p, outcome)).sum::<f64>() / rows.len() as f64
-        };
         let (mut failures, mut wins) = (0.0, 0.0);
         for tied in rows.chunk_by(|a, b| a.0 == b.0) {
             let successes: f64 = tied.iter().map(|row| row.1).sum();
@@ -57,18 +54,27 @@ impl Drives {
             wins += successes * (failures + tied_failures / 2.0);
             failures += tied_failures;
         }
-        let tenth = |row: &(f64, f64)| ((row.0 * 10.0) as usize).min(9);
-        let bin = |rows: &[(f64, f64)]| Bin {
-            samples: rows.len(),
-            predicted: mean(rows, |p, _| p),
-            observed: mean(rows, |_, outcome| outcome),
-        };
         Ok(Score {
             samples: rows.len(),
             auc: wins / (failures * (rows.len() as f64 - failures)),
             accuracy: mean(&rows, |p, outcome| f64::from((p >= 0.5) == (outcome == 1.0))),
             brier: mean(&rows, |p, outcome| (p - outcome).powi(2)),
-            reliability: rows.chunk_by(|a, b| tenth(a) == tenth(b)).map(bin).collect(),
+            reliability: reliability(&rows, 10),
         })
     }
+}
+
+/// Sorted probabilities with their outcomes, in so many ranges.
+pub(super) fn reliability(rows: &[(f64, f64)], ranges: usize) -> Vec<Bin> {
+    let range = |row: &(f64, f64)| ((row.0 * ranges as f64) as usize).min(ranges - 1);
+    let bin = |rows: &[(f64, f64)]| Bin {
+        samples: rows.len(),
+        predicted: mean(rows, |p, _| p),
+        observed: mean(rows, |_, outcome| outcome),
+    };
+    rows.chunk_by(|a, b| range(a) == range(b)).map(bin).collect()
+}
+
+fn mean(rows: &[(f64, f64)], term: fn(f64, f64) -> f64) -> f64 {
+    rows.iter().map(|&(p, outcome)| term(p, outcome)).sum::<f64>() / rows.len() as f64
 }

@@ -1,5 +1,6 @@
 //! The table of routes, and the plot of their trade-off.
 
+use super::Picture;
 use super::svg::{Point, Svg, distance, hex, in_steps, round_step, survival_colour};
 use crate::terrain::Track;
 
@@ -68,33 +69,40 @@ impl Axis {
     }
 }
 
-/// Draws risk against length.
-pub(super) fn plot(svg: &mut Svg, [left, top]: Point, height: f64, tracks: &[Track], numbered: &[usize], unit: &str) {
-    let (lengths, risks) = (Axis::new(tracks.iter().map(Track::length)), Axis::new(tracks.iter().map(Track::risk)));
-    let indent = 26.0 + 6.5 * risks.ticks().map(|tick| in_steps(tick, risks.step).len()).max().unwrap_or(1) as f64;
+/// Draws survival or risk against length.
+pub(super) fn plot(
+    svg: &mut Svg,
+    [left, top]: Point,
+    height: f64,
+    picture: &Picture<'_>,
+    numbered: &[usize],
+    unit: &str,
+) {
+    let (tracks, lengths) = (picture.tracks, Axis::new(picture.tracks.iter().map(Track::length)));
+    let (value, values, name): (fn(&Track) -> f64, _, _) = match picture.plots_risk {
+        true => (Track::risk, Axis::new(tracks.iter().map(Track::risk)), "risk = −ln survival"),
+        false => (Track::survival, Axis { low: -0.05, high: 1.07, step: 0.2 }, "survival"),
+    };
+    let indent = 26.0 + 6.5 * values.ticks().map(|tick| in_steps(tick, values.step).len()).max().unwrap_or(1) as f64;
     let (west, east, north, south) = (left + indent, left + WIDTH, top + 4.0, top + height - 42.0);
     let (x, y) =
-        (|length| west + (east - west) * lengths.share(length), |risk| south + (north - south) * risks.share(risk));
+        (|length| west + (east - west) * lengths.share(length), |value| south + (north - south) * values.share(value));
 
     let upright = lengths.ticks().map(|tick| [[x(tick), north], [x(tick), south]]);
-    svg.lines(upright.chain(risks.ticks().map(|tick| [[west, y(tick)], [east, y(tick)]])), r##"stroke="#e4e4e4""##);
+    svg.lines(upright.chain(values.ticks().map(|tick| [[west, y(tick)], [east, y(tick)]])), r##"stroke="#e4e4e4""##);
     svg.lines([[[west, north], [west, south], [east, south]]], RULE);
     // Long labels go on every other tick.
     let widest = lengths.ticks().map(|tick| 7.5 * in_steps(tick, lengths.step).len() as f64).fold(0.0, f64::max);
     for tick in lengths.ticks().step_by(if widest > x(lengths.step) - x(0.0) { 2 } else { 1 }) {
         svg.text([x(tick), south + 16.0], r#"font-size="11" text-anchor="middle""#, &in_steps(tick, lengths.step));
     }
-    for tick in risks.ticks() {
-        svg.text([west - 6.0, y(tick) + 4.0], r#"font-size="11" text-anchor="end""#, &in_steps(tick, risks.step));
+    for tick in values.ticks() {
+        svg.text([west - 6.0, y(tick) + 4.0], r#"font-size="11" text-anchor="end""#, &in_steps(tick, values.step));
     }
     svg.text([west.midpoint(east), south + 35.0], r#"text-anchor="middle""#, &format!("length{unit}"));
-    svg.text(
-        [-north.midpoint(south), left + 10.0],
-        r#"text-anchor="middle" transform="rotate(-90)""#,
-        "risk = −ln survival",
-    );
+    svg.text([-north.midpoint(south), left + 10.0], r#"text-anchor="middle" transform="rotate(-90)""#, name);
 
-    let points: Vec<Point> = tracks.iter().map(|track| [x(track.length()), y(track.risk())]).collect();
+    let points: Vec<Point> = tracks.iter().map(|track| [x(track.length()), y(value(track))]).collect();
     svg.lines([&points], r##"stroke="#888" stroke-width="1.2""##);
     for (track, [x, y]) in tracks.iter().zip(&points) {
         svg.element(format_args!(
@@ -102,7 +110,7 @@ pub(super) fn plot(svg: &mut Svg, [left, top]: Point, height: f64, tracks: &[Tra
             hex(survival_colour(track.survival()))
         ));
     }
-    // A number sits on its point or, where that is taken, up and to the right on a leader.
+    // A number sits on its point or, where that is taken, nearby on a leader.
     let mut badges: Vec<Point> = Vec::new();
     for &index in numbered {
         let [x, y] = points[index];
@@ -116,9 +124,14 @@ pub(super) fn plot(svg: &mut Svg, [left, top]: Point, height: f64, tracks: &[Tra
             [22.0, 12.0],
             [56.0, -22.0],
             [-8.0, -42.0],
+            [4.0, 26.0],
+            [-18.0, 22.0],
+            [26.0, 34.0],
         ];
         let is_free = |spot: &Point| {
-            spot[0] < east && spot[1] > north && badges.iter().all(|&other| distance(*spot, other) > 18.0)
+            (west..east).contains(&spot[0])
+                && (north..south).contains(&spot[1])
+                && badges.iter().all(|&other| distance(*spot, other) > 18.0)
         };
         let spot = spots.map(|[across, down]| [x + across, y + down]).into_iter().find(is_free).unwrap_or([x, y]);
         svg.lines([[[x, y], spot]], r##"stroke="#888" stroke-width="0.7""##);

@@ -2,7 +2,7 @@
 
 use super::Picture;
 use super::svg::{Colour, Point, Svg, distance, hex, in_steps, round_step, survival_colour};
-use crate::terrain::{Bounds, Lattice, Position, Units};
+use crate::terrain::{Bounds, Lattice, Position, Track, Units};
 
 /// The panel's greatest width and height.
 const ROOM: Point = [720.0, 620.0];
@@ -78,6 +78,10 @@ pub(super) fn draw(svg: &mut Svg, view: &View, picture: &Picture<'_>, numbered: 
     );
     numbered.iter().for_each(|&index| svg.lines([&lines[index]], &stroke(index, 2.5)));
 
+    for &index in numbered.iter().filter(|&&index| picture.tracks[index].has_headings()) {
+        svg.lines(arrowheads(&picture.tracks[index], view), r##"stroke="#222" stroke-width="1.3""##);
+    }
+
     let start = picture.start.map(|start| view.point(start)).or(lines.first().and_then(|line| line.first().copied()));
     let goal = lines.first().and_then(|line| line.last().copied());
     let mut taken: Vec<Point> = start.into_iter().chain(goal).collect();
@@ -102,6 +106,23 @@ pub(super) fn draw(svg: &mut Svg, view: &View, picture: &Picture<'_>, numbered: 
         point.into_iter().for_each(|point| end_mark(svg, view, point, name, fill));
     }
     footer(svg, view, &note, picture.overlay.map(|overlay| overlay.label))
+}
+
+/// An arrowhead along the heading at both ends of a track, and here and there between.
+fn arrowheads(track: &Track, view: &View) -> Vec<[Point; 3]> {
+    let (mut heads, mut last) = (Vec::new(), [f64::MAX; 2]);
+    for (place, waypoint) in track.waypoints().iter().enumerate() {
+        let ([x, y], is_end) = (view.point(waypoint.pose.position), place == 0 || place + 1 == track.waypoints().len());
+        if is_end || distance([x, y], last) > 45.0 {
+            // At an end it stands clear of the mark. On the page, y runs down.
+            let ((sin, cos), out) = (waypoint.pose.heading.sin_cos(), if is_end { 11.0 } else { 0.0 });
+            let corner =
+                |[ahead, left]: Point| [x + (ahead + out) * cos - left * sin, y - (ahead + out) * sin - left * cos];
+            heads.push([[-3.0, 4.0], [3.5, 0.0], [-3.0, -4.0]].map(corner));
+            last = [x, y];
+        }
+    }
+    heads
 }
 
 /// Points a few apart along a line.

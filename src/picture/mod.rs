@@ -42,6 +42,7 @@ pub struct Picture<'a> {
     barred: Option<&'a Lattice>,
     start: Option<Position>,
     tracks: &'a [Track],
+    plots_risk: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -106,6 +107,11 @@ impl<'a> Picture<'a> {
         Self { tracks, ..self }
     }
 
+    /// Plots risk against length, in place of survival. That tells apart routes whose survival is next to none.
+    pub fn plot_risk(self) -> Self {
+        Self { plots_risk: true, ..self }
+    }
+
     /// The text of the SVG file.
     pub fn to_svg(&self) -> String {
         let (mut svg, top) = (Svg::default(), if self.title.is_empty() { MARGIN } else { MARGIN + 28.0 });
@@ -128,7 +134,7 @@ impl<'a> Picture<'a> {
             let table_end = chart::table(&mut svg, [left, top], self.tracks, &numbered, unit);
             let corner = if view.is_some() { [left, table_end + MARGIN] } else { [left + chart::WIDTH + MARGIN, top] };
             let height = if view.is_some() { (bottom - corner[1]).clamp(240.0, 360.0) } else { 300.0 };
-            chart::plot(&mut svg, corner, height, self.tracks, &numbered, unit);
+            chart::plot(&mut svg, corner, height, self, &numbered, unit);
             (right, bottom) = (corner[0] + chart::WIDTH, bottom.max(table_end).max(corner[1] + height));
         }
         svg.finish([right.max(300.0) + MARGIN, bottom + MARGIN / 2.0], self.title)

@@ -112,7 +112,10 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Request<'_, G, C1, C2> {
         // A grid steers by its own bounds, on length alone.
         let unguided = if G::TILED && !targets.is_empty() { [false, true] } else { unguided };
         let mut search = Search { potential, unguided, ..Search::new(net, &starts, &goals, buffers, meter) };
-        let answer = query.answer(&mut search, threads)?;
+        let mut answer = query.answer(&mut search, threads)?;
+        for path in answer.paths.iter_mut().filter(|_| G::TILED && answer.stopped.is_none()) {
+            net.straighten(path, &mut search.meter);
+        }
         if answer.paths.is_empty() && answer.stopped.is_none() {
             return Err(Error::no_route(sources, targets));
         }

@@ -22,6 +22,11 @@ pub struct Route<N, E, C1, C2> {
 }
 
 impl<N, E, C1: Cost, C2: Cost> Route<N, E, C1, C2> {
+    /// This route along other `nodes` and `edges`, which have these `costs`.
+    pub(crate) fn rerouted(&self, nodes: Vec<N>, edges: Vec<E>, costs: (C1, C2)) -> Self {
+        Self { nodes, edges, costs, strategies: self.strategies }
+    }
+
     pub(super) fn new(nodes: Vec<N>, edges: Vec<E>, totals: Totals) -> Result<Self, Error> {
         Ok(Self { nodes, edges, costs: costs(totals)?, strategies: Some((0.0, 1.0)) })
     }

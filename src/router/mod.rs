@@ -17,6 +17,7 @@
 
 mod answer;
 mod error;
+mod map_graph;
 mod open;
 mod place;
 mod planners;
@@ -37,7 +38,7 @@ pub use self::setup::Setup;
 use self::space::Space;
 use crate::Limits;
 use crate::files::{Crs, EdgeList};
-use crate::terrain::HeightMap;
+use crate::terrain::{Assessment, Bounds, Grid, HeightMap, Position};
 
 /// Plans on whatever a file holds. Threads can share one.
 pub struct Router {
@@ -52,6 +53,7 @@ macro_rules! on_space {
     ($spaces:expr, |$space:ident| $work:expr) => {
         match $spaces {
             Spaces::Ground($space) => $work,
+            Spaces::Turning($space) => $work,
             Spaces::Stack($space) => $work,
             Spaces::Integers($space) => $work,
             Spaces::Floats($space) => $work,
@@ -105,6 +107,10 @@ impl Router {
     /// # Errors
     /// [`RouterError::Search`].
     pub fn prepare_for(&mut self, requests: usize, limits: &Limits) -> Result<(), RouterError> {
+        // Preparing would score every stance.
+        if matches!(self.space, Spaces::Turning(_)) {
+            return Ok(());
+        }
         Ok(on_space!(&mut self.space, |space| space.planners.prepare_for(requests, limits))?)
     }
 
@@ -122,6 +128,23 @@ impl Router {
     /// As [`Self::plan`].
     pub fn reach(&self, request: &Request) -> Result<Coverage<'_>, RouterError> {
         on_space!(&self.space, |space| space.reach(request, &self.crs))
+    }
+
+    /// Judges a given route. See [`Survey::assess`](crate::terrain::Survey::assess).
+    ///
+    /// # Errors
+    /// As there, and [`RouterError::Unsupported`] without a height map, a scan or a floor plan.
+    pub fn assess(&self, points: &[Position]) -> Result<Assessment, RouterError> {
+        match &self.space {
+            Spaces::Ground(space) => Ok(space.planners.graph().assess(points)?),
+            Spaces::Turning(space) => Ok(space.planners.graph().assess(points)?),
+            _ => Err(RouterError::unsupported("to assess a route takes a height map, a scan or a floor plan")),
+        }
+    }
+
+    /// The rectangle around the map. `None` for a graph.
+    pub fn bounds(&self) -> Option<Bounds> {
+        on_space!(&self.space, |space| space.grid().map(Grid::bounds))
     }
 
     /// The probability of the step along `heading` (0 to 7) at every node of a map. It scores all of the map that

@@ -3,14 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::map_graph::{Ground, Turned};
 use super::planners::Planners;
-use super::setup::Estimator;
+use super::setup::{Estimator, Turns};
 use super::streets::Streets;
-use super::terrain::{Ground, Origin, Terrain};
+use super::terrain::{Origin, Terrain};
 use super::{Router, RouterError, Setup};
 use crate::RiskEstimator;
 use crate::files::{Content, Crs, EdgeList, Loaded, Scan, Stack, Weighted};
-use crate::terrain::{Gridding, HeightMap, LazyTerrainGraph, OccupancyMap, Survey, TerrainGraph};
+use crate::terrain::{
+    Gridding, HeightMap, LazyTerrainGraph, OccupancyMap, Survey, TerrainGraph, Turning, TurningGraph,
+};
 
 /// The radius of a round robot on a floor plan, in metres.
 const RADIUS: f64 = 0.2;
@@ -18,6 +21,7 @@ const RADIUS: f64 = 0.2;
 /// A space of any kind.
 pub(super) enum Spaces {
     Ground(Terrain<Ground>),
+    Turning(Terrain<Turned>),
     Stack(Terrain<TerrainGraph>),
     Integers(Box<Streets<u64>>),
     Floats(Box<Streets<f64>>),
@@ -72,11 +76,14 @@ impl<'s> Opening<'s> {
     }
 
     fn estimator(&mut self) -> Result<Arc<dyn RiskEstimator>, RouterError> {
-        Ok(match &self.setup.estimator {
+        let estimator: Arc<dyn RiskEstimator> = match &self.setup.estimator {
             None => Arc::new(self.setup.body()),
             Some(Estimator::Given(estimator)) => Arc::clone(estimator),
             Some(Estimator::Named(name)) => self.take(self.setup.reader.estimator(name, self.setup.body())?).into(),
-        })
+        };
+        let Some(path) = &self.setup.calibration else { return Ok(estimator) };
+        self.files.push(path.clone());
+        Ok(Arc::new(self.setup.reader.calibration(path)?.of(estimator)))
     }
 
     fn on_heights(&mut self, map: HeightMap, estimator: Arc<dyn RiskEstimator>) -> Result<Spaces, RouterError> {
@@ -117,11 +124,36 @@ impl<'s> Opening<'s> {
         estimator: Arc<dyn RiskEstimator>,
         origin: Origin,
     ) -> Result<Spaces, RouterError> {
-        let graph = LazyTerrainGraph::new(map, estimator, self.survey.clone())?;
-        Ok(Spaces::Ground(Terrain { planners: Planners::new(graph), origin }))
+        let turning = match self.setup.turning {
+            Some(Turns::OnTheSpot) => Turning::Spot(self.width(&origin)),
+            Some(Turns::Radius(metres)) => Turning::Radius(metres),
+            None => {
+                let graph = LazyTerrainGraph::new(map, estimator, self.survey.clone())?;
+                return Ok(Spaces::Ground(Terrain { planners: Planners::new(graph), origin }));
+            }
+        };
+        let graph = TurningGraph::new(map, estimator, self.survey.clone(), turning)?;
+        Ok(Spaces::Turning(Terrain { planners: Planners::new(graph), origin }))
+    }
+
+    /// The robot's width in metres.
+    fn width(&self, origin: &Origin) -> f64 {
+        match (origin, self.setup.footprint) {
+            (Origin::FloorPlan(_), None) => {
+                2.0 * self.setup.robot_radius.filter(|&radius| radius > 0.0).unwrap_or(RADIUS)
+            }
+            _ => self.setup.body().size()[1],
+        }
+    }
+
+    /// Routes that a vehicle cannot follow must not pass for ones that it can.
+    fn refuse_turning(&self, kind: &str) -> Result<(), RouterError> {
+        let reason = || format!("turning cannot be planned on {kind}; it takes a height map, a scan or a floor plan");
+        self.setup.turning.map_or(Ok(()), |_| Err(RouterError::unsupported(reason())))
     }
 
     fn on_stack(&mut self, stack: &Stack) -> Result<Spaces, RouterError> {
+        self.refuse_turning("a probability stack")?;
         self.warn_of_all_but("a probability stack", &["certain-above"]);
         Ok(Spaces::Stack(Terrain {
             planners: Planners::new(stack.to_graph(self.survey.clone())?),
@@ -130,6 +162,7 @@ impl<'s> Opening<'s> {
     }
 
     fn on_graph(&mut self, list: EdgeList) -> Result<Spaces, RouterError> {
+        self.refuse_turning("a graph")?;
         self.warn_of_all_but("a graph", &["costs", "probability"]);
         let costs = self.setup.costs.as_ref().map(|costs| costs.each_ref().map(String::as_str));
         Ok(match self.take(list.to_graph(costs, self.setup.probability)?) {
@@ -142,7 +175,7 @@ impl<'s> Opening<'s> {
     fn warn_of_all_but(&mut self, kind: &str, applies: &[&str]) {
         let setup = self.setup;
         let given = [
-            ("estimator", setup.estimator.is_some()),
+            ("estimator", setup.estimator.is_some() || setup.calibration.is_some()),
             ("spacing", setup.spacing.is_some()),
             ("certain-above", setup.certain_above.is_some()),
             ("robot-radius", setup.robot_radius.is_some()),

@@ -3,10 +3,10 @@
 use std::fmt;
 
 use crate::files::Crs;
-use crate::terrain::{Bounds, Position, TerrainError, Units};
+use crate::terrain::{Bounds, Pose, Position, TerrainError, Units};
 
 /// A position in the file's own coordinates, or a node's name. Text of the form `x,y` is a position, unless a
-/// node has that very name.
+/// node has that very name. `x,y,degrees` adds a heading, counter-clockwise from east.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Place(pub(super) String);
 
@@ -34,6 +34,12 @@ impl From<Position> for Place {
     }
 }
 
+impl From<Pose> for Place {
+    fn from(Pose { position, heading }: Pose) -> Self {
+        Self(format!("{},{},{}", position.x, position.y, heading.to_degrees()))
+    }
+}
+
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)
@@ -42,12 +48,19 @@ impl fmt::Display for Place {
 
 impl Place {
     pub(super) fn position(&self) -> Result<Position, String> {
-        let numbers: Option<Vec<f64>> =
-            self.0.split(',').map(|part| part.trim().parse().ok().filter(|part: &f64| part.is_finite())).collect();
-        match numbers.as_deref() {
-            Some(&[x, y]) => Ok(Position::new(x, y)),
-            _ => Err(format!("{:?} is not a position x,y such as 13.2,-4", self.0)),
+        match self.numbers().as_deref() {
+            Some(&[x, y] | &[x, y, _]) => Ok(Position::new(x, y)),
+            _ => Err(format!("{:?} is not a position x,y such as 13.2,-4, or x,y,degrees", self.0)),
         }
+    }
+
+    /// In radians.
+    pub(super) fn heading(&self) -> Option<f64> {
+        Some(self.numbers()?.get(2)?.to_radians())
+    }
+
+    fn numbers(&self) -> Option<Vec<f64>> {
+        self.0.split(',').map(|part| part.trim().parse().ok().filter(|part: &f64| part.is_finite())).collect()
     }
 
     /// Finds the position with `locate`. A longitude counts the same from either side of the globe.

@@ -136,4 +136,21 @@ impl Request {
     pub fn simplify(self, simplify: bool) -> Self {
         Self { simplify, ..self }
     }
+
+    /// Whether a route with these `costs` is sure to fit the budget and the window, as one that cost `before` did.
+    pub(super) fn allows(&self, costs: (f64, f64), before: (f64, f64)) -> bool {
+        let real = |amount| match amount {
+            Amount::Whole(whole) => whole as f64,
+            Amount::Real(real) => real,
+        };
+        let fits_budget = match self.question {
+            Question::ShortestWithin(risk) => costs.1 <= real(risk),
+            Question::SafestWithin(length) => costs.0 <= real(length),
+            _ => true,
+        };
+        // A detour is relative to a length that is rounded as much.
+        fits_budget
+            && (-costs.1).exp() >= self.drop_below
+            && (self.max_detour.is_infinite() || costs.0 <= before.0 * (1.0 + 1e-6))
+    }
 }

@@ -15,7 +15,9 @@ pub struct Setup {
     pub(super) survey: Survey,
     pub(super) robot: Geometric,
     pub(super) estimator: Option<Estimator>,
+    pub(super) calibration: Option<PathBuf>,
     pub(super) is_unguarded: bool,
+    pub(super) turning: Option<Turns>,
     pub(super) footprint: Option<[f64; 2]>,
     pub(super) robot_radius: Option<f64>,
     pub(super) robot_height: Option<f64>,
@@ -30,6 +32,12 @@ pub struct Setup {
 pub(super) enum Estimator {
     Given(Arc<dyn RiskEstimator>),
     Named(PathBuf),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Turns {
+    OnTheSpot,
+    Radius(f64),
 }
 
 impl Setup {
@@ -71,6 +79,22 @@ impl Setup {
     /// Judges the ground by what [`Reader::estimator`] finds under this name.
     pub fn estimator_named(self, name: impl Into<PathBuf>) -> Self {
         Self { estimator: Some(Estimator::Named(name.into())), ..self }
+    }
+
+    /// Has the estimator plan by the [`Calibration`](crate::learn::Calibration) in this file.
+    pub fn calibration(self, path: impl Into<PathBuf>) -> Self {
+        Self { calibration: Some(path.into()), ..self }
+    }
+
+    /// Makes turns cost something: see [`Turning::Spot`](crate::terrain::Turning::Spot). The wheels are as far apart
+    /// as the robot is wide.
+    pub fn turning_on_the_spot(self) -> Self {
+        Self { turning: Some(Turns::OnTheSpot), ..self }
+    }
+
+    /// Keeps turns to this radius: see [`Turning::Radius`](crate::terrain::Turning::Radius).
+    pub fn turning_radius(self, metres: f64) -> Self {
+        Self { turning: Some(Turns::Radius(metres)), ..self }
     }
 
     /// Whether a learned estimator plans under the robot's limits on descent, tilt and drop: yes.

@@ -45,8 +45,13 @@ pub(super) trait Space: Sized {
     /// The nodes that a place means, or all `within` so many metres of it. The error is for a person.
     fn nodes_at(&self, place: &Place, within: Option<f64>, crs: &Crs) -> Result<Vec<NodeOf<Self>>, String>;
 
+    /// Another graph that suits this trip better, if there is one.
+    fn for_trip(&self, _starts: &[NodeOf<Self>], _goals: &[NodeOf<Self>]) -> Option<Self::Graph> {
+        None
+    }
+
     /// Routes in the user's terms.
-    fn found(&self, routes: Vec<RouteOf<Self>>, simplify: bool) -> Result<Found<'_>, RouterError>;
+    fn found(&self, routes: Vec<RouteOf<Self>>, request: &Request) -> Result<Found<'_>, RouterError>;
 
     /// On a map, the raster with a cell for each place.
     fn grid(&self) -> Option<&Grid>;
@@ -84,7 +89,8 @@ pub(super) trait Space: Sized {
             }
             amount => Ok(Self::Cost::from_amount(amount)),
         };
-        let routes = self.planners().lend(&request.limits, request.threads, |planner| {
+        let own = self.for_trip(&starts, &goals).map(Planners::new);
+        let routes = own.as_ref().unwrap_or(self.planners()).lend(&request.limits, request.threads, |planner| {
             let trip = planner.trip(starts, Goal::any(goals)).window(window);
             match request.question {
                 Question::Hull { eps, eta } => trip.approximate_hull(eps, eta),
@@ -95,7 +101,7 @@ pub(super) trait Space: Sized {
         });
         let routes = routes.map_err(|error| named(error, &request.starts, &request.goals))?;
         let (stopped, suboptimality) = (routes.stopped(), routes.suboptimality());
-        Ok(Plan { found: self.found(routes.into_iter().collect(), request.simplify)?, stopped, suboptimality })
+        Ok(Plan { found: self.found(routes.into_iter().collect(), request)?, stopped, suboptimality })
     }
 
     fn reach(&self, request: &Request, crs: &Crs) -> Result<Coverage<'_>, RouterError> {
@@ -115,7 +121,7 @@ pub(super) trait Space: Sized {
                 .map(|route| route.map_err(|error| named(error, &request.starts, goal)))
         };
         let routes = goals.into_iter().filter_map(safest_to).collect::<Result<_, _>>()?;
-        let plan = Plan { found: self.found(routes, request.simplify)?, stopped: reach.stopped(), suboptimality: None };
+        let plan = Plan { found: self.found(routes, request)?, stopped: reach.stopped(), suboptimality: None };
 
         let mut survivals: Vec<_> = reach.survivals().map(|(node, survival)| (self.number(node), survival)).collect();
         survivals.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));

@@ -3,7 +3,7 @@
 use super::answer::{Found, NodeRaster};
 use super::planners::Planners;
 use super::space::{Budget, Space};
-use super::{Place, RouterError};
+use super::{Place, Request, RouterError};
 use crate::files::{Crs, EdgeList};
 use crate::terrain::Grid;
 use crate::{CompactGraph, Limits, Route};
@@ -57,7 +57,7 @@ impl<C: Listed> Space for Streets<C> {
         }
     }
 
-    fn found(&self, routes: Vec<Route<u32, usize, C, C>>, _: bool) -> Result<Found<'_>, RouterError> {
+    fn found(&self, routes: Vec<Route<u32, usize, C, C>>, _: &Request) -> Result<Found<'_>, RouterError> {
         Ok(C::found(&self.list, routes))
     }
 

@@ -1,87 +1,13 @@
 //! A map of any kind, as a space to plan in.
 
-use std::sync::Arc;
-
 use super::answer::{Found, NodeRaster};
+use super::map_graph::MapGraph;
 use super::planners::Planners;
 use super::space::{RouteOf, Space};
-use super::{Place, RouterError};
+use super::{Place, Request, RouterError};
+use crate::Limits;
 use crate::files::Crs;
-use crate::terrain::{Grid, HeightMap, Lattice, LazyTerrainGraph, Node, OccupancyMap, TerrainGraph, Track};
-use crate::{Graph, Limits, RiskEstimator, Route, Stop};
-
-/// A height map, which is scored as searches reach it.
-pub(super) type Ground = LazyTerrainGraph<Arc<dyn RiskEstimator>>;
-
-/// What differs between the graphs on a map.
-pub(super) trait MapGraph: Graph<f64, f64, Node: Send + Sync, Edge: Send + Sync> + Sync {
-    fn lattice(&self) -> &Lattice;
-
-    /// The graph's nodes at a node of the lattice.
-    fn nodes_on(&self, node: Node) -> Vec<Self::Node>;
-
-    /// The node of the lattice under one of the graph.
-    fn node_under(&self, node: Self::Node) -> Node;
-
-    fn heights(&self) -> Option<&HeightMap>;
-
-    fn track(&self, route: &Route<Self::Node, Self::Edge, f64, f64>, simplify: bool) -> Result<Track, RouterError>;
-
-    fn probabilities(&self, heading: u8, limits: &Limits) -> Result<(Vec<f32>, Option<Stop>), RouterError>;
-}
-
-impl MapGraph for Ground {
-    fn lattice(&self) -> &Lattice {
-        self.lattice()
-    }
-
-    fn nodes_on(&self, node: Node) -> Vec<Node> {
-        vec![node]
-    }
-
-    fn node_under(&self, node: Node) -> Node {
-        node
-    }
-
-    fn heights(&self) -> Option<&HeightMap> {
-        Some(self.map())
-    }
-
-    fn track(&self, route: &Route<Node, u8, f64, f64>, simplify: bool) -> Result<Track, RouterError> {
-        Ok(if simplify { self.simplify(route)? } else { self.lattice().track(route) })
-    }
-
-    fn probabilities(&self, heading: u8, limits: &Limits) -> Result<(Vec<f32>, Option<Stop>), RouterError> {
-        let stopped = self.score_all(limits)?;
-        Ok((self.probability_raster(heading), stopped))
-    }
-}
-
-impl MapGraph for TerrainGraph {
-    fn lattice(&self) -> &Lattice {
-        self.lattice()
-    }
-
-    fn nodes_on(&self, node: Node) -> Vec<Node> {
-        vec![node]
-    }
-
-    fn node_under(&self, node: Node) -> Node {
-        node
-    }
-
-    fn heights(&self) -> Option<&HeightMap> {
-        None
-    }
-
-    fn track(&self, route: &Route<Node, u8, f64, f64>, simplify: bool) -> Result<Track, RouterError> {
-        Ok(if simplify { self.lattice().corners(route) } else { self.lattice().track(route) })
-    }
-
-    fn probabilities(&self, heading: u8, _: &Limits) -> Result<(Vec<f32>, Option<Stop>), RouterError> {
-        Ok((self.probability_raster(heading), None))
-    }
-}
+use crate::terrain::{Grid, OccupancyMap};
 
 /// What a map was made from, as far as pictures and messages care.
 #[derive(Clone, Debug)]
@@ -117,15 +43,32 @@ impl<G: MapGraph> Space for Terrain<G> {
             }
             _ => reason,
         })?;
-        Ok(nodes.into_iter().flat_map(|node| graph.nodes_on(node)).collect())
+        Ok(nodes.into_iter().flat_map(|node| graph.nodes_on(node, place.heading())).collect())
     }
 
-    fn found(&self, routes: Vec<RouteOf<Self>>, simplify: bool) -> Result<Found<'_>, RouterError> {
-        routes
-            .into_iter()
-            .map(|route| self.planners.graph().track(&route, simplify))
-            .collect::<Result<_, _>>()
-            .map(Found::Tracks)
+    fn for_trip(&self, starts: &[G::Node], goals: &[G::Node]) -> Option<G> {
+        self.planners.graph().for_trip(starts, goals)
+    }
+
+    fn found(&self, routes: Vec<RouteOf<Self>>, request: &Request) -> Result<Found<'_>, RouterError> {
+        let (graph, mut kept) = (self.planners.graph(), Vec::<RouteOf<Self>>::new());
+        let is_front = routes
+            .windows(2)
+            .all(|pair| pair[0].costs().0 < pair[1].costs().0 && pair[0].costs().1 > pair[1].costs().1);
+        for route in routes {
+            let straight =
+                graph.straightened(&route).filter(|straight| request.allows(straight.costs(), route.costs()));
+            let route = straight.unwrap_or(route);
+            // Routes that differed by a hair may have become one.
+            let beats = |a: &RouteOf<Self>, b: &RouteOf<Self>| {
+                is_front && a.costs().0 <= b.costs().0 && a.costs().1 <= b.costs().1
+            };
+            if !kept.last().is_some_and(|last| beats(last, &route)) {
+                while kept.pop_if(|last| beats(&route, last)).is_some() {}
+                kept.push(route);
+            }
+        }
+        kept.iter().map(|route| graph.track(route, request.simplify)).collect::<Result<_, _>>().map(Found::Tracks)
     }
 
     fn grid(&self) -> Option<&Grid> {

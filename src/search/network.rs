@@ -68,6 +68,9 @@ pub(crate) trait Network: Sized {
         node
     }
 
+    /// Swaps a path for one of the same costs with fewer turns, on a network that has headings.
+    fn straighten(&self, _path: &mut Path, _meter: &mut Meter) {}
+
     /// Replaces any shortcuts by the edges that they stand for. Only such a path can be named.
     fn unpack(&self, path: Path) -> Result<Path, Error> {
         Ok(path)

@@ -53,6 +53,18 @@ pub trait RiskEstimator: Send + Sync {
         patches.iter().map(|patch| self.probability(patch)).collect()
     }
 
+    /// For each of `patches`, the chance of getting ahead without being stopped for good. Edges take their risk from
+    /// this. By default it is the probability.
+    ///
+    /// An estimator that learnt whether a robot makes progress *at once* gives more here, since a slow robot often
+    /// gets through. See [`Drives::calibrate`](crate::learn::Drives::calibrate).
+    ///
+    /// # Errors
+    /// As [`Self::probability`].
+    fn survivals(&self, patches: &[Patch<'_>]) -> Result<Vec<f64>, BoxError> {
+        self.probabilities(patches)
+    }
+
     /// The metres of travel that a probability refers to on this map. An edge's risk is scaled to its
     /// level length, so survival does not change with the spacing of nodes. With `None`, the default,
     /// a probability is for one edge, however long.
@@ -115,6 +127,7 @@ macro_rules! through_pointers {
         impl<$($generics)*> RiskEstimator for $pointer {
             fn probability(&self, patch: &Patch<'_>) -> Result<f64, BoxError> { (**self).probability(patch) }
             fn probabilities(&self, patches: &[Patch<'_>]) -> Result<Vec<f64>, BoxError> { (**self).probabilities(patches) }
+            fn survivals(&self, patches: &[Patch<'_>]) -> Result<Vec<f64>, BoxError> { (**self).survivals(patches) }
             fn reference_distance(&self, map: &HeightMap) -> Option<f64> { (**self).reference_distance(map) }
             fn patch_size(&self) -> f64 { (**self).patch_size() }
             fn needs_guard(&self) -> bool { (**self).needs_guard() }
@@ -139,15 +152,16 @@ impl<A, B> fmt::Debug for Both<A, B> {
     }
 }
 
-impl<A: RiskEstimator, B: RiskEstimator> RiskEstimator for Both<A, B> {
-    fn probability(&self, patch: &Patch<'_>) -> Result<f64, BoxError> {
-        Ok(self.probabilities(&[*patch])?[0])
-    }
+/// What an estimator can be asked of a batch.
+type Question = fn(&dyn RiskEstimator, &[Patch<'_>]) -> Result<Vec<f64>, BoxError>;
+const PROBABILITIES: Question = |estimator, patches| estimator.probabilities(patches);
+const SURVIVALS: Question = |estimator, patches| estimator.survivals(patches);
 
-    fn probabilities(&self, patches: &[Patch<'_>]) -> Result<Vec<f64>, BoxError> {
+impl<A: RiskEstimator, B: RiskEstimator> Both<A, B> {
+    fn product(&self, patches: &[Patch<'_>], question: Question) -> Result<Vec<f64>, BoxError> {
         let ask = |estimator: &dyn RiskEstimator| -> Result<_, BoxError> {
             let resized: Vec<_> = patches.iter().map(|patch| patch.resized(estimator.patch_size())).collect();
-            one_each(estimator.probabilities(&resized)?, patches)
+            one_each(question(estimator, &resized)?, patches)
         };
         let pairs = ask(&self.0)?.into_iter().zip(ask(&self.1)?).zip(patches);
         let product = pairs.map(|((first, second), patch)| {
@@ -159,6 +173,20 @@ impl<A: RiskEstimator, B: RiskEstimator> RiskEstimator for Both<A, B> {
             first * distances.map_or(second, |(own, other)| second.powf(own / other))
         });
         Ok(product.collect())
+    }
+}
+
+impl<A: RiskEstimator, B: RiskEstimator> RiskEstimator for Both<A, B> {
+    fn probability(&self, patch: &Patch<'_>) -> Result<f64, BoxError> {
+        Ok(self.probabilities(&[*patch])?[0])
+    }
+
+    fn probabilities(&self, patches: &[Patch<'_>]) -> Result<Vec<f64>, BoxError> {
+        self.product(patches, PROBABILITIES)
+    }
+
+    fn survivals(&self, patches: &[Patch<'_>]) -> Result<Vec<f64>, BoxError> {
+        self.product(patches, SURVIVALS)
     }
 
     fn reference_distance(&self, map: &HeightMap) -> Option<f64> {
@@ -185,15 +213,25 @@ fn one_each(probabilities: Vec<f64>, patches: &[Patch<'_>]) -> Result<Vec<f64>, 
     Err(format!("it gave {} probabilities for {} patches", probabilities.len(), patches.len()).into())
 }
 
-/// Asks for a batch, checks it, and pins any failure on a pose.
 pub(crate) fn estimate(estimator: &dyn RiskEstimator, patches: &[Patch<'_>]) -> Result<Vec<f64>, TerrainError> {
+    ask(estimator, patches, PROBABILITIES)
+}
+
+pub(super) fn estimate_survivals(
+    estimator: &dyn RiskEstimator,
+    patches: &[Patch<'_>],
+) -> Result<Vec<f64>, TerrainError> {
+    ask(estimator, patches, SURVIVALS)
+}
+
+/// Asks for a batch, checks it, and pins any failure on a pose.
+fn ask(estimator: &dyn RiskEstimator, patches: &[Patch<'_>], question: Question) -> Result<Vec<f64>, TerrainError> {
     let Some(first) = patches.first() else { return Ok(Vec::new()) };
-    let probabilities =
-        estimator.probabilities(patches).and_then(|batch| one_each(batch, patches)).map_err(|source| {
-            let alone = patches.iter().find_map(|patch| Some((patch.pose(), estimator.probability(patch).err()?)));
-            let (pose, source) = alone.unwrap_or((first.pose(), source));
-            TerrainError::Estimator { pose, source }
-        })?;
+    let probabilities = question(estimator, patches).and_then(|batch| one_each(batch, patches)).map_err(|source| {
+        let alone = patches.iter().find_map(|patch| Some((patch.pose(), estimator.probability(patch).err()?)));
+        let (pose, source) = alone.unwrap_or((first.pose(), source));
+        TerrainError::Estimator { pose, source }
+    })?;
     match patches.iter().zip(&probabilities).find(|(_, value)| !(0.0..=1.0).contains(*value)) {
         Some((patch, &value)) => Err(TerrainError::InvalidProbability { pose: patch.pose(), value }),
         None => Ok(probabilities),

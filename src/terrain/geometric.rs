@@ -20,6 +20,8 @@ const GREATEST_RISK: f64 = 700.0;
 
 /// Judges the ground by a robot's footprint and its limits.
 ///
+/// Its figures are margins to those limits, not measured rates of failure.
+///
 /// Up to 70 % of every limit, the probability is 1. It is one half at a limit, and falls on from
 /// there without reaching zero. It refers to one footprint of travel, or to one cell if that is
 /// longer: a coarse map holds only one fact about each cell. On such a map only slopes are judged.
@@ -147,6 +149,11 @@ impl Geometric {
     /// The metres from the footprint's centre to a corner.
     pub(super) fn radius(&self) -> f64 {
         self.length.hypot(self.width) / 2.0
+    }
+
+    /// The metres from the footprint's centre to the furthest sample.
+    pub(super) fn sight(&self) -> f64 {
+        (self.length * (0.5 + LOOK_AHEAD)).hypot(self.width / 2.0)
     }
 
     /// The slopes up, down and sideways, as rise over run, under which there is no risk.

@@ -73,6 +73,7 @@ impl Bounds {
         [self.max.x - self.min.x, self.max.y - self.min.y]
     }
 
+    #[cfg(feature = "files")]
     pub(crate) fn contains(&self, at: Position) -> bool {
         (self.min.x..=self.max.x).contains(&at.x) && (self.min.y..=self.max.y).contains(&at.y)
     }

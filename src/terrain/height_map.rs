@@ -13,6 +13,8 @@ pub struct HeightMap {
     grid: Grid,
     /// Row by row. NaN where missing.
     heights: Arc<Vec<f32>>,
+    /// The columns and rows that it has been shifted by in all. The nodes of its graphs stay where they were.
+    pub(super) shifted: [isize; 2],
 }
 
 impl HeightMap {
@@ -23,12 +25,13 @@ impl HeightMap {
     pub fn new(grid: Grid, mut heights: Vec<f32>) -> Result<Self, TerrainError> {
         TerrainError::count("the number of heights", heights.len(), grid.len())?;
         heights.iter_mut().for_each(|height| *height = known(*height));
-        Ok(Self { grid, heights: Arc::new(heights) })
+        Ok(Self { grid, heights: Arc::new(heights), shifted: [0; 2] })
     }
 
     /// A map of the heights that a function gives at the cells' centres.
     pub fn from_fn(grid: Grid, mut height: impl FnMut(Position) -> f64) -> Self {
-        Self { heights: Arc::new(grid.cells().map(|cell| known(height(grid.centre(cell)) as f32)).collect()), grid }
+        let heights = Arc::new(grid.cells().map(|cell| known(height(grid.centre(cell)) as f32)).collect());
+        Self { grid, heights, shifted: [0; 2] }
     }
 
     /// Where the cells lie.
@@ -58,6 +61,54 @@ impl HeightMap {
         Ok(())
     }
 
+    /// Moves the map's window over the ground by whole cells: to the right and down, which is usually east and
+    /// south. The heights stay where they are on the ground, and the cells that come into view are missing. A graph
+    /// can [follow](super::LazyTerrainGraph::follow) it.
+    ///
+    /// # Errors
+    /// If that is no valid [grid](Grid::with_transform) any more. The map is then unchanged.
+    pub fn shift(&mut self, columns: isize, rows: isize) -> Result<(), TerrainError> {
+        let ([a, b, _, d, e, _], width) = (self.grid.transform(), self.grid.width());
+        let corner = self.grid.position([columns as f64 - 0.5, rows as f64 - 0.5]);
+        let grid =
+            Grid::with_transform(width, self.grid.height(), [a, b, corner.x, d, e, corner.y], self.grid.units())?;
+        let mut heights = vec![f32::NAN; grid.len()];
+        let (kept, to, from) = overlap(width, columns);
+        for (row, new) in heights.chunks_exact_mut(width).enumerate() {
+            if let Some(old) = row.checked_add_signed(rows).and_then(|row| self.row(row)) {
+                new[to..][..kept].copy_from_slice(&old[from..][..kept]);
+            }
+        }
+        let shifted = [self.shifted[0].saturating_add(columns), self.shifted[1].saturating_add(rows)];
+        *self = Self { grid, heights: Arc::new(heights), shifted };
+        Ok(())
+    }
+
+    /// [Shifts](Self::shift) the map so that its centre is within half a cell of a position.
+    ///
+    /// # Errors
+    /// As there, and if the position is not finite.
+    pub fn centre_on(&mut self, position: Position) -> Result<(), TerrainError> {
+        let centre = self.grid.centre_of_map();
+        match self.grid.pixel_offset([position.x - centre.x, position.y - centre.y]) {
+            [columns, rows] if (columns + rows).is_finite() => {
+                self.shift(columns.round() as isize, rows.round() as isize)
+            }
+            _ => Err(TerrainError::argument("the centre", position, "finite")),
+        }
+    }
+
+    /// Takes new heights: `sense` gives one for the centre of each cell, or `None` to keep what is there.
+    pub fn merge(&mut self, mut sense: impl FnMut(Position) -> Option<f32>) {
+        for (height, cell) in Arc::make_mut(&mut self.heights).iter_mut().zip(self.grid.cells()) {
+            *height = sense(self.grid.centre(cell)).map_or(*height, known);
+        }
+    }
+
+    pub(super) fn row(&self, row: usize) -> Option<&[f32]> {
+        (row < self.grid.height()).then(|| &self.heights[row * self.grid.width()..][..self.grid.width()])
+    }
+
     /// The height at a position, interpolated between the known cells around it. `None` if the cell
     /// under it is missing or outside.
     pub fn height_at(&self, position: Position) -> Option<f32> {
@@ -79,6 +130,12 @@ impl HeightMap {
         }
         Some(base + (sum / weights) as f32)
     }
+}
+
+/// How many cells of a row remain after a shift, and where they start in the new row and in the old.
+pub(super) fn overlap(width: usize, shift: isize) -> (usize, usize, usize) {
+    let lost = shift.unsigned_abs().min(width);
+    if shift < 0 { (width - lost, lost, 0) } else { (width - lost, 0, lost) }
 }
 
 /// Heights beyond any planet count as missing, so that no sum of them overflows.

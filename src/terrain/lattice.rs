@@ -16,13 +16,13 @@ pub struct Node(pub(super) u32);
 
 impl Node {
     /// Its place in [`Lattice::grid`], row by row.
-    #[cfg(feature = "files")]
     pub(crate) fn index(self) -> u32 {
         self.0
     }
 }
 
-/// The nodes of a terrain graph: a regular grid, centred on the map and along its rows and columns.
+/// The nodes of a terrain graph: a regular grid, centred on the map and along its rows and columns. When a map
+/// is [shifted](HeightMap::shift), they stay where they are on the ground.
 #[derive(Clone)]
 pub struct Lattice {
     map: Grid,
@@ -44,7 +44,7 @@ pub struct Lattice {
 impl Lattice {
     /// A node at the centre of every cell, on level ground.
     pub(super) fn on_cells(grid: Grid) -> Self {
-        Self::with_stride(grid, [1.0; 2])
+        Self::with_stride(grid, [1.0; 2], [0; 2])
     }
 
     pub(super) fn on_map(map: &HeightMap, spacing: f64) -> Self {
@@ -56,13 +56,17 @@ impl Lattice {
         });
         let has_holes =
             map.heights().chunks(4096).any(|part| part.iter().fold(false, |any, height| any | height.is_nan()));
-        Self { ground: Some(map.clone()), has_holes, ..Self::with_stride(grid, stride) }
+        Self { ground: Some(map.clone()), has_holes, ..Self::with_stride(grid, stride, map.shifted) }
     }
 
-    fn with_stride(map: Grid, stride: [f64; 2]) -> Self {
+    fn with_stride(map: Grid, stride: [f64; 2], shifted: [isize; 2]) -> Self {
         let span = [map.width(), map.height()].map(|cells| (cells - 1) as f64);
-        let steps = [0, 1].map(|axis| (span[axis] / stride[axis] + 1e-9).floor());
-        let first = [0, 1].map(|axis| (span[axis] - steps[axis] * stride[axis]) / 2.0);
+        let steps_from = |first: Pixel| [0, 1].map(|axis| ((span[axis] - first[axis]) / stride[axis] + 1e-9).floor());
+        let first = [0, 1].map(|axis| {
+            let centred = (span[axis] - steps_from([0.0; 2])[axis] * stride[axis]) / 2.0;
+            if shifted[axis] == 0 { centred } else { (centred - shifted[axis] as f64).rem_euclid(stride[axis]) }
+        });
+        let steps = steps_from(first);
         let nodes = map.resampled(steps.map(|steps| steps as usize + 1), first, stride);
         let shortest = nodes.cell_size().into_iter().fold(f64::MAX, f64::min);
         let unit = 2f64.powi(shortest.log2().floor() as i32 - 18);
@@ -120,6 +124,16 @@ impl Lattice {
 
     pub(super) fn has_holes(&self) -> bool {
         self.has_holes
+    }
+
+    /// The cells from one node to the next, along a row and along a column.
+    pub(super) fn stride(&self) -> [f64; 2] {
+        self.stride
+    }
+
+    /// The least lengths of a step along a row and along a column.
+    pub(super) fn least_steps(&self) -> [f64; 2] {
+        [self.least_steps[0], self.least_steps[1]]
     }
 
     /// Whether there is a node at the centre of every cell.
@@ -219,7 +233,7 @@ impl Lattice {
         }))
     }
 
-    fn nodes_in(&self, pixels: [std::ops::RangeInclusive<f64>; 2]) -> impl Iterator<Item = Node> + use<> {
+    pub(super) fn nodes_in(&self, pixels: [std::ops::RangeInclusive<f64>; 2]) -> impl Iterator<Item = Node> + use<> {
         let width = self.nodes.width();
         let [columns, rows] = [(0, width), (1, self.nodes.height())].map(|(axis, count)| {
             let place = |pixel: &f64| (pixel - self.first[axis]) / self.stride[axis];

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use super::graph::{edges_of, on_lattice};
+use super::moved::unchanged_nodes;
 use super::scoring::{nodes_of, rescore, score_all, store};
 use super::survey::{Edges, Surveyor};
 use super::{Cell, HeightMap, Lattice, Node, RiskEstimator, Survey, TerrainError, cores, map_all};
@@ -34,6 +35,8 @@ pub struct LazyTerrainGraph<E> {
     lattice: Lattice,
     offsets: [u32; 8],
     tiles: Vec<OnceLock<ScoredTile>>,
+    /// For each node, its edges from before the map last moved, if they still hold. Empty until it does.
+    carried: Vec<Option<Edges>>,
     scored_nodes: AtomicUsize,
     is_slow: AtomicBool,
 }
@@ -44,8 +47,11 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
     /// # Errors
     /// [`TerrainError::InvalidArgument`] for a setting out of range.
     pub fn new(map: HeightMap, estimator: E, survey: Survey) -> Result<Self, TerrainError> {
-        let lattice = survey.lattice(&map, &estimator)?;
-        Surveyor::new(&survey, &map, &lattice, &estimator)?;
+        Self::on(survey.lattice(&map, &estimator)?, estimator, survey)
+    }
+
+    pub(super) fn on(lattice: Lattice, estimator: E, survey: Survey) -> Result<Self, TerrainError> {
+        Surveyor::new(&survey, lattice.ground()?, &lattice, &estimator)?;
         let tiles = std::iter::repeat_with(OnceLock::new).take(lattice.tiling().tiles()).collect();
         Ok(Self {
             offsets: lattice.offsets(),
@@ -53,6 +59,7 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
             survey,
             lattice,
             tiles,
+            carried: Vec::new(),
             scored_nodes: 0.into(),
             is_slow: true.into(),
         })
@@ -90,12 +97,31 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
     pub fn update(&mut self, map: &HeightMap, region: RangeInclusive<Cell>) -> Result<(), TerrainError> {
         let tiling = self.lattice.tiling();
         let tile_of = |node: Node| tiling.number(node.0) as usize / AREA;
-        let is_scored = |node| self.tiles[tile_of(node)].get().is_some();
+        let is_carried = |node: Node| self.carried.get(node.0 as usize).is_some_and(Option::is_some);
+        let is_scored = |node| self.tiles[tile_of(node)].get().is_some() || is_carried(node);
         for (node, edges) in rescore((&mut self.lattice, &self.survey, &self.estimator), map, &region, is_scored)? {
+            self.carried.get_mut(node.0 as usize).into_iter().for_each(|carried| *carried = Some(edges));
             if let Some(tile) = self.tiles[tile_of(node)].get_mut() {
                 store(tile.each_mut(), tiling.number(node.0), &edges);
             }
         }
+        Ok(())
+    }
+
+    /// Takes a `map` that has been [shifted](HeightMap::shift) or changed, in any way, and keeps the edges that
+    /// nothing has changed for. The rest are scored again as searches reach them. The graph is then as one built
+    /// afresh on that map, but for the last digit of a few costs. Nodes from before no longer count.
+    ///
+    /// # Errors
+    /// As [`Self::new`]. The graph is then unchanged.
+    pub fn follow(&mut self, map: &HeightMap) -> Result<(), TerrainError> {
+        let lattice = self.survey.lattice(map, &self.estimator)?;
+        let reach = Surveyor::new(&self.survey, map, &lattice, &self.estimator)?.reach();
+        let before = unchanged_nodes([&self.lattice, &lattice], reach);
+        let edges = |node: Node| self.view().edges(node.0).or_else(|| *self.carried.get(node.0 as usize)?);
+        self.carried = before.into_iter().map(|node| edges(node?)).collect();
+        self.tiles = std::iter::repeat_with(OnceLock::new).take(lattice.tiling().tiles()).collect();
+        (self.offsets, self.lattice, self.scored_nodes) = (lattice.offsets(), lattice, 0.into());
         Ok(())
     }
 
@@ -147,10 +173,12 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
     ) -> Result<(), TerrainError> {
         let (tiling, mut costs) = (self.lattice.tiling(), Box::new([TileCosts::ZERO, TileCosts::INFINITE]));
         let nodes = nodes_of(tiling, tile);
-        nodes
-            .iter()
-            .zip(score(&nodes)?)
-            .for_each(|(node, edges)| store(costs.each_mut(), tiling.number(node.0), &edges));
+        let carried = |node: &Node| self.carried.get(node.0 as usize).copied().flatten();
+        let new: Vec<Node> = nodes.iter().copied().filter(|node| carried(node).is_none()).collect();
+        let kept = nodes.iter().filter_map(|node| Some((node, carried(node)?)));
+        for (node, edges) in new.iter().zip(score(&new)?).chain(kept) {
+            store(costs.each_mut(), tiling.number(node.0), &edges);
+        }
         if self.tiles[tile as usize].set(costs).is_ok() {
             self.scored_nodes.fetch_add(nodes.len(), Ordering::Relaxed);
         }

@@ -18,6 +18,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod assess;
 mod clearance;
 mod cloud;
 mod coarse;
@@ -31,15 +32,19 @@ mod height_map;
 mod keep_out;
 mod lattice;
 mod lazy;
+mod moved;
 mod occupancy;
 mod parallel;
 mod patch;
 mod quarry;
 mod scoring;
+mod straight;
 mod survey;
 mod track;
+mod turning;
 mod units;
 
+pub use self::assess::Assessment;
 pub use self::clearance::Clearance;
 pub use self::cloud::{Gridded, Gridding, PointCloud, PointKind};
 pub use self::error::TerrainError;
@@ -56,6 +61,7 @@ pub use self::patch::{Patch, Pose};
 pub use self::quarry::Quarry;
 pub use self::survey::Survey;
 pub use self::track::{Track, Waypoint};
+pub use self::turning::{Stance, Turning, TurningGraph};
 pub use self::units::{Distortion, Globe, Units};
 pub(crate) use self::{
     estimator::{estimate, through_pointers},

@@ -85,6 +85,13 @@ impl<'m> Patch<'m> {
         pixels
     }
 
+    /// Whether the middle half of the patch, which is about the ground under the robot, is known.
+    pub(crate) fn is_known(&self) -> bool {
+        let (mut samples, span) = ([0.0; 25], (-self.size / 4.0, self.size / 8.0, 5));
+        self.sample(span, span, &mut samples);
+        !samples.iter().any(|sample| sample.is_nan())
+    }
+
     pub(crate) fn resized(&self, size: f64) -> Self {
         Self { size, ..*self }
     }

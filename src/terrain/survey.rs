@@ -5,13 +5,17 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::coarse::CoarseScorer;
+use super::estimator::estimate_survivals;
 use super::grid::Pixel;
 use super::keep_out::{Barrier, KeepOut};
 use super::lattice::RISK_UNIT;
-use super::{Cell, Geometric, HeightMap, Lattice, Node, Patch, Pose, RiskEstimator, TerrainError, estimate};
+use super::{Cell, Geometric, HeightMap, Lattice, Node, Patch, Pose, RiskEstimator, TerrainError};
 
 /// The length and the risk of a node's eight edges. An infinite risk means that there is no edge.
 pub(super) type Edges = [[f32; 8]; 2];
+
+/// An estimator may look two cells beyond its patch, and a height is interpolated from one more.
+pub(super) const CELLS_BEYOND: f64 = 3.0;
 
 /// How a map becomes a graph: [`TerrainGraph::surveyed`](super::TerrainGraph::surveyed) and
 /// [`LazyTerrainGraph::new`](super::LazyTerrainGraph::new) take one.
@@ -89,9 +93,13 @@ impl Survey {
     }
 
     pub(super) fn lattice(&self, map: &HeightMap, estimator: &dyn RiskEstimator) -> Result<Lattice, TerrainError> {
-        let spacing = TerrainError::positive("the spacing", self.spacing)?;
         // Nodes any further apart than the cells could miss a door.
-        let lattice = Lattice::on_map(map, if estimator.judges_floor_plan() { 0.0 } else { spacing });
+        self.lattice_with(map, |spacing| if estimator.judges_floor_plan() { 0.0 } else { spacing })
+    }
+
+    /// The lattice whose spacing `choose` makes of this survey's.
+    pub(super) fn lattice_with(&self, map: &HeightMap, choose: impl Fn(f64) -> f64) -> Result<Lattice, TerrainError> {
+        let lattice = Lattice::on_map(map, choose(TerrainError::positive("the spacing", self.spacing)?));
         Ok(lattice.keeping_out_of(self.keep_out.checked()?))
     }
 
@@ -171,15 +179,21 @@ impl<'a> Surveyor<'a> {
                 "from a top-left to a bottom-right cell of the map",
             ));
         }
+        let corners = [start, end].map(|cell| [cell.column as f64, cell.row as f64]);
+        Ok(self.lattice.nodes_near(&corners, self.reach(), CELLS_BEYOND).collect())
+    }
+
+    /// The metres from a node within which the ground matters to its edges, and [`CELLS_BEYOND`] that.
+    pub fn reach(&self) -> f64 {
         // A patch reaches to its corner, from a pose that may lie anywhere along a long edge.
         let edge = self.spacing() * std::f64::consts::SQRT_2;
         let reach = |&(judge, distance): &(&dyn RiskEstimator, _)| {
             let pieces = self.pieces(judge, distance, 1.0) as f64;
             let last_pose = if judge.judges_floor_plan() { 1.0 } else { (pieces - 1.0) / pieces };
-            judge.patch_size() * std::f64::consts::FRAC_1_SQRT_2 + edge * last_pose
+            let corner = judge.patch_size() * std::f64::consts::FRAC_1_SQRT_2;
+            judge.as_geometric().map_or(corner, Geometric::sight) + edge * last_pose
         };
-        let corners = [start, end].map(|cell| [cell.column as f64, cell.row as f64]);
-        Ok(self.lattice.nodes_near(&corners, self.judges.iter().map(reach).fold(edge, f64::max), 3.0).collect())
+        self.judges.iter().map(reach).fold(edge, f64::max)
     }
 
     /// Scores the edges of `nodes` on this thread.
@@ -233,7 +247,7 @@ impl<'a> Surveyor<'a> {
                     shares.push((place, if from_both_ends && piece % pieces == 0 { share / 2.0 } else { share }));
                 }
             }
-            for (probability, (place, share)) in estimate(judge, &patches)?.into_iter().zip(shares) {
+            for (probability, (place, share)) in estimate_survivals(judge, &patches)?.into_iter().zip(shares) {
                 risks[place] += share * risk(probability);
             }
         }
@@ -268,7 +282,7 @@ impl<'a> Surveyor<'a> {
 }
 
 impl Leg {
-    fn at(&self, piece: usize, pieces: usize) -> Pixel {
+    pub fn at(&self, piece: usize, pieces: usize) -> Pixel {
         let [from, to] = self.ends;
         [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * piece as f64 / pieces as f64)
     }

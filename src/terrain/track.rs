@@ -16,7 +16,8 @@ const LONGEST_CUT: usize = 200;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Waypoint {
-    /// Where it is, facing the next waypoint. The last keeps the heading of the one before.
+    /// Where it is, with the planned heading if there is one. Otherwise it faces the next waypoint, and the last
+    /// keeps the heading of the one before.
     pub pose: Pose,
     /// The height of the ground in metres.
     pub height: f64,
@@ -35,6 +36,8 @@ pub struct Track {
     /// Empty if the edges are straight.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
     shape: Vec<Position>,
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "std::ops::Not::not"))]
+    has_headings: bool,
 }
 
 impl Track {
@@ -47,7 +50,7 @@ impl Track {
             let [east, north] = units.offset(waypoints[next - 1].pose.position, waypoints[next].pose.position);
             waypoints[next - 1..=next].iter_mut().for_each(|waypoint| waypoint.pose.heading = north.atan2(east));
         }
-        Self { length, risk, waypoints, names: Vec::new(), edges: Vec::new(), shape: Vec::new() }
+        Self { length, risk, waypoints, names: Vec::new(), edges: Vec::new(), shape: Vec::new(), has_headings: false }
     }
 
     /// Gives the track the names of its nodes.
@@ -59,6 +62,18 @@ impl Track {
     /// The names of the nodes. Empty on terrain.
     pub fn names(&self) -> &[String] {
         &self.names
+    }
+
+    /// Gives the waypoints, in order, the headings that the vehicle has there.
+    #[must_use]
+    pub fn with_headings(mut self, headings: impl IntoIterator<Item = f64>) -> Self {
+        self.waypoints.iter_mut().zip(headings).for_each(|(waypoint, heading)| waypoint.pose.heading = heading);
+        Self { has_headings: true, ..self }
+    }
+
+    /// Whether the headings were planned, and are not just the way to each next waypoint.
+    pub fn has_headings(&self) -> bool {
+        self.has_headings
     }
 
     /// Gives the track the names of its edges.
@@ -219,14 +234,8 @@ impl Lattice {
 
     /// The straight line between two nodes, unless it touches a missing cell.
     fn leg(&self, from: Node, to: Node) -> Option<Leg> {
-        let (ends, [a, b]) = ([from, to].map(|node| self.pixel(node)), [from, to].map(|node| self.cell(node)));
-        let [east, north] = self.map().units().offset(self.position(from), self.position(to));
-        let steps = a.row.abs_diff(b.row).max(a.column.abs_diff(b.column)) as f64;
-        self.is_clear(ends[0], ends[1]).then(|| Leg {
-            ends,
-            level: east.hypot(north),
-            heading: north.atan2(east),
-            steps,
-        })
+        let ends = [from, to].map(|node| self.pixel(node));
+        self.is_clear(ends[0], ends[1])
+            .then(|| Leg { ends, ..self.leg_between([from, to].map(|node| self.position(node))) })
     }
 }

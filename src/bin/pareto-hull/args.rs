@@ -12,6 +12,7 @@ use pareto_hull::terrain::{Geometric, Position, Units};
 
 use crate::parsers::{
     amount, budget, detour, footprint, heading, limit, output, pair, position, probability, range, raster_output, size,
+    turning,
 };
 
 const EXAMPLES: &str = "\
@@ -20,6 +21,7 @@ Examples:
   pareto-hull info dem.tif
   pareto-hull plan dem.tif --from -113.10,37.25 --to -112.95,37.40 --svg routes.svg
   pareto-hull reach depot.yaml --from 2,7 --svg reach.svg
+  pareto-hull assess dem.tif --routes drawn.geojson
   pareto-hull fit drives.csv --out robot.model
 
 Exit status: 0 done, 1 no route, 2 bad input, 130 ended by Ctrl-C.";
@@ -29,6 +31,7 @@ Examples:
   pareto-hull plan height.png --cell-size 0.02 --height-scale 10 --from 13.2,13.2 --to 2.8,25.8
   pareto-hull plan dem.tif --from -113.10,37.25 --to -112.95,37.40 --drop-below 0.25 --max-detour 2
   pareto-hull plan scan.laz --from 273400,5274400 --to 273600,5274600 --min-survival 0.9 --geojson route.geojson
+  pareto-hull plan depot.yaml --from 2,7,0 --to 28.8,2,90 --turning 0.8 --footprint 0.9,0.6
   pareto-hull plan length.gr risk.gr --queries pairs.txt --method front --json
   pareto-hull plan streets.csv --costs metres,safety --probability --from depot --to school";
 
@@ -51,6 +54,8 @@ pub enum Command {
     Plan(Box<Plan>),
     /// Find the best survival from one place to everywhere
     Reach(Box<Reach>),
+    /// Judge given routes on a map
+    Assess(Box<Assess>),
     /// Tell what a file holds
     Info(Info),
     /// Learn an estimator from recorded drives
@@ -77,7 +82,7 @@ pub struct Demo {
 #[derive(Debug, Args)]
 #[command(after_help = PLAN_EXAMPLES, allow_negative_numbers = true)]
 pub struct Plan {
-    /// The start: x,y in the file's own coordinates, or a node's id
+    /// The start: X,Y[,DEGREES] in the file's own coordinates, or a node's name
     #[arg(long, value_name = "A", allow_hyphen_values = true, required_unless_present = "queries", requires = "to")]
     pub from: Option<String>,
     /// The goal. Give it again to end at any of several
@@ -185,6 +190,9 @@ pub struct Output {
     /// Tint the picture by the probability of driving this way, in degrees counter-clockwise from east
     #[arg(long, value_name = "DEGREES", requires = "svg", value_parser = heading)]
     pub overlay: Option<u8>,
+    /// What the picture plots against length [default: survival]
+    #[arg(long, value_enum, requires = "svg")]
+    pub chart: Option<Chart>,
     /// Write the routes for a GIS
     #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(output))]
     pub geojson: Option<PathBuf>,
@@ -194,6 +202,12 @@ pub struct Output {
     /// Cut zigzags straight where that is no riskier
     #[arg(long)]
     pub simplify: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Chart {
+    Survival,
+    Risk,
 }
 
 impl Output {
@@ -236,6 +250,26 @@ pub struct Reach {
 }
 
 #[derive(Debug, Args)]
+pub struct Assess {
+    /// GeoJSON lines, or a table with the columns route, x and y
+    #[arg(long, value_name = "FILE")]
+    pub routes: PathBuf,
+    /// Print a line of JSON for each route, in place of a table
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+/// How the vehicle turns.
+#[derive(Clone, Copy, Debug)]
+pub enum Turning {
+    Free,
+    Spot,
+    Radius(f64),
+}
+
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Input")]
 pub struct Input {
     /// A height map or a point cloud (or its tiles), a ROS map, a probability stack, a graph, or two DIMACS files
@@ -255,6 +289,9 @@ pub struct Input {
     /// Metres between nodes [default: 0.18, or the cell size]
     #[arg(long, value_name = "M", value_parser = size)]
     pub spacing: Option<f64>,
+    /// How the vehicle turns: at no cost, on the spot, or with a radius of so many metres [default: free]
+    #[arg(long, value_name = "free|spot|RADIUS", value_parser = turning)]
+    pub turning: Option<Turning>,
     /// Count higher probabilities as 1
     #[arg(long, value_name = "P", value_parser = probability)]
     pub certain_above: Option<f64>,
@@ -368,6 +405,9 @@ pub struct Robot {
     /// geometric, pioneer-3at, a fitted model, or a .onnx network [default: geometric]
     #[arg(long, value_name = "NAME|FILE")]
     pub estimator: Option<PathBuf>,
+    /// The estimator's hazard, from `fit --estimator`
+    #[arg(long, value_name = "FILE")]
+    pub calibration: Option<PathBuf>,
     /// The robot's size in metres [default: 0.5,0.5]
     #[arg(long, value_name = "LENGTH,WIDTH", value_parser = footprint)]
     pub footprint: Option<[f64; 2]>,
@@ -422,7 +462,7 @@ pub struct Info {
 
 #[derive(Debug, Args)]
 pub struct Drives {
-    /// A table with the columns map, x, y, heading and traversed
+    /// A table with the columns map, run, x, y, heading and traversed
     #[arg(value_name = "DRIVES.csv")]
     pub file: PathBuf,
     #[command(flatten)]
@@ -434,6 +474,9 @@ pub struct Fit {
     /// Where to save the model
     #[arg(long, value_name = "MODEL")]
     pub out: PathBuf,
+    /// Fit only a hazard for this estimator, such as a .onnx network, to plan with by --calibration
+    #[arg(long, value_name = "NAME|FILE", conflicts_with_all = ["patch_size", "reference_distance"])]
+    pub estimator: Option<PathBuf>,
     /// The same seed gives the same model
     #[arg(long, default_value_t = 0)]
     pub seed: u64,
@@ -449,6 +492,9 @@ pub struct Fit {
 
 #[derive(Debug, Args)]
 pub struct Score {
+    /// Also score the survival of straight stretches of so many metres. Give it again for other lengths
+    #[arg(long, value_name = "METRES", value_parser = size)]
+    pub stretch: Vec<f64>,
     /// Print JSON
     #[arg(long)]
     pub json: bool,

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pareto_hull::files;
 use pareto_hull::router::{Router, Setup};
 
-use crate::args::{Given, Input};
+use crate::args::{Given, Input, Turning};
 use crate::console::{Outcome, note, note_scored, progress, refuse};
 
 /// Opens the input, and makes sure that none of `outputs` would replace it or any of the `others`.
@@ -22,7 +22,12 @@ pub fn open(input: &Input, others: &[&Option<PathBuf>], outputs: &[&Option<PathB
 }
 
 fn setup(input: &Input) -> Setup {
-    Setup::new()
+    let setup = match input.turning {
+        Some(Turning::Spot) => Setup::new().turning_on_the_spot(),
+        Some(Turning::Radius(metres)) => Setup::new().turning_radius(metres),
+        Some(Turning::Free) | None => Setup::new(),
+    };
+    setup
         .reader(input.reading.reader().undirected(input.undirected))
         .robot(input.robot.geometric())
         .guard(!input.no_guard)
@@ -30,6 +35,7 @@ fn setup(input: &Input) -> Setup {
         .progress(note_scored)
         .given(input.robot.footprint, |setup, [length, width]| setup.footprint(length, width))
         .given(input.robot.estimator.clone(), Setup::estimator_named)
+        .given(input.robot.calibration.clone(), Setup::calibration)
         .given(input.robot_radius, Setup::robot_radius)
         .given(input.robot_height, Setup::robot_height)
         .given(input.unknown, Setup::unknown)

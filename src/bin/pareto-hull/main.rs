@@ -1,6 +1,7 @@
 //! The `pareto-hull` command: a thin shell over the library.
 
 mod args;
+mod assess;
 mod console;
 mod info;
 mod input;
@@ -41,6 +42,7 @@ fn run(arguments: Arguments) -> Outcome {
         Command::Demo(demo) => plan::demo(&demo),
         Command::Plan(plan) => plan::run(&plan),
         Command::Reach(reach) => reach::run(&reach),
+        Command::Assess(assess) => assess::run(&assess),
         Command::Info(info) => info::run(&info),
         Command::Fit(fit) => learn::fit(&fit),
         Command::Score(score) => learn::score(&score),

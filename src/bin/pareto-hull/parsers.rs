@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use pareto_hull::router::Amount;
 use pareto_hull::terrain::Position;
 
+use crate::args::Turning;
+
 pub fn pair<T: std::str::FromStr>(text: &str) -> Result<[T; 2], String> {
     let parts = text
         .split_once(',')
@@ -64,6 +66,14 @@ pub fn raster_output(path: PathBuf) -> Result<PathBuf, String> {
         output(path)
     } else {
         Err("it must end in .asc or .npy".into())
+    }
+}
+
+pub fn turning(text: &str) -> Result<Turning, String> {
+    match text {
+        "free" => Ok(Turning::Free),
+        "spot" => Ok(Turning::Spot),
+        _ => size(text).map(Turning::Radius).map_err(|_| "it must be free, spot, or a radius in metres".into()),
     }
 }
 

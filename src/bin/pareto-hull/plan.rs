@@ -7,7 +7,7 @@ use pareto_hull::{Error, Limits, Picture, Stop};
 use rayon::prelude::*;
 use serde_json::json;
 
-use crate::args::{Demo, Given, Method, Output, Plan, Question, flag_for};
+use crate::args::{Chart, Demo, Given, Method, Output, Plan, Question, flag_for};
 use crate::console::{Failure, Outcome, note, print, printable, progress};
 use crate::report::Report;
 use crate::{input, interrupt};
@@ -25,8 +25,15 @@ pub fn demo(demo: &Demo) -> Outcome {
     let Quarry { map, start, goal, .. } = Quarry::generate(demo.seed);
     let router = &Router::on_map(map, &Setup::new())?;
     let output = &Output { json: demo.json, svg: Some(demo.svg.clone()), ..Output::default() };
-    let job = Job { router, question: &Question::default(), limits: Limits::new(), within: None, output };
-    job.single(Request::new(start, goal), "From the shortest route to the safest, up a generated quarry")?;
+    let question = &Question {
+        drop_below: Some(0.05),
+        max_detour: Some(4.0),
+        eps: Some(0.02),
+        eta: Some(0.02),
+        ..Question::default()
+    };
+    let job = Job { router, question, limits: Limits::new(), within: None, output };
+    job.single(Request::new(start, goal), "The routes worth choosing between, up a generated quarry")?;
     note("picture", demo.svg.display());
     Ok(())
 }
@@ -136,6 +143,7 @@ impl<'a> Job<'a> {
     }
 
     fn draw(&self, picture: Picture<'_>) -> Outcome<String> {
+        let picture = if self.output.chart == Some(Chart::Risk) { picture.plot_risk() } else { picture };
         let Some(heading) = self.output.overlay else { return Ok(self.router.draw(picture)) };
         if self.router.edge_list().is_some() {
             note("warning", "--overlay does not apply to a graph");

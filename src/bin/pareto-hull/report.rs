@@ -58,7 +58,8 @@ fn path_in_json(router: &Router, track: &Track) -> String {
     let Some(list) = router.edge_list() else {
         let points =
             track.waypoints().iter().map(|point| json!([point.pose.position.x, point.pose.position.y, point.height]));
-        return format!(r#""path":{}"#, points.collect::<Value>());
+        let headings: Value = track.waypoints().iter().map(|point| point.pose.heading).collect();
+        return format!(r#""path":{},"headings":{headings}"#, points.collect::<Value>());
     };
     let [path, edges] = [track.names(), track.edges()].map(|names| match list.is_numbered() {
         true => format!("[{}]", names.join(",")),

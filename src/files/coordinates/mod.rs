@@ -79,6 +79,10 @@ impl Crs {
         self.axes.is_some()
     }
 
+    pub(super) fn is_angular(&self) -> bool {
+        matches!(self.axes, Some(Axes::Angular(_)))
+    }
+
     /// Whether x and y mean the same in both, as far as both say.
     pub(crate) fn agrees_with(&self, other: &Self) -> bool {
         match (self.epsg, other.epsg) {

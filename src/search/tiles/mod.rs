@@ -18,12 +18,12 @@ pub(crate) use self::names::TileNames;
 use self::octile::Octile;
 pub(crate) use self::sweep::TileSweep;
 use super::meter::{Halt, Meter};
-use super::network::{Direction, Network, Path};
+use super::network::{Direction, Network, Path, Step};
 use super::region::Region;
 use super::{Objective, Search, unmirrored};
 use crate::Error;
 use crate::cost::{Total, Totals};
-use crate::graph::{AREA, SIDE, STEPS, TileCosts, TileStore, Tiles};
+use crate::graph::{AREA, GridEdge, SIDE, STEPS, TileCosts, TileStore, Tiles, straighten};
 
 /// A queue's entry has 25 bits for its tile.
 const MOST_TILES: usize = 1 << 25;
@@ -159,6 +159,22 @@ impl Network for Tiled<'_> {
 
     fn best(search: &mut Search<'_, Self>, objective: Objective, max_first: Total) -> Result<Option<Path>, Halt> {
         ends::best(search, objective, f64::from_bits(max_first.min(f64::INFINITY.to_bits())))
+    }
+
+    fn straighten(&self, path: &mut Path, meter: &mut Meter) {
+        let edge = |from: u32, heading: u8| {
+            self.open(from, meter).ok()?;
+            let costs = Some(self.costs(from, heading.into())).filter(|costs| costs[1] < f32::INFINITY)?;
+            Some((self.step(from, heading.into()), costs))
+        };
+        let as_edge = |step: &Step| GridEdge {
+            from: step.from,
+            heading: step.place as u8,
+            costs: self.costs(step.from, step.place as usize),
+        };
+        let mut edges: Vec<_> = path.steps.iter().map(as_edge).collect();
+        straighten(&mut edges, edge, |old, new| old == new);
+        path.steps = edges.iter().map(|edge| Step { from: edge.from, place: edge.heading.into() }).collect();
     }
 
     /// The octile distances rule out nearly as much as two sweeps would, and need no ground scored.
