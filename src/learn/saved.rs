@@ -38,10 +38,15 @@ impl<'a> Words<'a> {
     }
 
     fn take<T>(&mut self, what: &str, read: impl Fn(&str) -> Option<T>) -> Result<T, LearnError> {
-        let word =
-            self.0.next().ok_or_else(|| LearnError::Damaged { reason: format!("it is truncated before {what}") })?;
-        let short: String = word.chars().take(30).collect();
-        read(word).ok_or_else(|| LearnError::Damaged { reason: format!("it has {short:?} in place of {what}") })
+        let word = self.0.next().unwrap_or_default();
+        read(word).ok_or_else(|| {
+            let (short, is_last) = (word.chars().take(30).collect::<String>(), self.0.next().is_none());
+            let reason = match is_last {
+                true => format!("it is truncated before {what}"),
+                false => format!("it has {short:?} in place of {what}"),
+            };
+            LearnError::Damaged { reason }
+        })
     }
 }
 

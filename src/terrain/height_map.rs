@@ -98,10 +98,23 @@ impl HeightMap {
         }
     }
 
-    /// Takes new heights: `sense` gives one for the centre of each cell, or `None` to keep what is there.
-    pub fn merge(&mut self, mut sense: impl FnMut(Position) -> Option<f32>) {
-        for (height, cell) in Arc::make_mut(&mut self.heights).iter_mut().zip(self.grid.cells()) {
-            *height = sense(self.grid.centre(cell)).map_or(*height, known);
+    /// Takes new heights within `metres` of a position: `sense` gives one for the centre of each cell there, or
+    /// `None` to keep what it has.
+    pub fn merge(&mut self, around: Position, metres: f64, mut sense: impl FnMut(Position) -> Option<f32>) {
+        let (grid, heights) = (self.grid, Arc::make_mut(&mut self.heights));
+        let (centre, metric) = (grid.pixel(around), grid.metric_at(around));
+        let spans = grid.pixels_in(metres.min(1e12), centre);
+        let [columns, rows] = [(0, grid.width()), (1, grid.height())].map(|(axis, count)| {
+            (centre[axis] - spans[axis]) as usize..((centre[axis] + spans[axis] + 1.0) as usize).min(count)
+        });
+        for cell in rows.flat_map(|row| columns.clone().map(move |column| Cell { row, column })) {
+            let at = grid.centre(cell);
+            let [east, north] = metric.on_ground([at.x - around.x, at.y - around.y]);
+            if east * east + north * north <= metres * metres
+                && let Some(height) = sense(at)
+            {
+                heights[cell.row * grid.width() + cell.column] = known(height);
+            }
         }
     }
 

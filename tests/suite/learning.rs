@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pareto_hull::learn::{Drives, Fit, LearnError, Model};
+use pareto_hull::learn::{Calibration, Drives, Fit, LearnError, Model};
 use pareto_hull::terrain::*;
 use pareto_hull::{Graph, pareto_hull};
 
@@ -65,8 +65,8 @@ fn bad_drives_and_damaged_models_are_refused() {
     );
     assert_says(saved.replacen("e-1", "e-2", 1).parse::<Model>().unwrap_err(), &["checksum"]);
     assert!(matches!(
-        saved.replacen("model 1", "model 2", 1).parse::<Model>(),
-        Err(LearnError::NewerFormat { version: 2, .. })
+        saved.replacen("model 2", "model 3", 1).parse::<Model>(),
+        Err(LearnError::NewerFormat { version: 3, .. })
     ));
 }
 
@@ -79,6 +79,27 @@ fn a_model_of_format_1_still_opens_and_means_the_same() {
         |heading| model.probability(&Patch::new(&ramp, Pose::new(Position::new(1.5, 1.5), heading), 1.2)).unwrap();
     assert_near(chance(0.0), 0.5, 1e-4);
     assert_near(chance(3.0), 1.0 / (1.0 + (-2f64).exp()), 1e-6);
+
+    // It has no hazard, so it plans by that chance too, and it keeps all that when it is saved again.
+    let patch = Patch::new(&ramp, Pose::new(Position::new(1.5, 1.5), 0.0), 1.2);
+    assert!(!model.has_hazard() && model.survivals(&[patch]).unwrap() == [chance(0.0)]);
+    assert_eq!(model.to_string().parse::<Model>().unwrap(), model);
+}
+
+#[test]
+fn a_model_of_format_2_and_a_calibration_still_open_and_mean_the_same() {
+    // Progress is as in format 1. With the squashed pitch s, the hazard is exp(10 s - 4), less that on level ground.
+    let model: Model = include_str!("../fixtures/format-2.model").parse().unwrap();
+    let ramp = HeightMap::from_fn(Grid::new(60, 60, 0.05).unwrap(), |at| 0.25 * at.x);
+    let patch = [Patch::new(&ramp, Pose::new(Position::new(1.5, 1.5), 0.0), 1.2)];
+    assert_near(model.probability(&patch[0]).unwrap(), 0.5, 1e-4);
+    assert_near(model.survivals(&patch).unwrap()[0], ((-4f64).exp() - (-2f64).exp()).exp(), 1e-4);
+
+    // This one makes a hazard of exp(-2 - logit / 2) for each 0.25 m, less exp(-10).
+    let calibration: Calibration = include_str!("../fixtures/format-1.calibration").parse().unwrap();
+    let calibrated = calibration.of(|_: &Patch| 0.8);
+    assert_near(calibrated.survivals(&patch).unwrap()[0], ((-10f64).exp() - (-2f64).exp() / 2.0).exp(), 1e-6);
+    assert_eq!(calibrated.reference_distance(&ramp), Some(0.25));
 }
 
 #[test]

@@ -2,15 +2,19 @@
 //!
 //! Those marked `ignore` need the reference data: set `PARETO_HULL_DATA` and pass `--ignored`.
 
+mod assessing;
 #[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]
 mod command_files;
+#[cfg(feature = "cli")]
+mod command_vehicles;
 #[cfg(feature = "files")]
 mod coordinates;
 #[cfg(feature = "files")]
 mod damage;
 mod data;
+mod dubins;
 mod endless;
 mod exact;
 mod floats;
@@ -18,6 +22,7 @@ mod floors;
 #[cfg(feature = "files")]
 mod formats;
 mod graphs;
+mod hazards;
 mod in_programs;
 #[cfg(feature = "testkit")]
 mod kit;
@@ -48,4 +53,5 @@ mod support;
 mod tables;
 mod terrain;
 mod tiles;
+mod turning;
 mod updates;

@@ -80,8 +80,9 @@ fn the_fitted_model_keeps_to_the_ramps_both_ways() {
         };
         let steepest = track.waypoints().windows(2).map(slope).fold(0.0, f64::max);
         println!("{:.1} m, risk {:.1}, steepest step {steepest:.1}°", track.length(), track.risk());
-        assert!(steepest < 30.0 && (from == high || track.length() > 55.0));
+        assert!(steepest < 30.0 && (from == high || track.length() > 55.0 && track.survival() >= 0.3));
     }
+    assert!(Planner::new(&graph).best(low, high, 0.0).unwrap()[0].survival() < 1e-3);
 
     // The authors' nodes are at pixel 30 + 9i. Their verdicts stand in for outcomes.
     let (stack, map, mut verdicts) = (stack(), std::sync::Arc::new(map), pareto_hull::learn::Drives::new());
@@ -107,5 +108,10 @@ fn the_shipped_model_is_the_fit_on_the_training_drives() {
         assert!(shipped.auc >= auc && shipped.brier <= brier, "{name}: {shipped:?}");
         // Another platform's `exp` may differ in its last digit, and a fit drifts from there.
         assert_near(fresh.brier, shipped.brier, 0.004);
+
+        let [fresh, shipped] = [&fitted, &Model::pioneer_3at()]
+            .map(|model| drives(name).score_stretches(model, &Survey::new().guard(None), 0.8).unwrap());
+        assert!(shipped.bias.mean.abs() <= 0.06 && shipped.brier.mean <= 0.11, "{name}: {shipped:?}");
+        assert_near(fresh.brier.mean, shipped.brier.mean, 0.01);
     }
 }

@@ -98,3 +98,44 @@ fn a_failing_estimator_leaves_the_graphs_usable() {
         [expected.clone(), expected]
     );
 }
+
+proptest! {
+    #![proptest_config(seeded(30))]
+
+    #[test]
+    fn a_graph_that_follows_its_map_is_as_one_built_afresh(
+        (cell, stride) in (prop_oneof![Just(0.125), Just(0.5)], prop_oneof![Just(1.0), Just(1.75), Just(4.0)]),
+        steps in proptest::collection::vec((-9..9isize, -9..9isize, 0.0..25.0f64, 0.0..0.2f64), 1..4),
+    ) {
+        let (mut map, robot, survey) = (hills(cell, 0.0), Geometric::new(), Survey::new().spacing(cell * stride));
+        let mut graph = LazyTerrainGraph::new(map.clone(), robot, survey.clone())?;
+        for (columns, rows, sight, phase) in steps {
+            graph.score_all(&pareto_hull::Limits::new())?;
+            map.shift(columns, rows)?;
+            let centre = map.grid().centre(Cell::new(13, 17));
+            map.merge(centre, sight * cell, |at| Some((cell * (0.4 * at.x / cell + phase).sin()) as f32));
+            graph.follow(&map)?;
+            let fresh = TerrainGraph::surveyed(&map, &robot, survey.clone())?;
+            prop_assert_eq!(fresh.index_bound(), graph.index_bound());
+            for node in (0..).map_while(|index| fresh.node_at(index)) {
+                prop_assert!(fresh.outgoing(node).eq(graph.outgoing(node)), "{:?}", fresh.lattice().cell(node));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_shifted_map_keeps_its_heights_on_the_ground_and_only_its_new_side_is_scored() {
+    let (mut map, calls) = (HeightMap::from_fn(Grid::new(100, 100, 0.25).unwrap(), |at| at.x), AtomicUsize::new(0));
+    let counting = |_: &Patch| f64::from(calls.fetch_add(1, Relaxed) < usize::MAX);
+    let mut graph = LazyTerrainGraph::new(map.clone(), counting, Survey::new()).unwrap();
+    graph.score_all(&pareto_hull::Limits::new()).unwrap();
+    let at_first = calls.swap(0, Relaxed);
+
+    map.centre_on(Position::new(13.5, 12.5)).unwrap();
+    assert_eq!([1.125, 25.5, 0.5].map(|x| map.height_at(Position::new(x, 9.0))), [Some(1.125), None, None]);
+    map.merge(Position::new(13.5, 12.5), f64::INFINITY, |at| Some(at.x as f32));
+    graph.follow(&map).unwrap();
+    graph.score_all(&pareto_hull::Limits::new()).unwrap();
+    assert!((1..at_first / 4).contains(&calls.load(Relaxed)), "{calls:?} of {at_first}");
+}
