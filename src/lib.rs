@@ -20,9 +20,10 @@
 //! | bring a graph | [`Graph`], [`successors`], [`with_costs`], [`CompactGraph`], or petgraph's as it is |
 //! | ask once | [`approximate_pareto_hull`], [`pareto_hull`](fn@pareto_hull), [`pareto_front`] |
 //! | ask often, or for budgets, reach, several goals or a deadline | [`Planner`], [`Goal`], [`Limits`] |
-//! | keep to routes worth having, start anywhere, or end by a predicate | [`Trip`], [`Window`] |
+//! | keep to routes worth having, start anywhere, stop on the way, or end by a predicate | [`Trip`], [`Window`] |
 //! | keep a planner in a struct, or share it | [`OwningPlanner`], [`SharingPlanner`] |
 //! | plan on a height map | [`terrain`], [`RiskEstimator`], [`learn`] |
+//! | plan on rasters of costs, or for a vehicle that must turn | [`terrain::Layer`], [`terrain::TurningGraph`] |
 //!
 //! # Features
 //!
@@ -64,8 +65,8 @@ pub use crate::graph::{CompactGraph, Graph, Successors, WithCosts, successors, s
 #[cfg(feature = "pictures")]
 pub use crate::picture::Picture;
 pub use crate::plan::{
-    Goal, OwningPlanner, Planner, Reach, Route, Routes, SharingPlanner, Trip, Window, approximate_pareto_hull,
-    pareto_front, pareto_hull,
+    Corridor, Goal, OwningPlanner, Planner, Reach, Route, Routes, SharingPlanner, Trip, Window,
+    approximate_pareto_hull, pareto_front, pareto_hull,
 };
 pub use crate::search::{Limits, Stop};
 pub use crate::terrain::RiskEstimator;
@@ -76,5 +77,6 @@ pub use crate::terrain::RiskEstimator;
 #[doc = include_str!("../docs/graphs.md")]
 #[doc = include_str!("../docs/terrain.md")]
 #[doc = include_str!("../docs/testing.md")]
-#[doc = include_str!("../docs/files.md")]
+#[doc = include_str!("../docs/layers.md")]
+#[doc = include_str!("../docs/command.md")]
 struct Manual;

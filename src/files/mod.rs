@@ -26,6 +26,10 @@ mod writers;
 mod detect;
 mod reader;
 
+mod features;
+mod layers;
+
+mod areas;
 mod drives;
 mod estimators;
 mod polylines;
@@ -40,4 +44,6 @@ pub use self::loaded::Loaded;
 pub use self::polylines::Polyline;
 pub use self::rasters::{Raster, Stack};
 pub use self::reader::Reader;
-pub use self::writers::{Export, ascii_grid, check_outputs, npy, routes_csv, routes_geojson, write};
+pub use self::writers::{
+    Export, ascii_grid, check_outputs, geotiff, npy, projection_file, routes_csv, routes_geojson, write, write_raster,
+};

@@ -3,11 +3,10 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use geojson::{Feature, GeoJson, GeometryValue};
-
 use super::base::text::quote;
 use super::base::{FileError, Problem, Source, Table};
 use super::coordinates::Crs;
+use super::features::{self, Kind, Shape};
 use super::loaded::Loaded;
 use super::reader::Reader;
 use crate::terrain::{Bounds, Position};
@@ -49,13 +48,7 @@ impl Reader {
 }
 
 fn in_table(text: &str, source: &Source<'_>) -> Result<Vec<Polyline>, Problem> {
-    // A table needs three columns, and a single route may have just two.
-    let padded = text.lines().next().filter(|header| header.trim().eq_ignore_ascii_case("x,y")).map(|_| {
-        let rows =
-            text.lines().skip(1).map(|row| if row.trim().is_empty() { "\n".into() } else { format!("1,{row}\n") });
-        format!("route,x,y\n{}", rows.collect::<String>())
-    });
-    let table = Table::parse(padded.as_deref().unwrap_or(text), source)?;
+    let table = Table::parse_narrow(text, source)?;
     let (x, y, route) = (table.require("x")?, table.require("y")?, table.find(&["route"])?);
     let (mut lines, mut places, mut numbers) = (Vec::<Polyline>::new(), HashMap::new(), table.numbers());
     table.rows(1 + x.max(y).max(route.unwrap_or(0)), |line, fields| {
@@ -71,78 +64,20 @@ fn in_table(text: &str, source: &Source<'_>) -> Result<Vec<Polyline>, Problem> {
 }
 
 fn in_geojson(text: &str, crs: &Crs, bounds: Bounds, source: &mut Source<'_>) -> Result<Vec<Polyline>, Problem> {
-    let limit = source.settings.max_items / 4;
-    if text.len() > limit.max(1 << 20) {
-        return Err(Problem::TooLarge { what: "bytes of GeoJSON", count: text.len() as u128, limit });
-    }
-    let (features, members) = match text.parse().map_err(Problem::decoding("GeoJSON"))? {
-        GeoJson::FeatureCollection(collection) => (collection.features, collection.foreign_members),
-        GeoJson::Feature(feature) => (vec![feature.clone()], feature.foreign_members),
-        GeoJson::Geometry(geometry) => (vec![Feature::from(geometry.clone())], geometry.foreign_members),
-    };
     let mut lines = Vec::new();
-    for (feature, number) in features.iter().zip(1..) {
-        let name =
-            ["route", "name", "id"].iter().find_map(|key| feature.property(key).filter(|value| !value.is_null()));
-        let name = name.map_or(number.to_string(), |name| name.as_str().map_or(name.to_string(), str::to_owned));
-        match points_of(feature).map_err(|reason| Problem::invalid(format!("feature {} {reason}", quote(&name))))? {
-            Some(points) => lines.push(Polyline { name, points }),
-            None => source.warn("left out the features that are no lines"),
+    for Shape { name, parts } in features::read(text, crs, bounds, source)? {
+        if parts.is_empty() || parts.iter().any(|part| part.kind != Kind::Line) {
+            source.warn("left out the features that are no lines");
+            continue;
         }
-    }
-    let named = members.as_ref().and_then(|members| members.get("crs")?.pointer("/properties/name")?.as_str());
-    into_system(lines, named.map(Crs::parse).transpose()?, crs, bounds)
-}
-
-/// The points of a line, or of several that join up.
-fn points_of(feature: &Feature) -> Result<Option<Vec<Position>>, &'static str> {
-    let parts = match feature.geometry.as_ref().map(|geometry| &geometry.value) {
-        Some(GeometryValue::LineString { coordinates }) => std::slice::from_ref(coordinates),
-        Some(GeometryValue::MultiLineString { coordinates }) => coordinates,
-        _ => return Ok(None),
-    };
-    let mut points: Vec<Position> = Vec::new();
-    for part in parts {
-        let part =
-            part.iter().map(|point| if let [x, y, ..] = *point.as_slice() { Some(Position::new(x, y)) } else { None });
-        let part: Vec<_> = part.collect::<Option<_>>().ok_or("has a point without x and y")?;
-        if points.last().is_some_and(|last| Some(last) != part.first()) {
-            return Err("has parts that do not join up");
+        let mut points: Vec<Position> = Vec::new();
+        for line in parts.into_iter().flat_map(|part| part.lines) {
+            if points.last().is_some_and(|last| Some(last) != line.first()) {
+                return Err(Problem::invalid(format!("feature {} has parts that do not join up", quote(&name))));
+            }
+            points.extend(line);
         }
-        points.extend(part);
+        lines.push(Polyline { name, points });
     }
-    Ok(Some(points))
-}
-
-/// Carries lines into the map's system, from the one that their file has `named` or that they seem to be in.
-fn into_system(lines: Vec<Polyline>, named: Option<Crs>, crs: &Crs, bounds: Bounds) -> Result<Vec<Polyline>, Problem> {
-    let touches_map =
-        |lines: &[Polyline]| lines.iter().flat_map(|line| &line.points).any(|&point| bounds.contains(point));
-    if !crs.is_known() || named.as_ref().is_some_and(|named| named.agrees_with(crs)) {
-        return Ok(lines);
-    }
-    let convert = named.clone().or(Crs::from_epsg(4326)).and_then(|own| own.converter_to(crs));
-    // A map may count its longitudes from 0 to 360.
-    let wrapped = |at: Position| {
-        Some(Position::new(at.x + 360.0, at.y)).filter(|&east| crs.is_angular() && bounds.contains(east)).unwrap_or(at)
-    };
-    let carried = convert.and_then(|convert| {
-        let carry = |line: &Polyline| {
-            Some(Polyline {
-                name: line.name.clone(),
-                points: line.points.iter().map(|&at| convert(at).map(wrapped)).collect::<Option<_>>()?,
-            })
-        };
-        lines.iter().map(carry).collect::<Option<Vec<_>>>()
-    });
-    match carried {
-        Some(carried) if named.is_some() || touches_map(&carried) || !touches_map(&lines) => Ok(carried),
-        _ if named.is_none() && touches_map(&lines) => Ok(lines),
-        _ => {
-            let reason = crs.why_not_wgs84().unwrap_or("they lie outside it");
-            Err(Problem::invalid(format!(
-                "its lines cannot be carried onto the map, as {reason}; give them in the map's own coordinates"
-            )))
-        }
-    }
+    Ok(lines)
 }

@@ -22,6 +22,9 @@ const DECAY: f32 = 0.004;
 const HAZARD: Schedule = Schedule { steps: 1500, rate: 0.002, pull: 0.5 };
 const RUNS: usize = 64;
 
+/// Ground with up to so many times the hazard of level ground counts as level, as a scan with a little noise should.
+const NEARLY_LEVEL: f32 = 2.0;
+
 /// Each pose is also learnt from this many others nearby, while that keeps the rows under the most.
 const COPIES: usize = 7;
 const MOST_ROWS: usize = 1_000_000;
@@ -92,7 +95,7 @@ impl Fit {
         let hazard = hazard::exposures(drives, reference_distance, patch_size).ok().map(|runs| {
             let runs = map_all(&runs, |run| run.map(|patch| standard(&features(patch).0)));
             let network = learn_hazard(&progress, &runs, &anchors.map(standard), &mut random).unscaled(&scaling);
-            let level = network.forward(&anchors.level).1;
+            let level = network.forward(&anchors.level).1 + NEARLY_LEVEL.ln();
             (Box::new(network), level)
         });
         Ok(Model { patch_size, reference_distance, progress: Box::new(progress.unscaled(&scaling)), hazard })

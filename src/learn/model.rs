@@ -33,7 +33,7 @@ pub struct Model {
     pub(super) reference_distance: f64,
     /// Its output is the logit of progress.
     pub(super) progress: Box<Network>,
-    /// The network for the logarithm of the hazard, and its output on level ground.
+    /// The network for the logarithm of the hazard, and its greatest output on level ground.
     pub(super) hazard: Option<(Box<Network>, f32)>,
 }
 

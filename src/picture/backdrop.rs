@@ -3,15 +3,17 @@
 use super::Overlay;
 use super::map::View;
 use super::svg::{Colour, Svg, blend, in_steps, round_step, survival_colour};
-use crate::terrain::{Bounds, Cell, HeightMap, OccupancyMap, Position, Units};
+use crate::terrain::{Bounds, Cell, HeightMap, Layer, OccupancyMap, Position, Units};
 
-/// Index 0 of every palette.
+/// Index 0 of a palette is for where there is nothing to show.
 const CLEAR: Colour = [255, 255, 255, 0];
+const MISSING: Colour = [222, 232, 242, 255];
 
 #[derive(Clone, Copy, Debug)]
 #[allow(clippy::large_enum_variant, reason = "there is one for each picture")]
 pub(super) enum Backdrop<'a> {
     Relief(&'a HeightMap),
+    Layer(&'a Layer),
     FloorPlan(&'a OccupancyMap),
     Streets(&'a [[Position; 2]], Units),
 }
@@ -25,6 +27,7 @@ impl Backdrop<'_> {
         };
         match *self {
             Self::Relief(map) => Some((map.grid().bounds(), map.grid().units())),
+            Self::Layer(layer) => Some((layer.grid().bounds(), layer.grid().units())),
             Self::FloorPlan(map) => {
                 // A map from SLAM is mostly unexplored margin.
                 let (grid, known) = (map.grid(), map.grid().cells().filter(|&cell| map.get(cell).is_some()));
@@ -41,6 +44,7 @@ impl Backdrop<'_> {
     pub fn draw(&self, svg: &mut Svg, view: &View) -> String {
         match *self {
             Self::Relief(map) => return relief(svg, view, map),
+            Self::Layer(layer) => return costs(svg, view, layer),
             Self::FloorPlan(map) => {
                 let mut palette = vec![[203, 208, 214, 255]];
                 palette.extend((0..=100).map(|percent| blend([255; 4], [45, 50, 58, 255], f64::from(percent) / 100.0)));
@@ -70,7 +74,7 @@ fn relief(svg: &mut Svg, view: &View, map: &HeightMap) -> String {
     let (step, cell) = (view.step(1.0 / DENSITY), map.grid().cell_size()[0].min(map.grid().cell_size()[1]));
     let span = (0.5 * cell / metres).max(1.0);
 
-    let mut palette = vec![[222, 232, 242, 255]];
+    let mut palette = vec![MISSING];
     palette.extend((0..64).map(|level| blend([72, 68, 64, 255], [253, 251, 245, 255], f64::from(level) / 63.0)));
     view.paint(svg, DENSITY, &palette, |at| {
         let height = |east: f64, north: f64| {
@@ -91,6 +95,22 @@ fn relief(svg: &mut Svg, view: &View, map: &HeightMap) -> String {
         1 + (63.0 * (0.27 + 0.58 * light.max(-0.2) + 0.2 * (here - low) / range - contour).clamp(0.0, 1.0)) as u8
     });
     format!("contours every {} m", in_steps(interval, interval))
+}
+
+/// Darker with cost, by rank, so that a few very dear cells do not pale the rest.
+fn costs(svg: &mut Svg, view: &View, layer: &Layer) -> String {
+    let grid = layer.grid();
+    let mut levels: Vec<f32> =
+        grid.cells().step_by(grid.len() / 20_000 * 2 + 1).filter_map(|cell| layer.get(cell)).collect();
+    levels.sort_by(f32::total_cmp);
+    levels.dedup();
+    let mut palette = vec![MISSING];
+    palette.extend((0..64).map(|level| blend([253, 251, 245, 255], [135, 128, 118, 255], f64::from(level) / 63.0)));
+    view.paint(svg, 1.25, &palette, |at| {
+        let rank = |cost| levels.partition_point(|&level| level < cost) * 63 / levels.len().saturating_sub(1).max(1);
+        grid.cell_under(grid.pixel(at)).and_then(|cell| layer.get(cell)).map_or(0, |cost| 1 + rank(cost).min(63) as u8)
+    });
+    format!("darker costs more in {}", layer.name())
 }
 
 impl Overlay<'_> {

@@ -1,7 +1,7 @@
 //! The table of routes, and the plot of their trade-off.
 
 use super::Picture;
-use super::svg::{Point, Svg, distance, hex, in_steps, round_step, survival_colour};
+use super::svg::{Point, Svg, distance, hex, in_steps, round_step};
 use crate::terrain::Track;
 
 pub(super) const WIDTH: f64 = 340.0;
@@ -9,18 +9,19 @@ const ROW: f64 = 23.0;
 const RULE: &str = r##"stroke="#222" stroke-linecap="butt""##;
 
 /// Draws the table, and returns where it ends.
-pub(super) fn table(svg: &mut Svg, [left, top]: Point, tracks: &[Track], numbered: &[usize], unit: &str) -> f64 {
+pub(super) fn table(svg: &mut Svg, [left, top]: Point, picture: &Picture<'_>, numbered: &[usize]) -> f64 {
+    let tracks = picture.tracks;
     let row = |svg: &mut Svg, y: f64, style: &str, cells: [String; 3]| {
         for (right, cell) in [150.0, 240.0, WIDTH - 4.0].into_iter().zip(cells) {
             svg.text([left + right, y], &format!(r#"text-anchor="end" {style}"#), &cell);
         }
     };
     svg.text([left + 2.0, top + 17.0], r#"font-weight="bold""#, "route");
-    row(svg, top + 17.0, r#"font-weight="bold""#, [format!("length{unit}"), "risk".into(), "survival".into()]);
+    row(svg, top + 17.0, r#"font-weight="bold""#, [picture.first_cost().into(), "risk".into(), "survival".into()]);
     let mut y = top + 28.0;
     for &index in numbered {
         let track = &tracks[index];
-        svg.badge([left + 18.0, y + 11.0], index, track.survival());
+        svg.badge([left + 18.0, y + 11.0], index, picture.colour(index));
         let survival = if track.survival() < 0.001 { "< 0.001".into() } else { format!("{:.3}", track.survival()) };
         row(svg, y + 15.5, "", [amount(track.length()), amount(track.risk()), survival]);
         y += ROW;
@@ -70,17 +71,11 @@ impl Axis {
 }
 
 /// Draws survival or risk against length.
-pub(super) fn plot(
-    svg: &mut Svg,
-    [left, top]: Point,
-    height: f64,
-    picture: &Picture<'_>,
-    numbered: &[usize],
-    unit: &str,
-) {
+pub(super) fn plot(svg: &mut Svg, [left, top]: Point, height: f64, picture: &Picture<'_>, numbered: &[usize]) {
     let (tracks, lengths) = (picture.tracks, Axis::new(picture.tracks.iter().map(Track::length)));
-    let (value, values, name): (fn(&Track) -> f64, _, _) = match picture.plots_risk {
-        true => (Track::risk, Axis::new(tracks.iter().map(Track::risk)), "risk = −ln survival"),
+    let (value, values, name): (fn(&Track) -> f64, _, _) = match picture.plots_risk.unwrap_or(!picture.has_survivors())
+    {
+        true => (Track::risk, Axis::new(tracks.iter().map(Track::risk)), "risk"),
         false => (Track::survival, Axis { low: -0.05, high: 1.07, step: 0.2 }, "survival"),
     };
     let indent = 26.0 + 6.5 * values.ticks().map(|tick| in_steps(tick, values.step).len()).max().unwrap_or(1) as f64;
@@ -99,16 +94,13 @@ pub(super) fn plot(
     for tick in values.ticks() {
         svg.text([west - 6.0, y(tick) + 4.0], r#"font-size="11" text-anchor="end""#, &in_steps(tick, values.step));
     }
-    svg.text([west.midpoint(east), south + 35.0], r#"text-anchor="middle""#, &format!("length{unit}"));
+    svg.text([west.midpoint(east), south + 35.0], r#"text-anchor="middle""#, picture.first_cost());
     svg.text([-north.midpoint(south), left + 10.0], r#"text-anchor="middle" transform="rotate(-90)""#, name);
 
     let points: Vec<Point> = tracks.iter().map(|track| [x(track.length()), y(value(track))]).collect();
     svg.lines([&points], r##"stroke="#888" stroke-width="1.2""##);
-    for (track, [x, y]) in tracks.iter().zip(&points) {
-        svg.element(format_args!(
-            r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.6" fill="{}"/>"#,
-            hex(survival_colour(track.survival()))
-        ));
+    for (index, [x, y]) in points.iter().enumerate() {
+        svg.element(format_args!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.6" fill="{}"/>"#, hex(picture.colour(index))));
     }
     // A number sits on its point or, where that is taken, nearby on a leader.
     let mut badges: Vec<Point> = Vec::new();
@@ -137,5 +129,5 @@ pub(super) fn plot(
         svg.lines([[[x, y], spot]], r##"stroke="#888" stroke-width="0.7""##);
         badges.push(spot);
     }
-    numbered.iter().zip(badges).for_each(|(&index, spot)| svg.badge(spot, index, tracks[index].survival()));
+    numbered.iter().zip(badges).for_each(|(&index, spot)| svg.badge(spot, index, picture.colour(index)));
 }

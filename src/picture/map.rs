@@ -66,9 +66,8 @@ pub(super) fn draw(svg: &mut Svg, view: &View, picture: &Picture<'_>, numbered: 
 
     let lines = picture.tracks.iter().map(|track| track.line().map(|(position, _)| view.point(position)).collect());
     let lines: Vec<Vec<Point>> = lines.collect();
-    let stroke = |index: usize, width: f64| {
-        format!(r#"stroke="{}" stroke-width="{width}""#, hex(survival_colour(picture.tracks[index].survival())))
-    };
+    let stroke =
+        |index: usize, width: f64| format!(r#"stroke="{}" stroke-width="{width}""#, hex(picture.colour(index)));
     for (index, line) in lines.iter().enumerate().filter(|(index, _)| !numbered.contains(index)) {
         svg.lines([line], &stroke(index, 0.7));
     }
@@ -82,9 +81,13 @@ pub(super) fn draw(svg: &mut Svg, view: &View, picture: &Picture<'_>, numbered: 
         svg.lines(arrowheads(&picture.tracks[index], view), r##"stroke="#222" stroke-width="1.3""##);
     }
 
-    let start = picture.start.map(|start| view.point(start)).or(lines.first().and_then(|line| line.first().copied()));
-    let goal = lines.first().and_then(|line| line.last().copied());
-    let mut taken: Vec<Point> = start.into_iter().chain(goal).collect();
+    let mut marks: Vec<_> = picture.marks.iter().map(|&(at, name)| (view.point(at), name)).collect();
+    if let Some(line) = lines.first() {
+        let is_marked = marks.iter().any(|mark| mark.1 == "start");
+        marks.extend(line.first().filter(|_| !is_marked).map(|&start| (start, "start")));
+        marks.extend(line.last().map(|&goal| (goal, "goal")));
+    }
+    let mut taken: Vec<Point> = marks.iter().map(|mark| mark.0).collect();
     for &index in numbered {
         let others: Vec<_> =
             numbered.iter().filter(|&&other| other != index).flat_map(|&other| along(&lines[other])).collect();
@@ -98,13 +101,11 @@ pub(super) fn draw(svg: &mut Svg, view: &View, picture: &Picture<'_>, numbered: 
         if let Some((_, best)) =
             along(&lines[index]).map(|point| (merit(&point), point)).max_by(|a, b| a.0.total_cmp(&b.0))
         {
-            svg.badge(best, index, picture.tracks[index].survival());
+            svg.badge(best, index, picture.colour(index));
             taken.push(best);
         }
     }
-    for (point, name, fill) in [(start, "start", "white"), (goal, "goal", "#222")] {
-        point.into_iter().for_each(|point| end_mark(svg, view, point, name, fill));
-    }
+    marks.into_iter().for_each(|(point, name)| end_mark(svg, view, point, name));
     footer(svg, view, &note, picture.overlay.map(|overlay| overlay.label))
 }
 
@@ -138,8 +139,8 @@ fn along(line: &[Point]) -> impl Iterator<Item = Point> {
     })
 }
 
-fn end_mark(svg: &mut Svg, view: &View, [x, y]: Point, name: &str, fill: &str) {
-    let rim = if fill == "white" { "#222" } else { "white" };
+fn end_mark(svg: &mut Svg, view: &View, [x, y]: Point, name: &str) {
+    let (fill, rim) = if name == "goal" { ("#222", "white") } else { ("white", "#222") };
     svg.element(format_args!(
         r#"<circle cx="{x:.1}" cy="{y:.1}" r="6" fill="{fill}" stroke="{rim}" stroke-width="2"/>"#
     ));

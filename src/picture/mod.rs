@@ -7,8 +7,8 @@ mod svg;
 
 use self::backdrop::Backdrop;
 use self::map::View;
-use self::svg::Svg;
-use crate::terrain::{Grid, HeightMap, Lattice, OccupancyMap, Position, Track, Units};
+use self::svg::{Colour, Svg, blend, survival_colour};
+use crate::terrain::{Grid, HeightMap, Lattice, Layer, OccupancyMap, Position, Track, Units};
 
 const MARGIN: f64 = 20.0;
 
@@ -40,9 +40,10 @@ pub struct Picture<'a> {
     backdrop: Option<Backdrop<'a>>,
     overlay: Option<Overlay<'a>>,
     barred: Option<&'a Lattice>,
-    start: Option<Position>,
+    /// Starts and stops, each with its word.
+    marks: Vec<(Position, &'static str)>,
     tracks: &'a [Track],
-    plots_risk: bool,
+    plots_risk: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -73,6 +74,11 @@ impl<'a> Picture<'a> {
         Self { backdrop: Some(Backdrop::FloorPlan(map)), ..self }
     }
 
+    /// Draws a layer, darker where it costs more.
+    pub fn layer(self, layer: &'a Layer) -> Self {
+        Self { backdrop: Some(Backdrop::Layer(layer)), ..self }
+    }
+
     /// Draws the edges of a graph.
     pub fn streets(self, segments: &'a [[Position; 2]], units: Units) -> Self {
         Self { backdrop: Some(Backdrop::Streets(segments, units)), ..self }
@@ -98,8 +104,15 @@ impl<'a> Picture<'a> {
     }
 
     /// Marks a start. Tracks mark their own.
-    pub fn start(self, start: Position) -> Self {
-        Self { start: Some(start), ..self }
+    pub fn start(mut self, start: Position) -> Self {
+        self.marks.push((start, "start"));
+        self
+    }
+
+    /// Marks a stop on the way.
+    pub fn stop(mut self, stop: Position) -> Self {
+        self.marks.push((stop, "stop"));
+        self
     }
 
     /// The routes, by rising length.
@@ -107,9 +120,31 @@ impl<'a> Picture<'a> {
         Self { tracks, ..self }
     }
 
-    /// Plots risk against length, in place of survival. That tells apart routes whose survival is next to none.
-    pub fn plot_risk(self) -> Self {
-        Self { plots_risk: true, ..self }
+    /// Whether to plot risk against length, in place of survival. By default it does so where no route has a survival
+    /// of 0.001.
+    pub fn plot_risk(self, plots_risk: bool) -> Self {
+        Self { plots_risk: Some(plots_risk), ..self }
+    }
+
+    fn has_survivors(&self) -> bool {
+        self.tracks.iter().any(|track| track.survival() >= 0.001)
+    }
+
+    /// A risk layer may hold any second cost. Where that leaves no survival to speak of, routes go from violet to teal.
+    fn colour(&self, index: usize) -> Colour {
+        if self.has_survivors() || self.barred.is_none_or(|lattice| lattice.layers()[1].is_none()) {
+            return survival_colour(self.tracks[index].survival());
+        }
+        blend([150, 40, 170, 255], [0, 140, 150, 255], index as f64 / (self.tracks.len() - 1).max(1) as f64)
+    }
+
+    /// What to call the first cost. A graph file's lengths are in whatever unit it likes.
+    fn first_cost(&self) -> &'static str {
+        match self.tracks.first() {
+            Some(track) if track.metres().is_some() => "cost",
+            Some(track) if track.names().is_empty() => "length (m)",
+            _ => "length",
+        }
     }
 
     /// The text of the SVG file.
@@ -128,13 +163,11 @@ impl<'a> Picture<'a> {
         let [mut right, mut bottom] =
             view.as_ref().map_or([0.0, top], |view| map::draw(&mut svg, view, self, &numbered));
         if !self.tracks.is_empty() {
-            // A graph file's lengths are in whatever unit it likes.
-            let unit = if self.tracks[0].names().is_empty() { " (m)" } else { "" };
             let left = right + 1.5 * MARGIN;
-            let table_end = chart::table(&mut svg, [left, top], self.tracks, &numbered, unit);
+            let table_end = chart::table(&mut svg, [left, top], self, &numbered);
             let corner = if view.is_some() { [left, table_end + MARGIN] } else { [left + chart::WIDTH + MARGIN, top] };
             let height = if view.is_some() { (bottom - corner[1]).clamp(240.0, 360.0) } else { 300.0 };
-            chart::plot(&mut svg, corner, height, self, &numbered, unit);
+            chart::plot(&mut svg, corner, height, self, &numbered);
             (right, bottom) = (corner[0] + chart::WIDTH, bottom.max(table_end).max(corner[1] + height));
         }
         svg.finish([right.max(300.0) + MARGIN, bottom + MARGIN / 2.0], self.title)

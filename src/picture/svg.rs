@@ -38,8 +38,8 @@ impl Svg {
     }
 
     /// A route's number, on a disc of its colour.
-    pub fn badge(&mut self, [x, y]: Point, index: usize, survival: f64) {
-        let (number, fill) = ((index + 1).to_string(), hex(survival_colour(survival)));
+    pub fn badge(&mut self, [x, y]: Point, index: usize, colour: Colour) {
+        let (number, fill) = ((index + 1).to_string(), hex(colour));
         let radius = 9.0 + 2.0 * number.len().saturating_sub(2) as f64;
         self.element(format_args!(
             r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="{fill}" stroke="white" stroke-width="1.5"/>"#

@@ -12,6 +12,8 @@ pub(super) struct Answer {
     pub paths: Vec<Path>,
     pub stopped: Option<Stop>,
     pub suboptimality: Option<f64>,
+    /// If one was asked for: its nodes, each with its excess.
+    pub corridor: Vec<(u32, f64)>,
 }
 
 impl Answer {
@@ -20,7 +22,7 @@ impl Answer {
         let Hull { vertices: mut paths, interior, .. } = hull;
         paths.retain(|path| fits(path.totals, limits));
         paths.extend(interior);
-        Self { paths, stopped, suboptimality: None }
+        Self { paths, stopped, ..Self::default() }
     }
 
     /// The routes found inside a window, with a bound on how much better any there could be.

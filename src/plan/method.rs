@@ -5,15 +5,20 @@ use super::hull::{Findings, Hull, Parallel, on_one_thread};
 use super::prune::{keep_best, keep_undominated, keep_vertices};
 use super::window::Frame;
 use super::zone::Zone;
-use super::{ends, label_search};
+use super::{corridor, ends, label_search};
 use crate::Error;
 use crate::cost::{Arithmetic, Totals, fits};
-use crate::search::{Gap, Halt, Network, Objective, Search};
+use crate::search::{Gap, Halt, Network, Objective, Search, Weights};
 
 /// A question whose answer is a set of routes.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Query {
     Best(Objective),
+    Corridor {
+        objective: Objective,
+        weights: Weights,
+        excess: f64,
+    },
     Hull {
         eps: f64,
         eta: f64,
@@ -36,7 +41,7 @@ impl Query {
     /// Whether it can need memory out of all proportion to the graph.
     pub fn is_exponential(self, sums: [Arithmetic; 2]) -> bool {
         match self {
-            Self::Best(_) => false,
+            Self::Best(_) | Self::Corridor { .. } => false,
             Self::Hull { frame, .. } => !frame.is_open(sums),
             Self::Front { .. } | Self::Budget { .. } => true,
         }
@@ -46,6 +51,7 @@ impl Query {
     pub fn answer<N: Network>(self, search: &mut Search<'_, N>, threads: Parallel<'_, N>) -> Result<Answer, Error> {
         match self {
             Self::Best(objective) => best(search, objective),
+            Self::Corridor { objective, weights, excess } => corridor::around_best(search, objective, weights, excess),
             Self::Hull { eps, eta, frame } => approximate_hull(search, threads, frame, eps, eta),
             Self::Front { eps, eta, frame } => approximate_front(search, frame, eps, eta),
             Self::Budget { cost, limit, asked } => within_budget(search, cost, limit, asked),
@@ -94,7 +100,7 @@ fn approximate_hull<N: Network>(
 }
 
 /// Whether the routes of a pair that lie inside `limits` stand for all between them that do.
-fn is_close(sums: [Arithmetic; 2], [a, b]: [Totals; 2], limits: Totals, eps: f64) -> bool {
+pub(super) fn is_close(sums: [Arithmetic; 2], [a, b]: [Totals; 2], limits: Totals, eps: f64) -> bool {
     let (a_serves, b_serves) = (sums[1].within(a[1], b[1], eps), sums[0].within(b[0], a[0], eps));
     match (fits(a, limits), fits(b, limits)) {
         (true, true) => a_serves && b_serves,

@@ -3,6 +3,7 @@
 //! A [`Trip`] checks its arguments, [`request`] picks a network, and hands it to [`method`], where each question is one function.
 
 mod answer;
+mod corridor;
 mod ends;
 mod goal;
 mod hull;
@@ -18,6 +19,8 @@ mod reach;
 mod reach_search;
 mod request;
 mod route;
+mod stages;
+mod stops;
 #[cfg(feature = "serde")]
 mod stored;
 #[cfg(feature = "threads")]
@@ -27,6 +30,7 @@ mod upper_bounds;
 mod window;
 mod zone;
 
+pub use self::corridor::Corridor;
 pub use self::goal::Goal;
 pub use self::once::{approximate_pareto_hull, pareto_front, pareto_hull};
 pub use self::planner::{OwningPlanner, Planner, SharingPlanner};

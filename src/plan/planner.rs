@@ -45,7 +45,7 @@ pub type SharingPlanner<G, C1, C2> = Planner<'static, G, C1, C2, Arc<G>>;
 
 /// All that a planner keeps but its graph.
 pub(super) struct Workspace<G: Graph<C1, C2>, C1: Cost, C2: Cost> {
-    limits: Limits,
+    pub limits: Limits,
     pub preparation: Option<Arc<Preparation<G, C1, C2>>>,
     preparation_stopped: Option<Stop>,
     pub cache: EdgeCache<G, C1, C2>,
@@ -174,7 +174,7 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
         self.workspace.preparation_stopped
     }
 
-    /// A query from any of `sources`, which can also take a [window](Trip::window) and a
+    /// A query from any of `sources`, which can also take a [window](Trip::window), [stops](Trip::via) and a
     /// [lower bound](Trip::lower_bound). Each route starts at the source that suits it best.
     pub fn trip(
         &mut self,
@@ -316,7 +316,7 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
 }
 
 impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Workspace<G, C1, C2> {
-    fn new() -> Self {
+    pub fn new() -> Self {
         Self {
             limits: Limits::default(),
             preparation: None,

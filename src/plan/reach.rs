@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use std::sync::OnceLock;
 
 use super::route::{Route, costs};
-use crate::cost::{Summable, Totals};
+use crate::cost::{Arithmetic, Totals};
 use crate::graph::NodeMap;
 use crate::{Cost, Error, Stop};
 
@@ -62,8 +62,14 @@ impl<N, E, C1, C2> Reach<N, E, C1, C2> {
 impl<N: Copy + Eq + Hash + Debug, E: Copy, C1: Cost, C2: Cost> Reach<N, E, C1, C2> {
     /// Every node reached, with its survival `exp(-c2)`, in no set order.
     pub fn survivals(&self) -> impl ExactSizeIterator<Item = (N, f64)> {
-        let entries = self.safest.iter().map(|&place| &self.entries[place as usize]);
-        entries.map(|entry| (entry.node, (-C2::Number::ARITHMETIC.in_units(entry.totals[1])).exp()))
+        self.totals().map(|(node, [_, risk])| (node, (-risk).exp()))
+    }
+
+    /// Every node reached, with the two costs of its safest route as floats, in no set order.
+    pub fn totals(&self) -> impl ExactSizeIterator<Item = (N, [f64; 2])> {
+        let (sums, entries) =
+            (Arithmetic::of::<C1, C2>(), self.safest.iter().map(|&place| &self.entries[place as usize]));
+        entries.map(move |entry| (entry.node, [0, 1].map(|i| sums[i].in_units(entry.totals[i]))))
     }
 
     /// The costs of the safest route to `node`.

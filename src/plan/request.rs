@@ -3,8 +3,8 @@
 use super::hull::{Parallel, on_one_thread};
 use super::method::Query;
 use super::planner::{Workspace, check_nodes, index_bound};
-use super::trip::{Destination, LowerBound, Planned};
-use super::{Routes, Trip};
+use super::trip::{Destination, LowerBound, WithCorridor};
+use super::{Corridor, Routes, Trip};
 use crate::cost::{Arithmetic, Summable, Total, Totals};
 use crate::search::{Buffers, Explorer, InPlace, Landmarks, Meter, Names, Network, SINK, Search, TileNames, Tiled};
 use crate::{Cost, Error, Graph};
@@ -25,7 +25,7 @@ const MOST_GUIDED_TARGETS: usize = 32;
 
 impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'_, G, C1, C2> {
     /// Picks the network that suits the graph, and asks it.
-    pub(super) fn ask(self, query: Query) -> Planned<G, C1, C2> {
+    pub(super) fn ask_directly(self, query: Query) -> WithCorridor<G, C1, C2> {
         let Self { graph, workspace, sources, destination, lower_bound, .. } = self;
         let (targets, is_goal) = match &destination {
             Destination::Targets(goal) => (goal.targets(), None),
@@ -37,10 +37,12 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'_, G, C1, C2> {
         }
 
         let bound = index_bound(graph)?;
-        let stored = (G::IN_PLACE || G::TILED || workspace.preparation.is_some()) && is_goal.is_none();
+        // Shortcuts would bypass nodes of a corridor.
+        let is_prepared = workspace.preparation.is_some() && !matches!(query, Query::Corridor { .. });
+        let stored = (G::IN_PLACE || G::TILED || is_prepared) && is_goal.is_none();
         let meter = workspace.start(query.is_exponential(Arithmetic::of::<C1, C2>()) || bound.is_none(), stored);
         let Workspace { preparation, cache, buffers, .. } = workspace;
-        let preparation = preparation.as_deref().filter(|_| stored);
+        let preparation = preparation.as_deref().filter(|_| stored && is_prepared);
         let landmarks = preparation.map(|preparation| &preparation.landmarks);
         let request = Request { graph, sources: &sources, targets, lower_bound, landmarks, query, meter, buffers };
 
@@ -86,7 +88,7 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Request<'_, G, C1, C2> {
         net: &N,
         names: &impl Names<G::Node, G::Edge>,
         threads: Parallel<'_, N>,
-    ) -> Planned<G, C1, C2> {
+    ) -> WithCorridor<G, C1, C2> {
         let Self { graph, sources, targets, lower_bound, landmarks, query, meter, buffers } = self;
         let starts = names.numbers(sources)?;
         let goals = if targets.is_empty() { vec![SINK] } else { names.numbers(targets)? };
@@ -119,13 +121,19 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Request<'_, G, C1, C2> {
         if answer.paths.is_empty() && answer.stopped.is_none() {
             return Err(Error::no_route(sources, targets));
         }
-        Routes::new(net, names, answer, search.searches, search.meter)
+        let real_nodes = answer.corridor.iter().filter(|node| !targets.is_empty() || node.0 != SINK);
+        let nodes = real_nodes.map(|&(node, excess)| Ok((names.node(node)?, excess))).collect::<Result<_, Error>>()?;
+        Ok(Corridor { best: Routes::new(net, names, answer, search.searches, search.meter)?, nodes })
     }
 }
 
 /// The graph's own lower bound to the nearest target.
 #[inline]
-fn graph_bound<G: Graph<C1, C2>, C1: Cost, C2: Cost>(graph: &G, node: G::Node, targets: &[G::Node]) -> Totals {
+pub(super) fn graph_bound<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
+    graph: &G,
+    node: G::Node,
+    targets: &[G::Node],
+) -> Totals {
     let bounds = targets.iter().map(|&to| graph.lower_bound(node, to).map_or([0; 2], valid_totals));
     bounds.reduce(|x, y| [x[0].min(y[0]), x[1].min(y[1])]).unwrap_or_default()
 }

@@ -70,6 +70,10 @@ impl<N, E, C1: Cost, C2: Cost> Route<N, E, C1, C2> {
     }
 }
 
+pub(super) fn totals_of<N, E, C1: Cost, C2: Cost>(route: &Route<N, E, C1, C2>) -> Totals {
+    [total(route.costs.0), total(route.costs.1)]
+}
+
 /// Turns totals back into the user's types.
 pub(super) fn costs<C1: Cost, C2: Cost>(totals: Totals) -> Result<(C1, C2), Error> {
     let c1 = C1::Number::from_total(totals[0]).ok_or(Error::Overflow { cost: 1 })?;
@@ -99,7 +103,7 @@ impl<N, E, C1: Cost, C2: Cost> Routes<N, E, C1, C2> {
         searches: usize,
         mut meter: Meter,
     ) -> Result<Self, Error> {
-        let Answer { paths, mut stopped, mut suboptimality } = answer;
+        let Answer { paths, mut stopped, mut suboptimality, .. } = answer;
         let (mut totals, mut routes): (Vec<_>, _) = (paths.iter().map(|path| path.totals).collect(), Vec::new());
         meter.grant_grace(GRACE);
         meter.held = 0;
@@ -118,6 +122,29 @@ impl<N, E, C1: Cost, C2: Cost> Routes<N, E, C1, C2> {
             route.strategies = strategies;
         }
         Ok(Self { routes, searches, stopped, suboptimality })
+    }
+
+    /// Sorted routes that were put together from those of other queries.
+    pub(super) fn from_parts(
+        mut routes: Vec<Route<N, E, C1, C2>>,
+        searches: usize,
+        stopped: Option<Stop>,
+        suboptimality: Option<f64>,
+    ) -> Self {
+        let ranges = strategies(Arithmetic::of::<C1, C2>(), &routes.iter().map(totals_of).collect::<Vec<_>>());
+        routes.iter_mut().zip(ranges).for_each(|(route, range)| route.strategies = range);
+        Self { routes, searches, stopped, suboptimality }
+    }
+
+    pub(super) fn map_nodes<M>(self, convert: impl Fn(N) -> M) -> Routes<M, E, C1, C2> {
+        let Self { routes, searches, stopped, suboptimality } = self;
+        let converted = |Route { nodes, edges, costs, strategies }: Route<N, E, C1, C2>| Route {
+            nodes: nodes.into_iter().map(&convert).collect(),
+            edges,
+            costs,
+            strategies,
+        };
+        Routes { routes: routes.into_iter().map(converted).collect(), searches, stopped, suboptimality }
     }
 
     /// How many weights were searched, the two ends included.

@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::method::Query;
 use super::planner::Workspace;
+use super::stops::Stops;
 use super::window::limit;
-use super::{Goal, Routes, Window};
+use super::{Corridor, Goal, Routes, Window};
 use crate::cost::{Arithmetic, Summable, total};
 use crate::search::{Objective, Weights};
 use crate::{Cost, Error, Graph};
@@ -13,6 +14,10 @@ use crate::{Cost, Error, Graph};
 /// The result of a query for routes.
 pub(super) type Planned<G, C1, C2> =
     Result<Routes<<G as Graph<C1, C2>>::Node, <G as Graph<C1, C2>>::Edge, C1, C2>, Error>;
+
+/// The same, with any corridor around them.
+pub(super) type WithCorridor<G, C1, C2> =
+    Result<Corridor<<G as Graph<C1, C2>>::Node, <G as Graph<C1, C2>>::Edge, C1, C2>, Error>;
 
 /// Where routes may end.
 pub(super) enum Destination<'p, N> {
@@ -46,6 +51,7 @@ pub struct Trip<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
     pub(super) sources: Vec<G::Node>,
     pub(super) destination: Destination<'p, G::Node>,
     pub(super) lower_bound: Option<LowerBound<'p, G::Node, C1, C2>>,
+    pub(super) stops: Option<Stops<'p, G, C1, C2>>,
     window: Window<C1, C2>,
 }
 
@@ -57,7 +63,7 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
         destination: Destination<'p, G::Node>,
     ) -> Self {
         let sources = sources.into_iter().collect();
-        Self { graph, workspace, sources, destination, lower_bound: None, window: Window::new() }
+        Self { graph, workspace, sources, destination, lower_bound: None, stops: None, window: Window::new() }
     }
 
     /// Keeps the hull or the front to the routes inside `window`.
@@ -84,12 +90,33 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
     /// As there. It takes no window.
     pub fn best(self, k: f64) -> Planned<G, C1, C2> {
         self.refuse_window()?;
-        self.ask(Query::Best(match k {
-            0.0 => Objective::First,
-            1.0 => Objective::Second,
-            0.0..1.0 => Objective::Weighted(Weights::strategy(Arithmetic::of::<C1, C2>(), k)),
-            _ => return Err(Error::argument("k", k, "from 0 to 1")),
-        }))
+        self.ask(Query::Best(strategy::<C1, C2>(k)?))
+    }
+
+    /// The [best](Self::best) route for `k`, and every node from which a way back to a source and on to the goal
+    /// weighs at most `1 + excess` times as much. Those weights are good to about five digits.
+    ///
+    /// ```
+    /// use pareto_hull::{CompactGraph, Planner};
+    ///
+    /// let ways = [(0, 1, 100, 0), (0, 2, 104, 0), (0, 3, 120, 0), (1, 4, 0, 0), (2, 4, 0, 0), (3, 4, 0, 0)];
+    /// let corridor = Planner::new(&CompactGraph::new(5, ways)?).trip([0], 4).corridor(0.0, 0.05)?;
+    /// assert!(corridor.nodes().len() == 4 && corridor.nodes().iter().all(|&(node, _)| node != 3));
+    /// # Ok::<(), pareto_hull::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::best`]. It takes no stops, and `excess` must be finite, and zero or more.
+    pub fn corridor(self, k: f64, excess: f64) -> WithCorridor<G, C1, C2> {
+        self.refuse_window()?;
+        if let Some(stops) = &self.stops {
+            return Err(Error::argument("the number of stops", stops.places.len(), "zero for a corridor"));
+        }
+        if !(0.0..f64::INFINITY).contains(&excess) {
+            return Err(Error::argument("the excess", excess, "finite, and zero or more"));
+        }
+        let (objective, weights) = (strategy::<C1, C2>(k)?, Weights::strategy(Arithmetic::of::<C1, C2>(), k));
+        self.ask_directly(Query::Corridor { objective, weights, excess })
     }
 
     /// See [`pareto_hull`](crate::pareto_hull()).
@@ -151,11 +178,27 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
         self.ask(Query::Budget { cost, limit, asked: C::Number::ARITHMETIC.in_units(total(budget)) })
     }
 
+    pub(super) fn ask(mut self, query: Query) -> Planned<G, C1, C2> {
+        match self.stops.take() {
+            Some(stops) => (stops.plan)(self, &stops.places, query),
+            None => Ok(self.ask_directly(query)?.best),
+        }
+    }
+
     fn refuse_window(&self) -> Result<(), Error> {
         if self.window.frame()?.is_open(Arithmetic::of::<C1, C2>()) {
             return Ok(());
         }
         Err(Error::argument("the window", self.window, "left out, but for the hull and the front"))
+    }
+}
+
+fn strategy<C1: Cost, C2: Cost>(k: f64) -> Result<Objective, Error> {
+    match k {
+        0.0 => Ok(Objective::First),
+        1.0 => Ok(Objective::Second),
+        0.0..1.0 => Ok(Objective::Weighted(Weights::strategy(Arithmetic::of::<C1, C2>(), k))),
+        _ => Err(Error::argument("k", k, "from 0 to 1")),
     }
 }
 

@@ -9,6 +9,7 @@ use crate::{Route, Stop};
 #[derive(Clone, Debug)]
 pub struct Plan<'r> {
     pub(super) found: Found<'r>,
+    pub(super) stops: Vec<Position>,
     pub(super) stopped: Option<Stop>,
     pub(super) suboptimality: Option<f64>,
 }
@@ -46,6 +47,11 @@ impl Plan<'_> {
         }
     }
 
+    /// Where the stops on the way lie, if they have positions.
+    pub fn stops(&self) -> &[Position] {
+        &self.stops
+    }
+
     /// See [`Routes::stopped`](crate::Routes::stopped).
     pub fn stopped(&self) -> Option<Stop> {
         self.stopped
@@ -81,6 +87,20 @@ pub struct Coverage<'r> {
     pub survivals: Vec<(u32, f64)>,
     /// On a map, the same as a raster.
     pub survival: Option<NodeRaster>,
-    /// On a map, where the starts lie.
+    /// On a map, the first cost of the safest route to each node.
+    pub length: Option<NodeRaster>,
+    /// On a map, the risk of that route.
+    pub risk: Option<NodeRaster>,
+    /// Where the starts lie, if they have positions.
     pub starts: Vec<Position>,
+}
+
+/// The ground that the nearly best routes for one weighting pass.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Corridor<'r> {
+    /// The best route, and the limit that stopped the search.
+    pub plan: Plan<'r>,
+    /// By how many percent the best route through each node exceeds it. NaN outside the corridor.
+    pub percent: NodeRaster,
 }

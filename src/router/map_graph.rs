@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::RouterError;
-use crate::terrain::{Lattice, LazyTerrainGraph, Node, Stance, TerrainGraph, Track, TurningGraph};
+use crate::terrain::{KnightGraph, Lattice, LazyTerrainGraph, Node, Stance, TerrainGraph, Track, TurningGraph};
 use crate::{Graph, Limits, RiskEstimator, Route, Stop};
 
 /// A height map, which is scored as searches reach it.
 pub(super) type Ground = LazyTerrainGraph<Arc<dyn RiskEstimator>>;
+
+pub(super) type Knighted = KnightGraph<Arc<dyn RiskEstimator>>;
 
 pub(super) type Turned = TurningGraph<Arc<dyn RiskEstimator>>;
 
@@ -33,9 +35,6 @@ pub(super) trait MapGraph: Graph<f64, f64, Node: Send + Sync, Edge: Send + Sync>
         None
     }
 
-    #[cfg(feature = "pictures")]
-    fn heights(&self) -> Option<&crate::terrain::HeightMap>;
-
     fn track(&self, route: &MapRoute<Self>, simplify: bool) -> Result<Track, RouterError>;
 
     fn probabilities(&self, heading: u8, limits: &Limits) -> Result<(Vec<f32>, Option<Stop>), RouterError>;
@@ -58,18 +57,34 @@ impl MapGraph for Ground {
         Some(self.straightened(route))
     }
 
-    #[cfg(feature = "pictures")]
-    fn heights(&self) -> Option<&crate::terrain::HeightMap> {
-        Some(self.map())
-    }
-
     fn track(&self, route: &Route<Node, u8, f64, f64>, simplify: bool) -> Result<Track, RouterError> {
         Ok(if simplify { self.simplify(route)? } else { self.lattice().track(route) })
     }
 
     fn probabilities(&self, heading: u8, limits: &Limits) -> Result<(Vec<f32>, Option<Stop>), RouterError> {
-        let stopped = self.score_all(limits)?;
-        Ok((self.probability_raster(heading), stopped))
+        all_probabilities(self, heading, limits)
+    }
+}
+
+impl MapGraph for Knighted {
+    fn lattice(&self) -> &Lattice {
+        self.lattice()
+    }
+
+    fn nodes_on(&self, node: Node, _: Option<f64>) -> Vec<Node> {
+        vec![node]
+    }
+
+    fn node_under(&self, node: Node) -> Node {
+        node
+    }
+
+    fn track(&self, route: &MapRoute<Self>, simplify: bool) -> Result<Track, RouterError> {
+        Ok(if simplify { self.simplify(route)? } else { self.lattice().track(route) })
+    }
+
+    fn probabilities(&self, heading: u8, limits: &Limits) -> Result<(Vec<f32>, Option<Stop>), RouterError> {
+        all_probabilities(&self.without_knights()?, heading, limits)
     }
 }
 
@@ -84,11 +99,6 @@ impl MapGraph for TerrainGraph {
 
     fn node_under(&self, node: Node) -> Node {
         node
-    }
-
-    #[cfg(feature = "pictures")]
-    fn heights(&self) -> Option<&crate::terrain::HeightMap> {
-        None
     }
 
     fn track(&self, route: &Route<Node, u8, f64, f64>, simplify: bool) -> Result<Track, RouterError> {
@@ -117,11 +127,6 @@ impl MapGraph for Turned {
         Some(self.for_trip(starts, goals))
     }
 
-    #[cfg(feature = "pictures")]
-    fn heights(&self) -> Option<&crate::terrain::HeightMap> {
-        Some(self.map())
-    }
-
     fn track(&self, route: &MapRoute<Self>, simplify: bool) -> Result<Track, RouterError> {
         if simplify {
             Err(RouterError::unsupported("a route with planned turns cannot be simplified"))
@@ -131,8 +136,15 @@ impl MapGraph for Turned {
     }
 
     fn probabilities(&self, heading: u8, limits: &Limits) -> Result<(Vec<f32>, Option<Stop>), RouterError> {
-        let plain = self.without_turning()?;
-        let stopped = plain.score_all(limits)?;
-        Ok((plain.probability_raster(heading), stopped))
+        all_probabilities(&self.without_turning()?, heading, limits)
     }
+}
+
+fn all_probabilities(
+    graph: &LazyTerrainGraph<impl RiskEstimator>,
+    heading: u8,
+    limits: &Limits,
+) -> Result<(Vec<f32>, Option<Stop>), RouterError> {
+    let stopped = graph.score_all(limits)?;
+    Ok((graph.probability_raster(heading), stopped))
 }

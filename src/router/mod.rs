@@ -29,7 +29,7 @@ mod terrain;
 
 use std::path::{Path, PathBuf};
 
-pub use self::answer::{Coverage, NodeRaster, Plan};
+pub use self::answer::{Corridor, Coverage, NodeRaster, Plan};
 pub use self::error::RouterError;
 use self::open::Spaces;
 pub use self::place::Place;
@@ -53,6 +53,7 @@ macro_rules! on_space {
     ($spaces:expr, |$space:ident| $work:expr) => {
         match $spaces {
             Spaces::Ground($space) => $work,
+            Spaces::Knights($space) => $work,
             Spaces::Turning($space) => $work,
             Spaces::Stack($space) => $work,
             Spaces::Integers($space) => $work,
@@ -76,6 +77,15 @@ impl Router {
     /// As [`Self::open`].
     pub fn on_map(map: HeightMap, setup: &Setup) -> Result<Self, RouterError> {
         open::Opening::new(setup).map(map)
+    }
+
+    /// Plans on level ground by the setup's [cost](Setup::cost_raster) and [risk](Setup::risk_raster) rasters alone,
+    /// with a node on each cell of the first. So does [`Self::open`] without any path.
+    ///
+    /// # Errors
+    /// As [`Self::open`], and [`RouterError::Unsupported`] without a raster.
+    pub fn on_layers(setup: &Setup) -> Result<Self, RouterError> {
+        open::Opening::new(setup).layers_alone()
     }
 
     /// What was assumed or left out. Show these to the user.
@@ -107,8 +117,8 @@ impl Router {
     /// # Errors
     /// [`RouterError::Search`].
     pub fn prepare_for(&mut self, requests: usize, limits: &Limits) -> Result<(), RouterError> {
-        // Preparing would score every stance.
-        if matches!(self.space, Spaces::Turning(_)) {
+        // Preparing would score the whole map.
+        if matches!(self.space, Spaces::Knights(_) | Spaces::Turning(_)) {
             return Ok(());
         }
         Ok(on_space!(&mut self.space, |space| space.planners.prepare_for(requests, limits))?)
@@ -130,6 +140,15 @@ impl Router {
         on_space!(&self.space, |space| space.reach(request, &self.crs))
     }
 
+    /// The places on some route within `1 + excess` of the best for `k`, between the request's ends. See
+    /// [`Trip::corridor`](crate::Trip::corridor).
+    ///
+    /// # Errors
+    /// As [`Self::plan`], and [`RouterError::Unsupported`] on a graph or with stops on the way.
+    pub fn corridor(&self, request: &Request, k: f64, excess: f64) -> Result<Corridor<'_>, RouterError> {
+        on_space!(&self.space, |space| space.corridor(request, &self.crs, k, excess))
+    }
+
     /// Judges a given route. See [`Survey::assess`](crate::terrain::Survey::assess).
     ///
     /// # Errors
@@ -137,6 +156,7 @@ impl Router {
     pub fn assess(&self, points: &[Position]) -> Result<Assessment, RouterError> {
         match &self.space {
             Spaces::Ground(space) => Ok(space.planners.graph().assess(points)?),
+            Spaces::Knights(space) => Ok(space.planners.graph().assess(points)?),
             Spaces::Turning(space) => Ok(space.planners.graph().assess(points)?),
             _ => Err(RouterError::unsupported("to assess a route takes a height map, a scan or a floor plan")),
         }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::map_graph::{Ground, Turned};
+use super::map_graph::{Ground, Knighted, Turned};
 use super::planners::Planners;
 use super::setup::{Estimator, Turns};
 use super::streets::Streets;
@@ -12,15 +12,19 @@ use super::{Router, RouterError, Setup};
 use crate::RiskEstimator;
 use crate::files::{Content, Crs, EdgeList, Loaded, Scan, Stack, Weighted};
 use crate::terrain::{
-    Gridding, HeightMap, LazyTerrainGraph, OccupancyMap, Survey, TerrainGraph, Turning, TurningGraph,
+    Grid, Gridding, HeightMap, KnightGraph, Layer, LazyTerrainGraph, OccupancyMap, Riskless, Survey, TerrainGraph,
+    Turning, TurningGraph,
 };
 
 /// The radius of a round robot on a floor plan, in metres.
 const RADIUS: f64 = 0.2;
 
+const KEEP_OUT: &str = "keep-out areas";
+
 /// A space of any kind.
 pub(super) enum Spaces {
     Ground(Terrain<Ground>),
+    Knights(Terrain<Knighted>),
     Turning(Terrain<Turned>),
     Stack(Terrain<TerrainGraph>),
     Integers(Box<Streets<u64>>),
@@ -34,15 +38,20 @@ pub(super) struct Opening<'s> {
     crs: Crs,
     warnings: Vec<String>,
     files: Vec<PathBuf>,
+    /// The layer that gives the map its grid, and which cost it is for.
+    base: Option<(Layer, usize)>,
 }
 
 impl<'s> Opening<'s> {
     pub fn new(setup: &'s Setup) -> Self {
         let survey = setup.survey.clone().guard((!setup.is_unguarded).then(|| setup.body().falls_only()));
-        Self { setup, survey, crs: Crs::default(), warnings: Vec::new(), files: Vec::new() }
+        Self { setup, survey, crs: Crs::default(), warnings: Vec::new(), files: Vec::new(), base: None }
     }
 
     pub fn files(mut self, paths: &[impl AsRef<Path>]) -> Result<Router, RouterError> {
+        if paths.is_empty() && self.setup.layers.iter().any(|layer| layer.raster.is_some()) {
+            return self.layers_alone();
+        }
         let (estimator, loaded) = (self.estimator()?, self.setup.reader.read_all(paths)?);
         self.crs = loaded.crs().clone();
         let space = match self.take(loaded) {
@@ -61,6 +70,24 @@ impl<'s> Opening<'s> {
     pub fn map(mut self, map: HeightMap) -> Result<Router, RouterError> {
         let estimator = self.estimator()?;
         let space = self.on_heights(map, estimator)?;
+        Ok(self.finish(space))
+    }
+
+    /// Level ground, on the grid of the first layer.
+    pub fn layers_alone(mut self) -> Result<Router, RouterError> {
+        let mut rasters =
+            self.setup.layers.iter().zip(0..).filter_map(|(files, cost)| Some((files.raster.as_ref()?, cost)));
+        let ((path, band), cost) = rasters
+            .next()
+            .ok_or_else(|| RouterError::unsupported("without a map, there must be a cost or a risk raster"))?;
+        let reader = band.map_or(self.setup.reader.clone(), |band| self.setup.reader.with_band(Some(band)));
+        let loaded = reader.layer(path, self.setup.layers[cost].classes.as_deref())?;
+        self.crs = loaded.crs().clone();
+        let layer = self.take(loaded);
+        let map = layer.level_map();
+        self.base = Some((layer, cost));
+        self.warn_of_all_but("layers without a map", &[]);
+        let space = self.on_ground(map, Arc::new(Riskless), Origin::Layers)?;
         Ok(self.finish(space))
     }
 
@@ -124,7 +151,18 @@ impl<'s> Opening<'s> {
         estimator: Arc<dyn RiskEstimator>,
         origin: Origin,
     ) -> Result<Spaces, RouterError> {
+        self.add_layers(map.grid())?;
+        self.add_areas(map.grid(), &origin)?;
         let turning = match self.setup.turning {
+            Some(_) if self.setup.has_knights => {
+                return Err(RouterError::unsupported(
+                    "sixteen neighbours cannot go with turning, which has moves of its own",
+                ));
+            }
+            None if self.setup.has_knights => {
+                let graph = KnightGraph::new(map, estimator, self.survey.clone())?;
+                return Ok(Spaces::Knights(Terrain { planners: Planners::new(graph), origin }));
+            }
             Some(Turns::OnTheSpot) => Turning::Spot(self.width(&origin)),
             Some(Turns::Radius(metres)) => Turning::Radius(metres),
             None => {
@@ -134,6 +172,32 @@ impl<'s> Opening<'s> {
         };
         let graph = TurningGraph::new(map, estimator, self.survey.clone(), turning)?;
         Ok(Spaces::Turning(Terrain { planners: Planners::new(graph), origin }))
+    }
+
+    fn add_layers(&mut self, grid: &Grid) -> Result<(), RouterError> {
+        for (files, cost) in self.setup.layers.iter().zip(0..) {
+            let layer = match (&files.raster, self.base.take_if(|base| base.1 == cost)) {
+                (_, Some((layer, _))) => layer,
+                (Some((path, band)), None) => {
+                    let reader = self.setup.reader.with_band(*band);
+                    self.take(reader.layer_on(path, files.classes.as_deref(), grid, &self.crs)?)
+                }
+                _ if files.classes.is_some() => {
+                    return Err(RouterError::unsupported("a table of classes needs its raster"));
+                }
+                _ => continue,
+            };
+            self.survey = [Survey::cost_layer, Survey::risk_layer][cost](self.survey.clone(), layer);
+        }
+        Ok(())
+    }
+
+    fn add_areas(&mut self, grid: &Grid, origin: &Origin) -> Result<(), RouterError> {
+        for path in &self.setup.keep_out {
+            let areas = self.take(self.setup.reader.with_band(None).keep_out(path, grid, &self.crs)?);
+            self.survey = self.survey.clone().keep_out(areas, self.width(origin) / 2.0);
+        }
+        Ok(())
     }
 
     /// The robot's width in metres.
@@ -146,14 +210,23 @@ impl<'s> Opening<'s> {
         }
     }
 
-    /// Routes that a vehicle cannot follow must not pass for ones that it can.
-    fn refuse_turning(&self, kind: &str) -> Result<(), RouterError> {
-        let reason = || format!("turning cannot be planned on {kind}; it takes a height map, a scan or a floor plan");
-        self.setup.turning.map_or(Ok(()), |_| Err(RouterError::unsupported(reason())))
+    /// Refuses the settings that only work on ground, since routes that ignore them must not pass for ones that do not.
+    fn refuse_all_but(&self, kind: &str, works: &[&str]) -> Result<(), RouterError> {
+        let Setup { turning, layers, keep_out, has_knights, .. } = self.setup;
+        let given = [
+            ("turning", turning.is_some()),
+            ("a cost or a risk raster", layers.iter().any(|files| files.raster.is_some() || files.classes.is_some())),
+            (KEEP_OUT, !keep_out.is_empty()),
+            ("sixteen neighbours", *has_knights),
+        ];
+        let reason = |what| format!("{what} cannot be used on {kind}; that takes a height map, a scan or a floor plan");
+        let refused = given.into_iter().find(|(what, is_given)| *is_given && !works.contains(what));
+        refused.map_or(Ok(()), |(what, _)| Err(RouterError::unsupported(reason(what))))
     }
 
     fn on_stack(&mut self, stack: &Stack) -> Result<Spaces, RouterError> {
-        self.refuse_turning("a probability stack")?;
+        self.refuse_all_but("a probability stack", &[KEEP_OUT])?;
+        self.add_areas(stack.grid(), &Origin::Raster)?;
         self.warn_of_all_but("a probability stack", &["certain-above"]);
         Ok(Spaces::Stack(Terrain {
             planners: Planners::new(stack.to_graph(self.survey.clone())?),
@@ -162,7 +235,7 @@ impl<'s> Opening<'s> {
     }
 
     fn on_graph(&mut self, list: EdgeList) -> Result<Spaces, RouterError> {
-        self.refuse_turning("a graph")?;
+        self.refuse_all_but("a graph", &[])?;
         self.warn_of_all_but("a graph", &["costs", "probability"]);
         let costs = self.setup.costs.as_ref().map(|costs| costs.each_ref().map(String::as_str));
         Ok(match self.take(list.to_graph(costs, self.setup.probability)?) {

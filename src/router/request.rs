@@ -30,6 +30,7 @@ impl From<f64> for Amount {
 #[must_use]
 pub struct Request {
     pub(super) starts: Vec<Place>,
+    pub(super) stops: Vec<Place>,
     pub(super) goals: Vec<Place>,
     pub(super) within: Option<f64>,
     pub(super) question: Question,
@@ -58,6 +59,7 @@ impl Request {
     pub fn starting_at(from: impl Into<Place>) -> Self {
         Self {
             starts: vec![from.into()],
+            stops: Vec::new(),
             goals: Vec::new(),
             within: None,
             question: Question::Hull { eps: 0.1, eta: 0.1 },
@@ -78,6 +80,12 @@ impl Request {
     /// Adds a goal. A route may end at any.
     pub fn goal(mut self, to: impl Into<Place>) -> Self {
         self.goals.push(to.into());
+        self
+    }
+
+    /// Adds a stop on the way, after any earlier ones. See [`Trip::via`](crate::Trip::via).
+    pub fn via(mut self, stop: impl Into<Place>) -> Self {
+        self.stops.push(stop.into());
         self
     }
 

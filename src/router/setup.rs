@@ -26,6 +26,16 @@ pub struct Setup {
     pub(super) certain_above: Option<f64>,
     pub(super) costs: Option<[String; 2]>,
     pub(super) probability: bool,
+    /// For the first cost, and for risk.
+    pub(super) layers: [LayerFiles; 2],
+    pub(super) keep_out: Vec<PathBuf>,
+    pub(super) has_knights: bool,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct LayerFiles {
+    pub raster: Option<(PathBuf, Option<usize>)>,
+    pub classes: Option<PathBuf>,
 }
 
 #[derive(Clone)]
@@ -120,6 +130,41 @@ impl Setup {
     /// See [`Survey::progress`].
     pub fn progress(self, report: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
         Self { survey: self.survey.progress(report), ..self }
+    }
+
+    /// Weighs the first cost by a raster, or by one band of it. See [`Survey::cost_layer`].
+    pub fn cost_raster(mut self, path: impl Into<PathBuf>, band: Option<usize>) -> Self {
+        self.layers[0].raster = Some((path.into(), band));
+        self
+    }
+
+    /// Adds the risk for each metre in a raster, or in one band of it. See [`Survey::risk_layer`].
+    pub fn risk_raster(mut self, path: impl Into<PathBuf>, band: Option<usize>) -> Self {
+        self.layers[1].raster = Some((path.into(), band));
+        self
+    }
+
+    /// The table that turns the cost raster's classes into costs. See [`Reader::layer`].
+    pub fn cost_table(mut self, path: impl Into<PathBuf>) -> Self {
+        self.layers[0].classes = Some(path.into());
+        self
+    }
+
+    /// The same for the risk raster.
+    pub fn risk_table(mut self, path: impl Into<PathBuf>) -> Self {
+        self.layers[1].classes = Some(path.into());
+        self
+    }
+
+    /// Keeps the robot's width clear of the areas in a file. Each call adds one. See [`Reader::keep_out`].
+    pub fn keep_out(mut self, path: impl Into<PathBuf>) -> Self {
+        self.keep_out.push(path.into());
+        self
+    }
+
+    /// Gives each node sixteen neighbours in place of eight. See [`KnightGraph`](crate::terrain::KnightGraph).
+    pub fn sixteen_neighbours(self) -> Self {
+        Self { has_knights: true, ..self }
     }
 
     /// The two cost columns of a graph file. See [`EdgeList::to_graph`](crate::files::EdgeList::to_graph).

@@ -1,6 +1,6 @@
 //! What a router needs of anything that it plans in, and the questions that it answers with that.
 
-use super::answer::{Coverage, Found, NodeRaster, Plan};
+use super::answer::{Corridor, Coverage, Found, NodeRaster, Plan};
 use super::planners::Planners;
 use super::request::{Amount, Question, Request};
 use super::{Place, RouterError};
@@ -53,6 +53,8 @@ pub(super) trait Space: Sized {
     /// Routes in the user's terms.
     fn found(&self, routes: Vec<RouteOf<Self>>, request: &Request) -> Result<Found<'_>, RouterError>;
 
+    fn position(&self, node: NodeOf<Self>) -> Option<Position>;
+
     /// On a map, the raster with a cell for each place.
     fn grid(&self) -> Option<&Grid>;
 
@@ -77,11 +79,21 @@ pub(super) trait Space: Sized {
         Ok(each.collect::<Result<Vec<_>, _>>()?.concat())
     }
 
-    fn plan(&self, request: &Request, crs: &Crs) -> Result<Plan<'_>, RouterError> {
-        let (starts, goals) = (
+    /// The nodes at a request's starts, and those at its goals.
+    fn ends_of(&self, request: &Request, crs: &Crs) -> Result<[Vec<NodeOf<Self>>; 2], RouterError> {
+        Ok([
             self.nodes_of("start", &request.starts, None, crs)?,
             self.nodes_of("goal", &request.goals, request.within, crs)?,
-        );
+        ])
+    }
+
+    fn plan(&self, request: &Request, crs: &Crs) -> Result<Plan<'_>, RouterError> {
+        if request.simplify && self.grid().is_some() {
+            refuse_stops(request, "simplifying, which could cut past them")?;
+        }
+        let [starts, goals] = self.ends_of(request, crs)?;
+        let stops = request.stops.chunks(1).map(|stop| self.nodes_of("stop", stop, None, crs));
+        let stops = stops.collect::<Result<Vec<_>, _>>()?;
         let window = Window::new().min_survival(request.drop_below).max_detour(request.max_detour);
         let budget = |amount| match amount {
             Amount::Real(real) if real.is_nan() || real < 0.0 => {
@@ -89,9 +101,11 @@ pub(super) trait Space: Sized {
             }
             amount => Ok(Self::Cost::from_amount(amount)),
         };
-        let own = self.for_trip(&starts, &goals).map(Planners::new);
+        let [leaving, arriving] = [&starts, &goals].map(|ends| [&ends[..], &stops.concat()].concat());
+        let own = self.for_trip(&leaving, &arriving).map(Planners::new);
         let routes = own.as_ref().unwrap_or(self.planners()).lend(&request.limits, request.threads, |planner| {
             let trip = planner.trip(starts, Goal::any(goals)).window(window);
+            let trip = stops.iter().fold(trip, |trip, stop| trip.via(Goal::any(stop.iter().copied())));
             match request.question {
                 Question::Hull { eps, eta } => trip.approximate_hull(eps, eta),
                 Question::Front { eps, eta } => trip.approximate_front(eps, eta),
@@ -99,12 +113,33 @@ pub(super) trait Space: Sized {
                 Question::SafestWithin(length) => trip.safest_within(budget(length)?),
             }
         });
-        let routes = routes.map_err(|error| named(error, &request.starts, &request.goals))?;
+        let routes = routes.map_err(|error| named(error, request, &request.goals))?;
         let (stopped, suboptimality) = (routes.stopped(), routes.suboptimality());
-        Ok(Plan { found: self.found(routes.into_iter().collect(), request)?, stopped, suboptimality })
+        let stops = stops.iter().filter_map(|stop| self.position(stop[0])).collect();
+        Ok(Plan { found: self.found(routes.into_iter().collect(), request)?, stops, stopped, suboptimality })
+    }
+
+    fn corridor(&self, request: &Request, crs: &Crs, k: f64, excess: f64) -> Result<Corridor<'_>, RouterError> {
+        refuse_stops(request, "a corridor")?;
+        let &grid = self.grid().ok_or_else(|| RouterError::unsupported("a corridor is a raster, and needs a map"))?;
+        let [starts, goals] = self.ends_of(request, crs)?;
+        let own = self.for_trip(&starts, &goals).map(Planners::new);
+        let corridor = (own.as_ref().unwrap_or(self.planners()))
+            .lend(&request.limits, 1, |planner| planner.trip(starts, Goal::any(goals)).corridor(k, excess))
+            .map_err(|error| named(error, request, &request.goals))?;
+
+        let (mut values, stopped) = (vec![f32::NAN; grid.len()], corridor.best().stopped());
+        for &(node, excess) in corridor.nodes() {
+            let value = &mut values[self.number(node) as usize];
+            *value = value.min(100.0 * excess as f32);
+        }
+        let found = self.found(corridor.best().to_vec(), request)?;
+        let plan = Plan { found, stops: Vec::new(), stopped, suboptimality: None };
+        Ok(Corridor { plan, percent: NodeRaster { grid, values, stopped } })
     }
 
     fn reach(&self, request: &Request, crs: &Crs) -> Result<Coverage<'_>, RouterError> {
+        refuse_stops(request, "a reach")?;
         let starts = self.nodes_of("start", &request.starts, None, crs)?;
         let goals = request.goals.chunks(1).map(|goal| Ok((goal, self.nodes_of("goal", goal, request.within, crs)?)));
         let goals = goals.collect::<Result<Vec<_>, RouterError>>()?;
@@ -118,34 +153,50 @@ pub(super) trait Space: Sized {
             };
             routes
                 .min_by(|a, b| risk(a).total_cmp(&risk(b)))
-                .map(|route| route.map_err(|error| named(error, &request.starts, goal)))
+                .map(|route| route.map_err(|error| named(error, request, goal)))
         };
         let routes = goals.into_iter().filter_map(safest_to).collect::<Result<_, _>>()?;
-        let plan = Plan { found: self.found(routes, request)?, stopped: reach.stopped(), suboptimality: None };
+        let (found, stopped) = (self.found(routes, request)?, reach.stopped());
 
-        let mut survivals: Vec<_> = reach.survivals().map(|(node, survival)| (self.number(node), survival)).collect();
-        survivals.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
-        survivals.dedup_by_key(|entry| entry.0);
-        let survival = self.grid().map(|&grid| {
+        // Of the headings at one place, the safest counts.
+        let mut costs: Vec<_> = reach.totals().map(|(node, costs)| (self.number(node), costs)).collect();
+        costs.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1[1].total_cmp(&b.1[1])).then(a.1[0].total_cmp(&b.1[0])));
+        costs.dedup_by_key(|entry| entry.0);
+        let raster = |value: fn([f64; 2]) -> f64| {
+            let &grid = self.grid()?;
             let mut values = vec![f32::NAN; grid.len()];
-            survivals.iter().for_each(|&(number, survival)| values[number as usize] = survival as f32);
-            NodeRaster { grid, values, stopped: plan.stopped }
-        });
-        let nodes = self.grid().map_or_else(|| self.planners().graph().index_bound().unwrap_or(0), Grid::len);
-        let starts = starts.iter().filter_map(|&start| Some(centre_of(self.grid()?, self.number(start)))).collect();
-        Ok(Coverage { plan, nodes, survivals, survival, starts })
+            costs.iter().for_each(|&(number, costs)| values[number as usize] = value(costs) as f32);
+            Some(NodeRaster { grid, values, stopped })
+        };
+        Ok(Coverage {
+            plan: Plan { found, stops: Vec::new(), stopped, suboptimality: None },
+            nodes: self.grid().map_or_else(|| self.planners().graph().index_bound().unwrap_or(0), Grid::len),
+            survivals: costs.iter().map(|&(number, [_, risk])| (number, (-risk).exp())).collect(),
+            survival: raster(|[_, risk]| (-risk).exp()),
+            length: raster(|[length, _]| length),
+            risk: raster(|[_, risk]| risk),
+            starts: starts
+                .chunk_by(|&a, &b| self.number(a) == self.number(b))
+                .filter_map(|at| self.position(at[0]))
+                .collect(),
+        })
     }
 }
 
-fn centre_of(grid: &Grid, number: u32) -> Position {
-    grid.centre(crate::terrain::Cell::new(number as usize / grid.width(), number as usize % grid.width()))
+fn refuse_stops(request: &Request, question: &str) -> Result<(), RouterError> {
+    let refusal = || RouterError::unsupported(format!("stops on the way cannot go with {question}"));
+    request.stops.is_empty().then_some(()).ok_or_else(refusal)
 }
 
 /// Puts the user's own words for the ends into an error.
-fn named(error: Error, starts: &[Place], goals: &[Place]) -> RouterError {
-    let listed = |places: &[Place]| places.iter().map(Place::to_string).collect::<Vec<_>>().join(" or ");
+fn named(error: Error, request: &Request, goals: &[Place]) -> RouterError {
+    let listed = |places: &[Place], word| places.iter().map(Place::to_string).collect::<Vec<_>>().join(word);
+    let via =
+        if request.stops.is_empty() { String::new() } else { format!(" via {}", listed(&request.stops, " and ")) };
     match error {
-        Error::NoRoute { .. } => RouterError::NoRoute { from: listed(starts), to: listed(goals) },
+        Error::NoRoute { .. } => {
+            RouterError::NoRoute { from: listed(&request.starts, " or "), to: listed(goals, " or ") + &via }
+        }
         other => other.into(),
     }
 }

@@ -5,7 +5,7 @@ use super::planners::Planners;
 use super::space::{Budget, Space};
 use super::{Place, Request, RouterError};
 use crate::files::{Crs, EdgeList};
-use crate::terrain::Grid;
+use crate::terrain::{Grid, Position};
 use crate::{CompactGraph, Limits, Route};
 
 pub(super) struct Streets<C: Budget> {
@@ -59,6 +59,10 @@ impl<C: Listed> Space for Streets<C> {
 
     fn found(&self, routes: Vec<Route<u32, usize, C, C>>, _: &Request) -> Result<Found<'_>, RouterError> {
         Ok(C::found(&self.list, routes))
+    }
+
+    fn position(&self, node: u32) -> Option<Position> {
+        self.list.position(node)
     }
 
     fn grid(&self) -> Option<&Grid> {

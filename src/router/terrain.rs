@@ -7,12 +7,13 @@ use super::space::{RouteOf, Space};
 use super::{Place, Request, RouterError};
 use crate::Limits;
 use crate::files::Crs;
-use crate::terrain::{Grid, OccupancyMap};
+use crate::terrain::{Grid, OccupancyMap, Position, Track};
 
 /// What a map was made from, as far as pictures and messages care.
 #[derive(Clone, Debug)]
 pub(super) enum Origin {
     Raster,
+    Layers,
     Scan,
     FloorPlan(#[cfg_attr(not(feature = "pictures"), allow(dead_code))] Box<OccupancyMap>),
 }
@@ -41,6 +42,9 @@ impl<G: MapGraph> Space for Terrain<G> {
             Origin::Scan if reason.ends_with("blocked") => {
                 reason + "; the scan has water, an obstacle or no ground there"
             }
+            _ if reason.ends_with("blocked") && lattice.layers().iter().any(Option::is_some) => {
+                reason + ", or impassable in a layer"
+            }
             _ => reason,
         })?;
         Ok(nodes.into_iter().flat_map(|node| graph.nodes_on(node, place.heading())).collect())
@@ -51,24 +55,28 @@ impl<G: MapGraph> Space for Terrain<G> {
     }
 
     fn found(&self, routes: Vec<RouteOf<Self>>, request: &Request) -> Result<Found<'_>, RouterError> {
-        let (graph, mut kept) = (self.planners.graph(), Vec::<RouteOf<Self>>::new());
+        let (graph, mut kept) = (self.planners.graph(), Vec::<(RouteOf<Self>, Track)>::new());
         let is_front = routes
             .windows(2)
             .all(|pair| pair[0].costs().0 < pair[1].costs().0 && pair[0].costs().1 > pair[1].costs().1);
+        let beats = |a: &Track, b: &Track| is_front && a.length() <= b.length() && a.risk() <= b.risk();
         for route in routes {
-            let straight =
-                graph.straightened(&route).filter(|straight| request.allows(straight.costs(), route.costs()));
-            let route = straight.unwrap_or(route);
-            // Routes that differed by a hair may have become one.
-            let beats = |a: &RouteOf<Self>, b: &RouteOf<Self>| {
-                is_front && a.costs().0 <= b.costs().0 && a.costs().1 <= b.costs().1
-            };
-            if !kept.last().is_some_and(|last| beats(last, &route)) {
-                while kept.pop_if(|last| beats(&route, last)).is_some() {}
-                kept.push(route);
+            // Fewer turns could miss a stop.
+            let straight = request.stops.is_empty().then(|| graph.straightened(&route)).flatten();
+            let route = straight.filter(|straight| request.allows(straight.costs(), route.costs())).unwrap_or(route);
+            // Routes that differed by a hair, or only over free ground, may have become one.
+            let track = graph.track(&route, false)?;
+            if !kept.last().is_some_and(|last| beats(&last.1, &track)) {
+                while kept.pop_if(|last| beats(&track, &last.1)).is_some() {}
+                kept.push((route, track));
             }
         }
-        kept.iter().map(|route| graph.track(route, request.simplify)).collect::<Result<_, _>>().map(Found::Tracks)
+        let finish = |(route, track)| if request.simplify { graph.track(&route, true) } else { Ok(track) };
+        kept.into_iter().map(finish).collect::<Result<_, _>>().map(Found::Tracks)
+    }
+
+    fn position(&self, node: G::Node) -> Option<Position> {
+        Some(self.planners.graph().lattice().position(self.planners.graph().node_under(node)))
     }
 
     fn grid(&self) -> Option<&Grid> {
@@ -88,8 +96,11 @@ impl<G: MapGraph> Space for Terrain<G> {
     fn draw(&self, picture: crate::Picture<'_>) -> String {
         let graph = self.planners.graph();
         let picture = picture.keep_out(graph.lattice());
-        match (&self.origin, graph.heights()) {
+        match (&self.origin, graph.lattice().heights()) {
             (Origin::FloorPlan(plan), _) => picture.floor_plan(plan).to_svg(),
+            (Origin::Layers, _) => {
+                graph.lattice().layers().into_iter().rev().flatten().fold(picture, crate::Picture::layer).to_svg()
+            }
             (_, Some(map)) => picture.relief(map).to_svg(),
             _ if picture.has_overlay() => picture.to_svg(),
             _ => {

@@ -187,6 +187,15 @@ impl<N: Network> Search<'_, N> {
         Ok(Region::Nodes(NodeSet::new(self.net.len(), self.sweep().nodes())))
     }
 
+    /// The nodes of the routes that weigh at most `limit`, each with the least that a route through it weighs.
+    pub fn nodes_within(&mut self, weights: Weights, limit: f64) -> Result<Vec<(u32, f64)>, Halt> {
+        let scale = 0.5 / limit.max(f64::MIN_POSITIVE);
+        self.enter(&Scope { weights: weights.times(scale), limit: 0.5 + 2.0 * SLACK, corridor: None });
+        self.sweep_rest_and_back()?;
+        let sweep = &*self.sweep();
+        Ok(sweep.nodes().filter_map(|node| Some((node, (sweep.distance(node)? + sweep.bound(node)) / scale))).collect())
+    }
+
     pub(super) fn sweep(&mut self) -> &mut N::Sweep {
         N::Sweep::within(&mut self.buffers.sweeps)
     }

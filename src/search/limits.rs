@@ -71,6 +71,20 @@ impl Limits {
     pub fn max_memory(self, bytes: usize) -> Self {
         Self { memory: Some(bytes), ..self }
     }
+
+    /// The limits of a query that starts now: its timeout has become a deadline.
+    pub(crate) fn started(&self) -> Self {
+        let timeout = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Self { deadline: self.deadline.into_iter().chain(timeout).min(), timeout: None, ..self.clone() }
+    }
+
+    /// The limits of one of a started query's `parts`, which leave some time and work for the later ones.
+    pub(crate) fn for_part(&self, part: usize, parts: usize) -> Self {
+        let left = |deadline: Instant| deadline.saturating_duration_since(Instant::now());
+        let kept_back = |deadline| left(deadline).mul_f64((parts - 1 - part) as f64 / (2 * parts) as f64);
+        let deadline = self.deadline.map(|deadline| deadline - kept_back(deadline));
+        Self { deadline, work: self.work.map(|work| work / parts as u64), ..self.clone() }
+    }
 }
 
 /// The limit that stopped a query.

@@ -64,9 +64,7 @@ pub(crate) struct Meter {
 impl Meter {
     /// `endless` applies the default cap on memory. `slow` says that one step may take long.
     pub fn start(limits: &Limits, endless: bool, slow: bool) -> Self {
-        let mut limits = limits.clone();
-        let timeout = limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        limits.deadline = limits.deadline.into_iter().chain(timeout).min();
+        let mut limits = limits.started();
         let own_cap = limits.memory;
         limits.memory = limits.memory.or(endless.then_some(Limits::DEFAULT_MEMORY));
         let watchful = slow && (limits.deadline.is_some() || limits.cancel.is_some());

@@ -16,7 +16,7 @@ impl Weights {
         Self { scaled, exact: None }
     }
 
-    /// The weights `1 - k` and `k`, on the user's units, for a `k` strictly between 0 and 1.
+    /// The weights `1 - k` and `k`, on the user's units, for a `k` from 0 to 1.
     pub fn strategy(sums: [Arithmetic; 2], k: f64) -> Self {
         let exact = || {
             // So small a `k` only settles ties.

@@ -1,6 +1,7 @@
 //! Judging any given route, off the grid.
 
-use super::survey::{Leg, Surveyor};
+use super::leg::Leg;
+use super::surveyor::Surveyor;
 use super::{HeightMap, Lattice, LazyTerrainGraph, Position, RiskEstimator, Survey, TerrainError};
 
 /// The worst stretch of a route is about so many metres long, or one step between nodes if that is longer.
@@ -11,8 +12,10 @@ const STRETCH: f64 = 0.8;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Assessment {
-    /// Metres along the ground. Where that is unknown, on the level.
+    /// The first cost: the metres, weighed by any [cost layer](Survey::cost_layer).
     pub length: f64,
+    /// Along the ground. Where that is unknown, on the level.
+    pub metres: f64,
     /// Infinite if the route leaves the map, crosses missing ground or touches what it must keep out of.
     pub risk: f64,
     /// The riskiest place within its riskiest stretch of about 0.8 m, or the first place that is impassable.
@@ -32,8 +35,15 @@ impl Assessment {
 #[derive(Clone, Copy, Debug)]
 struct Piece {
     start: Position,
+    metres: f64,
     length: f64,
     risk: f64,
+}
+
+impl Piece {
+    fn blocked(start: Position, metres: f64) -> Self {
+        Self { start, metres, length: metres, risk: f64::INFINITY }
+    }
 }
 
 impl Survey {
@@ -80,47 +90,36 @@ impl Lattice {
         }
         let standing =
             self.map().cell_at(first).is_ok() && self.is_clear(self.map().pixel(first), self.map().pixel(first));
-        let mut pieces = vec![Piece { start: first, length: 0.0, risk: if standing { 0.0 } else { f64::INFINITY } }];
+        let mut pieces =
+            vec![Piece { start: first, metres: 0.0, length: 0.0, risk: if standing { 0.0 } else { f64::INFINITY } }];
         for ends in points.windows(2).filter(|ends| ends[0] != ends[1]) {
             pieces.extend(self.pieces(surveyor, [ends[0], ends[1]])?);
         }
         let (worst, worst_risk) = worst_stretch(&pieces);
         let total = |part: fn(&Piece) -> f64| pieces.iter().map(part).sum();
-        Ok(Assessment { length: total(|piece| piece.length), risk: total(|piece| piece.risk), worst, worst_risk })
+        let (length, metres, risk) =
+            (total(|piece| piece.length), total(|piece| piece.metres), total(|piece| piece.risk));
+        Ok(Assessment { length, metres, risk, worst, worst_risk })
     }
 
     fn pieces(&self, surveyor: &Surveyor<'_>, ends: [Position; 2]) -> Result<Vec<Piece>, TerrainError> {
         let line = self.leg_between(ends);
         if let Some(&start) = ends.iter().find(|&&end| self.map().cell_at(end).is_err()) {
-            return Ok(vec![Piece { start, length: line.level, risk: f64::INFINITY }]);
+            return Ok(vec![Piece::blocked(start, line.level)]);
         }
-        let count = line.steps.ceil() as usize;
-        let legs = (0..count)
-            .map(|piece| self.leg_between([piece, piece + 1].map(|at| self.map().position(line.at(at, count)))));
-        let legs: Vec<Leg> = legs.collect();
+        let legs: Vec<Leg> = self.legs_between(ends).collect();
         let is_clear = |leg: &Leg| self.is_clear(leg.ends[0], leg.ends[1]);
         let mut risks = surveyor.risks(&legs.iter().copied().filter(is_clear).collect::<Vec<_>>())?.into_iter();
         let piece = |leg: &Leg| {
-            let costs = is_clear(leg).then(|| Some((surveyor.length(leg), risks.next()?))).flatten();
-            let (length, risk) = costs.unwrap_or((leg.level, f64::INFINITY));
-            Piece { start: self.map().position(leg.ends[0]), length, risk }
+            let start = self.map().position(leg.ends[0]);
+            let Some(risk) = is_clear(leg).then(|| risks.next()).flatten() else {
+                return Piece::blocked(start, leg.level);
+            };
+            let metres = self.length(leg);
+            let [length, risk] = self.weighing().true_costs(leg.ends, [metres, risk]);
+            Piece { start, metres, length, risk }
         };
         Ok(legs.iter().map(piece).collect())
-    }
-
-    /// The straight line between two positions.
-    pub(super) fn leg_between(&self, [from, to]: [Position; 2]) -> Leg {
-        let [east, north] = self.map().units().offset(from, to);
-        let [columns, rows] = self.grid().pixel_offset([to.x - from.x, to.y - from.y]);
-        // A step that has been through a file is still one step.
-        let steps = columns.abs().max(rows.abs());
-        let steps = if (steps / steps.round() - 1.0).abs() < 1e-4 { steps.round() } else { steps };
-        Leg {
-            ends: [from, to].map(|end| self.map().pixel(end)),
-            level: east.hypot(north),
-            heading: north.atan2(east),
-            steps,
-        }
     }
 }
 
@@ -130,9 +129,9 @@ fn worst_stretch(pieces: &[Piece]) -> (Position, f64) {
     }
     let (mut worst, mut most, mut first, mut length, mut risk) = (0..=0, 0.0, 0, 0.0, 0.0);
     for (last, piece) in pieces.iter().enumerate() {
-        (length, risk) = (length + piece.length, risk + piece.risk);
+        (length, risk) = (length + piece.metres, risk + piece.risk);
         while length > STRETCH && first < last {
-            (length, risk, first) = (length - pieces[first].length, risk - pieces[first].risk, first + 1);
+            (length, risk, first) = (length - pieces[first].metres, risk - pieces[first].risk, first + 1);
         }
         if risk > most {
             (worst, most) = (first..=last, risk);

@@ -4,7 +4,8 @@
 //! the same offsets from every node. So their cells and weights are worked out once.
 
 use super::grid::Pixel;
-use super::survey::{Edges, round_risk};
+use super::steps::Edges;
+use super::survey::round_risk;
 use super::{Cell, Geometric, HeightMap, Lattice, Node, Patch, Pose, RiskEstimator};
 
 /// No height that is read, and no corner of the footprint, lies more cells than this from its node.

@@ -1,6 +1,6 @@
 //! What can go wrong between a map and its graph.
 
-use super::{Bounds, Pose, Position};
+use super::{Bounds, Cell, Pose, Position};
 use crate::BoxError;
 
 /// What can go wrong between a map and its graph.
@@ -27,6 +27,11 @@ pub enum TerrainError {
     #[error("the probability at {pose} is {value}; it must be from 0 to 1")]
     #[non_exhaustive]
     InvalidProbability { pose: Pose, value: f64 },
+
+    /// A cell of a layer has a cost below zero. Rows and columns count from 0.
+    #[error("the cell in row {}, column {}, at {position}, costs {value}; a cost must not be negative", cell.row, cell.column)]
+    #[non_exhaustive]
+    NegativeCost { cell: Cell, position: Position, value: f32 },
 
     /// An estimator failed with its own error.
     #[error("the estimator failed at {pose}")]

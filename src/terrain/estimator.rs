@@ -98,6 +98,13 @@ pub trait RiskEstimator: Send + Sync {
         false
     }
 
+    /// Tells a survey that there is nothing to ask, and to put a node on every cell. Only for this crate's own
+    /// estimators.
+    #[doc(hidden)]
+    fn is_riskless(&self) -> bool {
+        false
+    }
+
     /// An estimator under which a robot must get past both this one and `other`.
     fn and<Other: RiskEstimator>(self, other: Other) -> Both<Self, Other>
     where
@@ -132,6 +139,7 @@ macro_rules! through_pointers {
             fn patch_size(&self) -> f64 { (**self).patch_size() }
             fn needs_guard(&self) -> bool { (**self).needs_guard() }
             fn judges_floor_plan(&self) -> bool { (**self).judges_floor_plan() }
+            fn is_riskless(&self) -> bool { (**self).is_riskless() }
             fn as_geometric(&self) -> Option<&$crate::terrain::Geometric> { (**self).as_geometric() }
         }
     )*};

@@ -5,7 +5,9 @@ use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::scoring::{nodes_of, rescore, store};
-use super::survey::{Surveyor, round_risk};
+use super::steps::Steps;
+use super::survey::round_risk;
+use super::surveyor::Surveyor;
 use super::{Cell, Grid, HeightMap, Lattice, Node, Pose, RiskEstimator, Survey, TerrainError, map_all, update_all};
 use crate::graph::{AREA, TileCosts, TileStore, Tiles};
 use crate::search::{Halt, Meter, Tiled};
@@ -73,9 +75,12 @@ impl TerrainGraph {
     /// [`keep_out`](Survey::keep_out) apply.
     ///
     /// # Errors
-    /// [`TerrainError::InvalidProbability`], or if there are not eight for each cell.
+    /// [`TerrainError::InvalidProbability`], if there are not eight for each cell, or if the survey has a layer.
     pub fn from_probabilities(grid: Grid, layers: &[f32], survey: Survey) -> Result<Self, TerrainError> {
         TerrainError::count("the number of probabilities", layers.len(), grid.len().saturating_mul(8))?;
+        if let Some(layer) = survey.layers.iter().flatten().next() {
+            return Err(TerrainError::argument("a layer", layer.name(), "over a height map, and not a stack"));
+        }
         let (lattice, risk) = (Lattice::on_cells(grid).keeping_out_of(survey.keep_out.checked()?), survey.risk()?);
         if let Some(place) = layers.iter().position(|value| !(0.0..=1.0).contains(value)) {
             let (node, heading) = (Node((place % grid.len()) as u32), place / grid.len());
@@ -87,8 +92,10 @@ impl TerrainGraph {
         let risks = map_all(&tiles, |&tile| {
             let mut risks = TileCosts::INFINITE;
             for index in tiling.indices(tile) {
-                let is_open = |next| !lattice.is_kept_out(lattice.pixel(Node(index)), lattice.pixel(next));
-                for heading in (0..8).filter(|&heading| lattice.neighbour(Node(index), heading).is_some_and(is_open)) {
+                let ends = |heading| lattice.ends_of(Node(index), Steps::Neighbours, heading);
+                for heading in
+                    (0..8).filter(|&heading| ends(heading).is_some_and(|[from, to]| !lattice.is_kept_out(from, to)))
+                {
                     let probability = layers[heading * grid.len() + index as usize];
                     risks.set(tiling.number(index), heading, round_risk(risk(probability.into())));
                 }

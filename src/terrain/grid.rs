@@ -75,7 +75,12 @@ impl Bounds {
 
     #[cfg(feature = "files")]
     pub(crate) fn contains(&self, at: Position) -> bool {
-        (self.min.x..=self.max.x).contains(&at.x) && (self.min.y..=self.max.y).contains(&at.y)
+        self.overlaps(&Self { min: at, max: at })
+    }
+
+    #[cfg(feature = "files")]
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        self.min.x <= other.max.x && other.min.x <= self.max.x && self.min.y <= other.max.y && other.min.y <= self.max.y
     }
 }
 

@@ -34,6 +34,10 @@ impl HeightMap {
         Self { grid, heights, shifted: [0; 2] }
     }
 
+    pub(super) fn level(grid: Grid) -> Self {
+        Self { grid, heights: Arc::new(vec![0.0; grid.len()]), shifted: [0; 2] }
+    }
+
     /// Where the cells lie.
     pub fn grid(&self) -> &Grid {
         &self.grid

@@ -13,6 +13,12 @@ pub trait Barrier: Send + Sync {
     fn touched_by(&self, ends: [Position; 2], clearance: f64, units: &Units) -> Option<&str>;
 }
 
+impl<B: Barrier + ?Sized> Barrier for Arc<B> {
+    fn touched_by(&self, ends: [Position; 2], clearance: f64, units: &Units) -> Option<&str> {
+        (**self).touched_by(ends, clearance, units)
+    }
+}
+
 /// The barriers of a survey, each with its clearance.
 #[derive(Clone, Default)]
 pub(super) struct KeepOut(Vec<(Arc<dyn Barrier>, f64)>);
@@ -40,9 +46,10 @@ impl KeepOut {
         self.0.is_empty()
     }
 
-    pub fn touched_by(&self, map: &Grid, ends: [Position; 2]) -> Option<&str> {
+    /// The name of what a line touches, if it must keep so many `metres` more clear.
+    pub fn touched_by(&self, map: &Grid, ends: [Position; 2], metres: f64) -> Option<&str> {
         let units = map.units();
-        self.0.iter().find_map(|(barrier, clearance)| barrier.touched_by(ends, *clearance, &units))
+        self.0.iter().find_map(|(barrier, clearance)| barrier.touched_by(ends, clearance + metres, &units))
     }
 }
 

@@ -2,12 +2,25 @@
 
 use super::grid::Pixel;
 use super::keep_out::KeepOut;
-use super::{Cell, Grid, HeightMap, Position, TerrainError};
+use super::layers::{Layers, Weighing};
+use super::steps::{Steps, offset};
+use super::{Cell, Grid, HeightMap, Layer, Position, TerrainError};
 use crate::Goal;
 use crate::graph::{STEPS, TileStore, Tiles, Tiling};
 
 /// Risks are whole multiples of this, so that their sums are exact.
 pub(super) const RISK_UNIT: f64 = 1.0 / (1 << 20) as f64;
+
+/// The power of two that costs are whole multiples of, if a step costs this or more.
+pub(super) fn unit_for(step: f64) -> f64 {
+    2f64.powi(step.log2().floor() as i32 - 18)
+}
+
+/// The nearest whole multiple of a power of two. Unlike `f64::round`, this is no call.
+#[inline]
+pub(super) fn multiple_of(unit: f64, cost: f64) -> f32 {
+    if cost / unit < 1e18 { ((cost / unit + 0.5) as i64 as f64 * unit) as f32 } else { cost as f32 }
+}
 
 /// A node of a terrain graph. Its [`Lattice`] knows where it lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,11 +47,15 @@ pub struct Lattice {
     ground: Option<HeightMap>,
     /// Whether any cell may be missing.
     has_holes: bool,
+    is_level: bool,
     keep_out: KeepOut,
+    weighing: Weighing,
     /// Lengths are whole multiples of this power of two, so that their sums are exact.
     unit: f64,
-    /// The least length of a step along a row, along a column, and across.
+    /// The least first cost of a step along a row, along a column, and across.
     least_steps: [f64; 3],
+    /// The share of a straight line that remains of its length, if rows and columns are taken to be square.
+    squareness: f64,
 }
 
 impl Lattice {
@@ -56,7 +73,9 @@ impl Lattice {
         });
         let has_holes =
             map.heights().chunks(4096).any(|part| part.iter().fold(false, |any, height| any | height.is_nan()));
-        Self { ground: Some(map.clone()), has_holes, ..Self::with_stride(grid, stride, map.shifted) }
+        let is_level =
+            map.heights().chunks(4096).all(|part| part.iter().fold(true, |all, &height| all & (height == 0.0)));
+        Self { ground: Some(map.clone()), has_holes, is_level, ..Self::with_stride(grid, stride, map.shifted) }
     }
 
     fn with_stride(map: Grid, stride: [f64; 2], shifted: [isize; 2]) -> Self {
@@ -69,7 +88,6 @@ impl Lattice {
         let steps = steps_from(first);
         let nodes = map.resampled(steps.map(|steps| steps as usize + 1), first, stride);
         let shortest = nodes.cell_size().into_iter().fold(f64::MAX, f64::min);
-        let unit = 2f64.powi(shortest.log2().floor() as i32 - 18);
         let mut lattice = Self {
             map,
             nodes,
@@ -77,9 +95,12 @@ impl Lattice {
             stride,
             ground: None,
             has_holes: false,
+            is_level: true,
             keep_out: KeepOut::default(),
-            unit,
+            weighing: Weighing::new(&Layers::default(), &map, shortest, false),
+            unit: unit_for(shortest),
             least_steps: [0.0; 3],
+            squareness: 1.0,
         };
 
         // Where the scale varies, it does so by under 2 % between these samples.
@@ -95,11 +116,20 @@ impl Lattice {
         };
         let (across, down, diagonal) = (least(&[0, 4]), least(&[2, 6]), least(&[1, 3, 5, 7]));
         lattice.least_steps = [across.min(diagonal), down.min(diagonal), diagonal.min(across + down)];
+        let skew = |node: &Node| (lattice.step(*node, 0).1 - lattice.step(*node, 2).1).cos().abs();
+        lattice.squareness = (1.0 - samples.iter().map(skew).fold(0.0, f64::max)).sqrt();
         lattice
     }
 
     pub(super) fn keeping_out_of(self, keep_out: KeepOut) -> Self {
         Self { keep_out, ..self }
+    }
+
+    pub(super) fn weighed_by(self, layers: &Layers, riskless: bool) -> Self {
+        let shortest = self.nodes.cell_size().into_iter().fold(f64::MAX, f64::min);
+        let weighing = Weighing::new(layers, &self.map, shortest, riskless);
+        let [across, down, diagonal] = self.least_steps.map(|step| weighing.least_cost(step));
+        Self { least_steps: [across, down, diagonal.min(across + down)], weighing, ..self }
     }
 
     /// Changes the heights of some cells, and returns what they were.
@@ -112,6 +142,7 @@ impl Lattice {
             before.push((cell, ground.get(cell)));
             ground.set(cell, height)?;
             self.has_holes |= height.is_none();
+            self.is_level &= height == Some(0.0);
         }
         Ok(before)
     }
@@ -120,6 +151,11 @@ impl Lattice {
     pub(super) fn ground(&self) -> Result<&HeightMap, TerrainError> {
         let level = || TerrainError::argument("the graph", "a stack of probabilities", "one built from a height map");
         self.ground.as_ref().ok_or_else(level)
+    }
+
+    #[inline]
+    pub(crate) fn heights(&self) -> Option<&HeightMap> {
+        self.ground.as_ref()
     }
 
     pub(super) fn has_holes(&self) -> bool {
@@ -131,9 +167,9 @@ impl Lattice {
         self.stride
     }
 
-    /// The least lengths of a step along a row and along a column.
-    pub(super) fn least_steps(&self) -> [f64; 2] {
-        [self.least_steps[0], self.least_steps[1]]
+    /// Whether every height is zero.
+    pub(super) fn is_level(&self) -> bool {
+        self.is_level
     }
 
     /// Whether there is a node at the centre of every cell.
@@ -148,7 +184,7 @@ impl Lattice {
 
     /// The view of a graph on this lattice that the tile kernel reads.
     pub(super) fn tiles<'g>(&self, store: TileStore<'g>, portable: bool) -> Tiles<'g> {
-        Tiles { tiling: self.tiling(), store, least_steps: self.least_steps, units: [self.unit, RISK_UNIT], portable }
+        Tiles { tiling: self.tiling(), store, least_steps: self.least_steps, units: self.weighing.units, portable }
     }
 
     /// A raster with one cell for each node, centred on it.
@@ -187,7 +223,7 @@ impl Lattice {
     /// such node.
     pub fn locate(&self, position: Position) -> Result<Node, TerrainError> {
         let (cell, pixel) = (self.map.cell_at(position)?, self.map.pixel(position));
-        if let Some(area) = self.keep_out.touched_by(&self.map, [position; 2]) {
+        if let Some(area) = self.keep_out.touched_by(&self.map, [position; 2], 0.0) {
             return Err(TerrainError::KeptOut { position, area: area.into() });
         }
         // A point on the edge of its cell must not count as touching the next one.
@@ -242,11 +278,6 @@ impl Lattice {
         rows.flat_map(move |row| columns.clone().map(move |column| Node((row * width + column) as u32)))
     }
 
-    /// Whether the straight line between two pixels keeps to known ground, and out of where it must.
-    pub(super) fn is_clear(&self, from: Pixel, to: Pixel) -> bool {
-        self.is_known(from, to) && !self.is_kept_out(from, to)
-    }
-
     /// What tells whether a barrier lies within so many metres of a position, if there are any barriers.
     #[cfg(feature = "pictures")]
     pub(crate) fn barriers(&self) -> Option<impl Fn(Position, f64) -> bool> {
@@ -254,36 +285,22 @@ impl Lattice {
         (!self.keep_out.is_empty()).then_some(move |at, metres| self.keep_out.is_near(at, metres, &units))
     }
 
-    /// Makes those of a node's edges impassable that touch what must be kept out of.
-    pub(super) fn bar_edges(&self, node: Node, risks: &mut [f32; 8]) {
-        let is_barred = |next| self.is_kept_out(self.pixel(node), self.pixel(next));
-        for heading in (0..8).filter(|&heading| self.neighbour(node, heading).is_some_and(is_barred)) {
-            risks[heading] = f32::INFINITY;
-        }
+    #[inline]
+    pub(super) fn keep_out(&self) -> &KeepOut {
+        &self.keep_out
     }
 
     #[inline]
-    pub(super) fn is_kept_out(&self, from: Pixel, to: Pixel) -> bool {
-        !self.keep_out.is_empty()
-            && self.keep_out.touched_by(&self.map, [from, to].map(|end| self.map.position(end))).is_some()
+    pub(super) fn weighing(&self) -> &Weighing {
+        &self.weighing
     }
 
-    /// Whether the straight line between two pixels touches no missing cell, even at a corner.
-    fn is_known(&self, from: Pixel, to: Pixel) -> bool {
-        let touched = |a: f64, b: f64| (a.min(b) + 0.5 - 1e-6) as usize..=(a.max(b) + 0.5 + 1e-6) as usize;
-        let Some(ground) = self.ground.as_ref().filter(|_| self.has_holes) else { return true };
-        touched(from[1], to[1]).all(|row| {
-            let column_at = |edge: f64, level: f64| {
-                let rise = to[1] - from[1];
-                let share =
-                    if rise.abs() < 1e-9 { level } else { ((row as f64 + edge - from[1]) / rise).clamp(0.0, 1.0) };
-                from[0] + share * (to[0] - from[0])
-            };
-            let mut cells = touched(column_at(-0.5, 0.0), column_at(0.5, 1.0)).map(|column| Cell { row, column });
-            cells.all(|cell| self.map.index(cell).is_none_or(|index| !ground.heights()[index].is_nan()))
-        })
+    /// The layer for the first cost and the one for risk, on the map's grid.
+    pub fn layers(&self) -> [Option<&Layer>; 2] {
+        self.weighing.layers().each_ref().map(Option::as_ref)
     }
 
+    #[inline]
     pub(super) fn map(&self) -> &Grid {
         &self.map
     }
@@ -299,9 +316,10 @@ impl Lattice {
         [self.first[0] + self.stride[0] * column as f64, self.first[1] + self.stride[1] * row as f64]
     }
 
-    pub(super) fn neighbour(&self, node: Node, heading: usize) -> Option<Node> {
-        let (Cell { row, column }, [across, down]) = (self.cell(node), STEPS[heading]);
-        self.node(Cell::new(row.checked_add_signed(down as isize)?, column.checked_add_signed(across as isize)?))
+    /// The pixels where a step from a node starts and ends, unless it leaves the lattice.
+    #[inline]
+    pub(super) fn ends_of(&self, node: Node, steps: Steps, lane: usize) -> Option<[Pixel; 2]> {
+        Some([node, self.node(steps.end(self.cell(node), lane))?].map(|end| self.pixel(end)))
     }
 
     /// What each heading adds to a node's number.
@@ -312,7 +330,7 @@ impl Lattice {
     /// The level length of a step from `node`, and its direction on the ground.
     pub(super) fn step(&self, node: Node, heading: usize) -> (f64, f64) {
         // From the transform, since positions far from the origin have lost digits.
-        let ([a, b, _, d, e, _], [across, down]) = (self.nodes.transform(), STEPS[heading].map(f64::from));
+        let ([a, b, _, d, e, _], [across, down]) = (self.nodes.transform(), offset(heading).map(f64::from));
         let (x, y, from) = (a * across + b * down, d * across + e * down, self.position(node));
         let [east, north] = self.map.metric_at(Position::new(from.x + x / 2.0, from.y + y / 2.0)).on_ground([x, y]);
         ((east * east + north * north).sqrt(), north.atan2(east))
@@ -320,11 +338,18 @@ impl Lattice {
 
     #[inline]
     pub(super) fn round(&self, length: f64) -> f32 {
-        // Unlike `f64::round`, this is no call.
-        ((length / self.unit + 0.5) as i64 as f64 * self.unit) as f32
+        multiple_of(self.unit, length)
     }
 
-    /// The length of the shortest way between two nodes on open, level ground.
+    /// A little under the first cost of the straight line between two nodes on the cheapest level ground.
+    #[inline]
+    pub(super) fn least_straight(&self, from: Node, to: Node) -> f64 {
+        let (from, to, [across, down, _]) = (self.cell(from), self.cell(to), self.least_steps);
+        let (x, y) = (from.column.abs_diff(to.column) as f64 * across, from.row.abs_diff(to.row) as f64 * down);
+        multiple_of(self.weighing.units[0], 0.999 * self.squareness * (x * x + y * y).sqrt()).into()
+    }
+
+    /// The first cost of the shortest way between two nodes on the cheapest level ground, by steps to neighbours.
     #[inline]
     pub(super) fn least_length(&self, from: Node, to: Node) -> f64 {
         let (from, to, [across, down, diagonal]) = (self.cell(from), self.cell(to), self.least_steps);

@@ -9,7 +9,8 @@ use std::time::{Duration, Instant};
 use super::graph::{edges_of, on_lattice};
 use super::moved::unchanged_nodes;
 use super::scoring::{nodes_of, rescore, score_all, store};
-use super::survey::{Edges, Surveyor};
+use super::steps::Edges;
+use super::surveyor::Surveyor;
 use super::{Cell, HeightMap, Lattice, Node, RiskEstimator, Survey, TerrainError, cores, map_all};
 use crate::graph::{AREA, ScoredTile, Scorer, TileCosts, TileStore, Tiles};
 use crate::search::{Halt, Meter, Tiled};
@@ -174,10 +175,12 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
         let (tiling, mut costs) = (self.lattice.tiling(), Box::new([TileCosts::ZERO, TileCosts::INFINITE]));
         let nodes = nodes_of(tiling, tile);
         let carried = |node: &Node| self.carried.get(node.0 as usize).copied().flatten();
-        let new: Vec<Node> = nodes.iter().copied().filter(|node| carried(node).is_none()).collect();
-        let kept = nodes.iter().filter_map(|node| Some((node, carried(node)?)));
-        for (node, edges) in new.iter().zip(score(&new)?).chain(kept) {
-            store(costs.each_mut(), tiling.number(node.0), &edges);
+        let mut new = nodes.clone();
+        new.retain(|node| {
+            carried(node).inspect(|edges| store(costs.each_mut(), tiling.number(node.0), edges)).is_none()
+        });
+        for (node, edges) in new.iter().zip(&score(&new)?) {
+            store(costs.each_mut(), tiling.number(node.0), edges);
         }
         if self.tiles[tile as usize].set(costs).is_ok() {
             self.scored_nodes.fetch_add(nodes.len(), Ordering::Relaxed);

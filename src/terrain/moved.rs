@@ -1,7 +1,7 @@
 //! What stays the same when a map moves or changes.
 
 use super::height_map::overlap;
-use super::survey::CELLS_BEYOND;
+use super::surveyor::CELLS_BEYOND;
 use super::{Cell, Grid, HeightMap, Lattice, Node};
 
 /// For each node of the `new` lattice, the node of the `old` one at the same place, if the ground within `reach`

@@ -2,9 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::survey::{Edges, Surveyor, cells_of};
+use super::steps::Edges;
+use super::surveyor::{Surveyor, cells_of};
 use super::{Cell, HeightMap, Lattice, Node, RiskEstimator, Survey, TerrainError, map_all};
-use crate::graph::{TileCosts, Tiling};
+use crate::graph::{AREA, TileCosts, Tiling};
 
 /// How many nodes go to the estimator in one batch.
 pub(super) const BATCH: usize = 32;
@@ -19,7 +20,9 @@ pub(super) fn score_all(surveyor: &Surveyor<'_>, nodes: &[Node]) -> Result<Vec<E
 }
 
 pub(super) fn nodes_of(tiling: Tiling, tile: u32) -> Vec<Node> {
-    tiling.indices(tile).map(Node).collect()
+    let mut nodes = Vec::with_capacity(AREA);
+    tiling.indices(tile).for_each(|index| nodes.push(Node(index)));
+    nodes
 }
 
 /// Puts the edges of the node with this number into the lengths and the risks of its tile.

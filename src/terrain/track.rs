@@ -1,7 +1,8 @@
 //! Routes and results, back on the map.
 
 use super::graph::edges_of;
-use super::survey::{Leg, Surveyor};
+use super::leg::Leg;
+use super::surveyor::Surveyor;
 use super::{
     HeightMap, Lattice, LazyTerrainGraph, Node, Pose, Position, RiskEstimator, TerrainError, TerrainGraph, Units,
 };
@@ -38,6 +39,8 @@ pub struct Track {
     shape: Vec<Position>,
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "std::ops::Not::not"))]
     has_headings: bool,
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    metres: Option<f64>,
 }
 
 impl Track {
@@ -50,7 +53,16 @@ impl Track {
             let [east, north] = units.offset(waypoints[next - 1].pose.position, waypoints[next].pose.position);
             waypoints[next - 1..=next].iter_mut().for_each(|waypoint| waypoint.pose.heading = north.atan2(east));
         }
-        Self { length, risk, waypoints, names: Vec::new(), edges: Vec::new(), shape: Vec::new(), has_headings: false }
+        Self {
+            length,
+            risk,
+            waypoints,
+            names: Vec::new(),
+            edges: Vec::new(),
+            shape: Vec::new(),
+            has_headings: false,
+            metres: None,
+        }
     }
 
     /// Gives the track the names of its nodes.
@@ -104,6 +116,11 @@ impl Track {
         self.length
     }
 
+    /// The metres along the ground, if a [cost layer](super::Survey::cost_layer) makes the first cost something else.
+    pub fn metres(&self) -> Option<f64> {
+        self.metres
+    }
+
     /// The second cost.
     pub fn risk(&self) -> f64 {
         self.risk
@@ -142,12 +159,26 @@ impl Lattice {
     }
 
     fn track_through(&self, (length, risk): (f64, f64), nodes: impl Iterator<Item = Node>) -> Track {
-        Track::new(
-            length,
-            risk,
-            self.map().units(),
-            nodes.map(|node| (self.position(node), self.height(node).unwrap_or(0.0))),
-        )
+        let points = nodes.map(|node| (self.position(node), self.height(node).unwrap_or(0.0)));
+        self.measured(Track::new(length, risk, self.map().units(), points))
+    }
+
+    /// Gives a track over a cost layer its metres, and takes off what its edges charged for free ground.
+    pub(super) fn measured(&self, mut track: Track) -> Track {
+        if self.layers()[0].is_none() {
+            return track;
+        }
+        let lines = track.waypoints.windows(2).map(|pair| [pair[0].pose.position, pair[1].pose.position]);
+        let (mut metres, mut true_cost) = (0.0, 0.0);
+        for leg in lines.flat_map(|ends| self.legs_between(ends)) {
+            metres += self.length(&leg);
+            true_cost += self.weighing().true_costs(leg.ends, [self.length(&leg), 0.0])[0];
+        }
+        // Turns on the spot cost something too, which waypoints do not show.
+        if self.weighing().has_free_ground() && !track.has_headings {
+            track.length = true_cost;
+        }
+        Track { metres: Some(metres), ..track }
     }
 }
 
@@ -198,7 +229,7 @@ impl Lattice {
         (0..self.len() as u32).map(|node| edge(node).map_or(f32::NAN, |edge| (-edge.3).exp() as f32)).collect()
     }
 
-    fn simplify(
+    pub(super) fn simplify(
         &self,
         graph: &impl Graph<f64, f64, Node = Node, Edge = u8>,
         surveyor: &Surveyor<'_>,
@@ -220,7 +251,7 @@ impl Lattice {
                 if headings[from..to].iter().all(|&heading| heading == headings[from]) {
                     best = (to, along);
                 } else if let Some(leg) = self.leg(nodes[from], nodes[to]) {
-                    let cut = (surveyor.length(&leg), surveyor.risks(&[leg])?[0]);
+                    let cut: (f64, f64) = surveyor.costs(&[leg])?.into();
                     if cut.0 <= along.0 && cut.1 <= along.1 {
                         best = (to, cut);
                     }

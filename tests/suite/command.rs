@@ -178,7 +178,7 @@ fn arguments_are_checked_before_any_file_is_read() {
         ("plan --to 1,1 --csv no/a.csv", "no folder no"),
         ("plan --to 1,1 --max-climb 0", "above zero"),
         ("plan --to 1,1 --footprint 1,-1", "above zero"),
-        ("reach --out a.tiff", ".asc or .npy"),
+        ("reach --out a.png", ".asc or .npy"),
     ] {
         assert_says(run(&Folder::new(), &format!("{flags} missing.tif --from 0,0"), 2).1, &[word]);
     }

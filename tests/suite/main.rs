@@ -8,6 +8,8 @@ mod command;
 #[cfg(feature = "cli")]
 mod command_files;
 #[cfg(feature = "cli")]
+mod command_layers;
+#[cfg(feature = "cli")]
 mod command_vehicles;
 #[cfg(feature = "files")]
 mod coordinates;
@@ -26,6 +28,7 @@ mod hazards;
 mod in_programs;
 #[cfg(feature = "testkit")]
 mod kit;
+mod layers;
 mod learning;
 mod limits;
 #[cfg(feature = "onnx")]
@@ -48,6 +51,7 @@ mod reference_terrain;
 mod samples;
 mod scans;
 mod shapes;
+mod stops;
 mod support;
 #[cfg(feature = "files")]
 mod tables;

@@ -23,7 +23,8 @@ pub fn run(flags: &Assess) -> Outcome {
     });
     let assessments = assessments.collect::<Outcome<Vec<_>>>()?;
     if !flags.json {
-        print(format_args!("{:>8} {:>12} {:>12} {:>10}  worst stretch", "route", "length (m)", "risk", "survival"))?;
+        let length = if flags.input.layers.cost_raster.is_some() { "cost" } else { "length (m)" };
+        print(format_args!("{:>8} {length:>12} {:>12} {:>10}  worst stretch", "route", "risk", "survival"))?;
     }
     routes.iter().zip(&assessments).try_for_each(|(route, assessment)| match flags.json {
         true => print(in_json(&route.name, assessment)),
@@ -34,7 +35,10 @@ pub fn run(flags: &Assess) -> Outcome {
 /// JSON has no infinity, so the risk of an impassable route is null.
 fn in_json(name: &str, assessment: &Assessment) -> Value {
     let Assessment { length, risk, worst, worst_risk, .. } = *assessment;
-    json!({"length": length, "risk": risk, "survival": assessment.survival(), "worst": [worst.x, worst.y], "worst_risk": worst_risk, "route": name})
+    json!({
+        "length": length, "risk": risk, "survival": assessment.survival(), "metres": assessment.metres,
+        "worst": [worst.x, worst.y], "worst_risk": worst_risk, "route": name,
+    })
 }
 
 fn row(name: &str, assessment: &Assessment) -> String {

@@ -16,7 +16,8 @@ pub fn open(input: &Input, others: &[&Option<PathBuf>], outputs: &[&Option<PathB
     let reading = progress("reading", None);
     let router = Router::open(&input.files, &setup(input))?;
     drop(reading);
-    files::check_outputs(&outputs, router.files())?;
+    let beside: Vec<_> = outputs.iter().filter_map(|path| files::projection_file(path, router.crs())).collect();
+    files::check_outputs(&outputs.into_iter().chain(&beside).collect::<Vec<_>>(), router.files())?;
     router.warnings().iter().for_each(|warning| note("warning", warning));
     Ok(router)
 }
@@ -27,7 +28,13 @@ fn setup(input: &Input) -> Setup {
         Some(Turning::Radius(metres)) => Setup::new().turning_radius(metres),
         Some(Turning::Free) | None => Setup::new(),
     };
-    setup
+    let layers = &input.layers;
+    let setup = if layers.has_sixteen { setup.sixteen_neighbours() } else { setup };
+    (layers.keep_out.iter().fold(setup, Setup::keep_out))
+        .given(layers.cost_raster.clone(), |setup, (path, band)| setup.cost_raster(path, band))
+        .given(layers.risk_raster.clone(), |setup, (path, band)| setup.risk_raster(path, band))
+        .given(layers.cost_table.clone(), Setup::cost_table)
+        .given(layers.risk_table.clone(), Setup::risk_table)
         .reader(input.reading.reader().undirected(input.undirected))
         .robot(input.robot.geometric())
         .guard(!input.no_guard)

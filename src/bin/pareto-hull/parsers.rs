@@ -1,6 +1,6 @@
 //! The checks of single arguments, which run before any file is read.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use pareto_hull::router::Amount;
 use pareto_hull::terrain::Position;
@@ -60,13 +60,35 @@ pub fn output(path: PathBuf) -> Result<PathBuf, String> {
 }
 
 pub fn raster_output(path: PathBuf) -> Result<PathBuf, String> {
-    let is_known =
-        path.extension().is_some_and(|ending| ["asc", "npy"].iter().any(|known| ending.eq_ignore_ascii_case(known)));
+    let is_known = path
+        .extension()
+        .is_some_and(|ending| ["tif", "tiff", "asc", "npy"].iter().any(|known| ending.eq_ignore_ascii_case(known)));
     if is_known || path.as_os_str() == "-" || path.starts_with("/dev") {
         output(path)
     } else {
-        Err("it must end in .asc or .npy".into())
+        Err("it must end in .tif, .asc or .npy".into())
     }
+}
+
+/// A file, and the band after any colon that is not part of its name.
+pub fn raster_band(text: &str) -> Result<(PathBuf, Option<usize>), String> {
+    let numbered = text.rsplit_once(':').and_then(|(path, band)| Some((path, band.parse().ok()?)));
+    match numbered.filter(|_| !Path::new(text).exists()) {
+        Some((_, 0)) => Err("bands count from 1".into()),
+        Some((path, band)) => Ok((path.into(), Some(band))),
+        None => Ok((text.into(), None)),
+    }
+}
+
+pub fn percent(text: &str) -> Result<f64, String> {
+    amount(text.trim_end_matches('%'))
+        .ok()
+        .filter(|value| value.is_finite())
+        .ok_or_else(|| "it must be a percentage, such as 5".into())
+}
+
+pub fn weighting(text: &str) -> Result<f64, String> {
+    probability(text).map_err(|_| "it must be a number from 0 to 1".into())
 }
 
 pub fn turning(text: &str) -> Result<Turning, String> {

@@ -1,14 +1,14 @@
 //! `plan` and `demo`.
 
 use pareto_hull::files::{self, Export};
-use pareto_hull::router::{Request, Router, RouterError, Setup};
+use pareto_hull::router::{NodeRaster, Request, Router, RouterError, Setup};
 use pareto_hull::terrain::{Quarry, Track};
 use pareto_hull::{Error, Limits, Picture, Stop};
 use rayon::prelude::*;
 use serde_json::json;
 
-use crate::args::{Chart, Demo, Given, Method, Output, Plan, Question, flag_for};
-use crate::console::{Failure, Outcome, note, print, printable, progress};
+use crate::args::{Chart, CorridorFlags, Demo, Given, Method, Output, Plan, Question, flag_for, is_stdout};
+use crate::console::{Failure, Outcome, note, print, printable, progress, refuse};
 use crate::report::Report;
 use crate::{input, interrupt};
 
@@ -18,7 +18,9 @@ struct Job<'a> {
     question: &'a Question,
     limits: Limits,
     within: Option<f64>,
+    stops: &'a [String],
     output: &'a Output,
+    corridor: &'a CorridorFlags,
 }
 
 pub fn demo(demo: &Demo) -> Outcome {
@@ -32,21 +34,41 @@ pub fn demo(demo: &Demo) -> Outcome {
         eta: Some(0.02),
         ..Question::default()
     };
-    let job = Job { router, question, limits: Limits::new(), within: None, output };
+    let job = Job {
+        router,
+        question,
+        limits: Limits::new(),
+        within: None,
+        stops: &[],
+        output,
+        corridor: &CorridorFlags::default(),
+    };
     job.single(Request::new(start, goal), "The routes worth choosing between, up a generated quarry")?;
     note("picture", demo.svg.display());
     Ok(())
 }
 
 pub fn run(plan: &Plan) -> Outcome {
-    input::check_places(&plan.input, plan.from.iter().chain(&plan.to))?;
+    input::check_places(&plan.input, plan.from.iter().chain(&plan.to).chain(&plan.via))?;
     let queries =
         plan.queries.as_ref().map(|path| plan.input.reading.reader().queries(path)).transpose()?.unwrap_or_default();
-    let mut router = input::open(&plan.input, &[&plan.queries], &plan.output.files())?;
+    let outputs = [&plan.output.files()[..], &[&plan.corridor.corridor]].concat();
+    let mut router = input::open(&plan.input, &[&plan.queries], &outputs)?;
+    if let Some(reason) = router.crs().why_not_wgs84().filter(|_| plan.output.gpx.is_some()) {
+        return refuse_gpx(reason);
+    }
     let limits = plan.limits.limits().cancel_flag(interrupt::listen()?);
     router.prepare_for(queries.len(), &limits)?;
 
-    let job = Job { router: &router, question: &plan.question, limits, within: plan.within, output: &plan.output };
+    let job = Job {
+        router: &router,
+        question: &plan.question,
+        limits,
+        within: plan.within,
+        stops: &plan.via,
+        output: &plan.output,
+        corridor: &plan.corridor,
+    };
     let Some(from) = &plan.from else { return job.batch(&queries) };
     let request = plan.to.iter().fold(Request::starting_at(&**from), |request, to| request.goal(&**to));
     job.single(request, &plan.input.title())
@@ -55,10 +77,19 @@ pub fn run(plan: &Plan) -> Outcome {
 impl<'a> Job<'a> {
     fn single(&self, request: Request, title: &str) -> Outcome {
         let planning = progress("planning", None);
+        let corridor = self.corridor(request.clone())?;
         let plan = self.answer(request.threads(rayon::current_num_threads()))?;
         drop(planning);
         if self.output.files().iter().any(|path| path.is_some()) {
-            self.write(&plan.tracks().collect::<Vec<_>>(), title)?;
+            let tracks: Vec<_> = plan.tracks().collect();
+            let picture = plan.stops().iter().copied().fold(Picture::new().title(title).tracks(&tracks), Picture::stop);
+            self.write(&tracks)?;
+            if let Some(path) = &self.output.svg {
+                files::write(path, self.draw(picture, corridor.as_ref())?)?;
+            }
+        }
+        if let (Some(path), Some(NodeRaster { grid, values, .. })) = (&self.corridor.corridor, &corridor) {
+            files::write_raster(path, grid, self.router.crs(), &[("percent over the best", values)])?;
         }
         let report = Report::new(self.router, &plan, self.output.json);
         self.show(&report)?;
@@ -95,6 +126,7 @@ impl<'a> Job<'a> {
             Method::Hull => request.hull(eps.unwrap_or(0.1), eta.unwrap_or(0.1)),
             Method::Front => request.front(eps.unwrap_or(0.0), eta.unwrap_or(0.0)),
         };
+        let request = self.stops.iter().fold(request, |request, stop| request.via(&**stop));
         let request = (request.limits(self.limits.clone()).simplify(self.output.simplify))
             .given(self.within, Request::within)
             .given(drop_below, Request::drop_below)
@@ -103,6 +135,21 @@ impl<'a> Job<'a> {
             .given(min_survival, Request::min_survival)
             .given(max_length, Request::max_length);
         self.router.plan(&request).map_err(|error| self.explain(error))
+    }
+
+    /// The corridor, if one is wanted and could be finished.
+    fn corridor(&self, request: Request) -> Outcome<Option<NodeRaster>> {
+        let CorridorFlags { corridor: Some(path), corridor_within, corridor_k } = self.corridor else {
+            return Ok(None);
+        };
+        let request = request.limits(self.limits.clone()).given(self.within, Request::within);
+        let corridor = self.router.corridor(&request, *corridor_k, corridor_within / 100.0);
+        let percent = corridor.map_err(|error| self.explain(error))?.percent;
+        percent
+            .stopped
+            .iter()
+            .for_each(|stop| note("warning", format!("{} is not written because {stop}", path.display())));
+        Ok(Some(percent).filter(|percent| percent.stopped.is_none()))
     }
 
     /// Tells no route from bad input, and says which flag would help.
@@ -124,10 +171,12 @@ impl<'a> Job<'a> {
         })
     }
 
-    fn write(&self, tracks: &[Track], title: &str) -> Outcome {
-        let (Output { svg, geojson, csv, .. }, export) = (self.output, Export::new(tracks, self.router.crs()));
-        if let Some(path) = svg {
-            files::write(path, self.draw(Picture::new().title(title).tracks(tracks))?)?;
+    fn write(&self, tracks: &[Track]) -> Outcome {
+        let (Output { geojson, csv, gpx, .. }, export) = (self.output, Export::new(tracks, self.router.crs()));
+        match (gpx, gpx.as_ref().and_then(|_| export.gpx())) {
+            (Some(path), Some(text)) => files::write(path, text)?,
+            (Some(_), None) => return refuse_gpx(export.why_not_wgs84().unwrap_or_default()),
+            _ => {}
         }
         let expects_degrees = geojson.is_some() || csv.is_some() && self.router.crs().is_known();
         if let Some(reason) = export.why_not_wgs84().filter(|_| expects_degrees) {
@@ -142,9 +191,18 @@ impl<'a> Job<'a> {
         Ok(csv.iter().try_for_each(|path| files::write(path, export.csv()))?)
     }
 
-    fn draw(&self, picture: Picture<'_>) -> Outcome<String> {
-        let picture = if self.output.chart == Some(Chart::Risk) { picture.plot_risk() } else { picture };
-        let Some(heading) = self.output.overlay else { return Ok(self.router.draw(picture)) };
+    fn draw(&self, picture: Picture<'_>, corridor: Option<&NodeRaster>) -> Outcome<String> {
+        let picture = picture.given(self.output.chart.map(|chart| chart == Chart::Risk), Picture::plot_risk);
+        let heading = match (self.output.overlay, corridor) {
+            (Some(heading), _) => heading,
+            (None, Some(NodeRaster { grid, values, .. })) => {
+                let within = self.corridor.corridor_within as f32;
+                let nearness: Vec<_> = values.iter().map(|percent| 1.0 - percent / within.max(1e-9)).collect();
+                let label = format!("the corridor, from {within} % over the best route to the best");
+                return Ok(self.router.draw(picture.overlay(grid, &nearness, &label)));
+            }
+            (None, None) => return Ok(self.router.draw(picture)),
+        };
         if self.router.edge_list().is_some() {
             note("warning", "--overlay does not apply to a graph");
             return Ok(self.router.draw(picture));
@@ -167,7 +225,7 @@ impl<'a> Job<'a> {
                 format!("the result is incomplete because {stop}{}{}", bound.unwrap_or_default(), self.advice(stop)),
             );
         }
-        match (self.output.json, self.output.has_stdout()) {
+        match (self.output.json, self.output.has_stdout() || is_stdout(&self.corridor.corridor)) {
             (true, _) => print(report.json(json!({}))),
             (false, false) => print(report.table()),
             (false, true) => Ok(()),
@@ -197,6 +255,10 @@ impl<'a> Job<'a> {
         };
         flag_for(stop).map(|flag| format!("; {narrower}raise {flag}")).unwrap_or_default()
     }
+}
+
+fn refuse_gpx(reason: &str) -> Outcome {
+    refuse(format!("--gpx needs longitude and latitude, and {reason}; --crs names a system, and --geojson needs none"))
 }
 
 /// Says that no route is both safe and short enough, and what would help.

@@ -1,7 +1,5 @@
 //! `reach`.
 
-use std::path::Path;
-
 use pareto_hull::router::{Coverage, NodeRaster, Request, Router, RouterError};
 use pareto_hull::{Picture, files};
 use serde_json::{Value, json};
@@ -12,37 +10,36 @@ use crate::input;
 use crate::report::Report;
 
 pub fn run(flags: &Reach) -> Outcome {
-    input::check_places(&flags.input, [&flags.from].into_iter().chain(&flags.to))?;
+    input::check_places(&flags.input, flags.from.iter().chain(&flags.to))?;
     let router = input::open(&flags.input, &[], &[&flags.out, &flags.svg])?;
     if router.edge_list().is_some() && (flags.out.is_some() || flags.svg.is_some()) {
         return refuse("--out and --svg need a map; on a graph, --json lists the survival at every node");
     }
     let searching = progress("searching", None);
     let request =
-        Request::starting_at(&*flags.from).given(flags.to.as_deref(), Request::goal).limits(flags.limits.limits());
+        (flags.from[1..].iter().fold(Request::starting_at(&*flags.from[0]), |request, from| request.start(&**from)))
+            .given(flags.to.as_deref(), Request::goal)
+            .limits(flags.limits.limits());
     let coverage = router.reach(&request).map_err(|error| match error {
         RouterError::NoRoute { from, to, .. } => Failure::NoRoute(format!("no route was found from {from} to {to}")),
         other => other.into(),
     })?;
     drop(searching);
 
-    if let (Some(path), Some(raster)) = (&flags.out, &coverage.survival) {
-        write_raster(path, raster)?;
+    if let (Some(path), Some(NodeRaster { grid, .. })) = (&flags.out, &coverage.survival) {
+        // A layer's risks can be too great for any survival to show them.
+        let risk = coverage.risk.as_ref().filter(|_| flags.input.layers.risk_raster.is_some());
+        let bands = [("survival", coverage.survival.as_ref()), ("length", coverage.length.as_ref()), ("risk", risk)];
+        let bands: Vec<_> = bands.into_iter().filter_map(|(name, band)| Some((name, &band?.values[..]))).collect();
+        files::write_raster(path, grid, router.crs(), &bands)?;
     }
     if let (Some(path), Some(raster)) = (&flags.svg, &coverage.survival) {
         let (title, tracks): (_, Vec<_>) = (flags.input.title(), coverage.plan.tracks().collect());
         let picture =
-            Picture::new().title(&title).given(coverage.starts.first().copied(), Picture::start).tracks(&tracks);
+            coverage.starts.iter().copied().fold(Picture::new().title(&title).tracks(&tracks), Picture::start);
         files::write(path, router.draw(picture.overlay(&raster.grid, &raster.values, "best survival from the start")))?;
     }
     show(&router, &coverage, flags)
-}
-
-fn write_raster(path: &Path, NodeRaster { grid, values, .. }: &NodeRaster) -> Outcome {
-    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npy")) {
-        return Ok(files::write(path, files::npy(&[grid.height(), grid.width()], values)?)?);
-    }
-    Ok(files::write(path, files::ascii_grid(grid, values)?)?)
 }
 
 fn show(router: &Router, coverage: &Coverage<'_>, flags: &Reach) -> Outcome {
@@ -60,7 +57,7 @@ fn show(router: &Router, coverage: &Coverage<'_>, flags: &Reach) -> Outcome {
     if is_stdout(&flags.out) || is_stdout(&flags.svg) {
         return Ok(());
     }
-    print(printable(&format!("from {}, {reached} of {nodes} nodes can be reached", flags.from)))?;
+    print(printable(&format!("from {}, {reached} of {nodes} nodes can be reached", flags.from.join(" or "))))?;
     print(format_args!("{:>12} {:>10} {:>8}", "survival ≥", "nodes", "share"))?;
     for least in [0.99, 0.9, 0.5, 0.1, 0.01] {
         let count = coverage.survivals.iter().filter(|&&(_, survival)| survival >= least).count();

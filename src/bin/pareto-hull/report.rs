@@ -11,6 +11,8 @@ pub struct Report {
     /// Each route as JSON, or as a row of the table.
     pub rows: Vec<String>,
     is_on_map: bool,
+    /// Whether a layer makes the first cost something else than metres.
+    is_weighed: bool,
     pub stopped: Option<Stop>,
     pub suboptimality: Option<f64>,
 }
@@ -18,23 +20,27 @@ pub struct Report {
 impl Report {
     pub fn new(router: &Router, plan: &Plan<'_>, as_json: bool) -> Self {
         let is_on_map = router.edge_list().is_none();
+        let is_weighed = is_on_map && plan.tracks().next().is_some_and(|track| track.metres().is_some());
         let row = |((track, costs), number): ((Track, [Amount; 2]), usize)| {
             let ([length, risk], survival) =
                 (costs.map(|cost| cost_in_json(cost, is_on_map)), Value::from(track.survival()));
             if as_json {
+                let metres =
+                    track.metres().map(|metres| format!(r#""metres":{},"#, Value::from(metres))).unwrap_or_default();
                 return format!(
-                    r#"{{"length":{length},"risk":{risk},"survival":{survival},{}}}"#,
+                    r#"{{"length":{length},"risk":{risk},"survival":{survival},{metres}{}}}"#,
                     path_in_json(router, &track)
                 );
             }
             let (length, risk, survival) = (rounded(&length, 2), rounded(&risk, 3), rounded(&survival, 3));
+            let metres = track.metres().map(|metres| format!(" {metres:>12.2}")).unwrap_or_default();
             format!(
-                "{number:>5} {length:>12} {risk:>12} {survival:>10} {:>7}",
+                "{number:>5} {length:>12} {risk:>12} {survival:>10} {:>7}{metres}",
                 track.waypoints().len().max(track.names().len())
             )
         };
         let rows = plan.tracks().zip(plan.costs()).zip(1..).map(row).collect();
-        Self { rows, is_on_map, stopped: plan.stopped(), suboptimality: plan.suboptimality() }
+        Self { rows, is_on_map, is_weighed, stopped: plan.stopped(), suboptimality: plan.suboptimality() }
     }
 
     /// One line, with any further `fields`.
@@ -48,8 +54,12 @@ impl Report {
     }
 
     pub fn table(&self) -> String {
-        let length = if self.is_on_map { "length (m)" } else { "length" };
-        format!("route {length:>12} {:>12} {:>10} {:>7}\n{}", "risk", "survival", "nodes", self.rows.join("\n"))
+        let (length, metres) = match (self.is_weighed, self.is_on_map) {
+            (true, _) => ("cost", "       metres"),
+            (false, true) => ("length (m)", ""),
+            (false, false) => ("length", ""),
+        };
+        format!("route {length:>12} {:>12} {:>10} {:>7}{metres}\n{}", "risk", "survival", "nodes", self.rows.join("\n"))
     }
 }
 

@@ -48,7 +48,12 @@ impl Numbers {
         columns.iter_mut().for_each(|column| column.usual = usual.or(column.usual));
     }
 
+    #[inline]
     pub fn read(&mut self, word: &str, line: usize) -> Result<f64, Problem> {
+        short_number(word, self.own == Some('.')).map_or_else(|| self.read_any(word, line), Ok)
+    }
+
+    fn read_any(&mut self, word: &str, line: usize) -> Result<f64, Problem> {
         if let (Some('.'), Ok(number)) = (self.own, word.parse()) {
             return Ok(number);
         }
@@ -73,6 +78,26 @@ impl Numbers {
         }
         Ok(number)
     }
+}
+
+/// The value of a few digits, which may have a point among them if it `has_points`. Both the digits and the power of ten
+/// are exact floats, so their quotient is rounded correctly.
+#[inline]
+fn short_number(word: &str, has_points: bool) -> Option<f64> {
+    let (mut digits, mut divisor, mut is_fraction) = (0i64, 1i64, false);
+    if word.len() > 15 || !word.as_bytes().first()?.is_ascii_digit() {
+        return None;
+    }
+    for byte in word.bytes() {
+        match byte {
+            b'0'..=b'9' => {
+                (digits, divisor) = (10 * digits + i64::from(byte - b'0'), if is_fraction { 10 * divisor } else { 1 });
+            }
+            b'.' if has_points && !is_fraction => is_fraction = true,
+            _ => return None,
+        }
+    }
+    Some(digits as f64 / divisor as f64)
 }
 
 /// A number on its own, in which a lone point or comma is the decimal mark.
@@ -134,6 +159,14 @@ mod tests {
         let words = ["1,234.5", "1.234,5", "1 234,5", "1'234.5", "−1.234.500", "1,5e3"];
         assert_eq!(words.map(|word| number(word).unwrap()), [1234.5, 1234.5, 1234.5, 1234.5, -1_234_500.0, 1500.0]);
         assert_eq!(["1,23,4", "1.2.3", "12 34", "1,2.5", ","].map(number), [None; 5]);
+    }
+
+    #[test]
+    fn a_short_number_is_the_nearest_float() {
+        for word in ["0", "7.", "0.1", "5.8", "1234567.8901234", "999999999999999"] {
+            assert_eq!(short_number(word, true), word.parse().ok());
+        }
+        assert_eq!(["1.2.3", "-1", "1e3", ""].map(|word| short_number(word, true)), [None; 4]);
     }
 
     #[test]

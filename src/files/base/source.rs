@@ -36,6 +36,10 @@ pub(crate) struct Settings {
     pub ends: Option<[String; 2]>,
     pub undirected: bool,
     pub max_items: usize,
+    /// Whether a raster's values are no heights.
+    pub is_layer: bool,
+    /// Whether it lies over a map, which gives it the place and the units that it lacks.
+    pub lies_on_map: bool,
 }
 
 /// One file being read.

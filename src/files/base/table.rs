@@ -12,7 +12,7 @@ const NUMBERS_SAMPLE: usize = 1000;
 /// What can part fields, the least likely first. `None` is for spaces. Commas may be decimal marks.
 const DELIMITERS: [Option<u8>; 5] = [Some(b','), None, Some(b'|'), Some(b';'), Some(b'\t')];
 
-/// A table of at least three columns, some of which hold numbers.
+/// A table, some of which hold numbers.
 pub(crate) struct Table<'t> {
     /// The names of the columns. Empty if there are none.
     pub header: Vec<String>,
@@ -26,24 +26,37 @@ pub(crate) struct Table<'t> {
 type Row = (usize, Vec<String>);
 
 impl<'t> Table<'t> {
+    /// A table of at least three columns.
     pub fn parse(text: &'t str, source: &Source<'_>) -> Result<Self, Problem> {
+        Self::parse_with(3, text, source)
+    }
+
+    /// A table that may have just two.
+    pub fn parse_narrow(text: &'t str, source: &Source<'_>) -> Result<Self, Problem> {
+        Self::parse_with(2, text, source)
+    }
+
+    fn parse_with(least: usize, text: &'t str, source: &Source<'_>) -> Result<Self, Problem> {
         source.allow_lines(text.as_bytes())?;
         let lengths = text.split_inclusive('\n').map(str::len).take(4 * LAYOUT_SAMPLE);
         let head = &text[..lengths.fold(0, |size, length| if size > 2 << 20 { size } else { size + length })];
         let samples = DELIMITERS.into_iter().map(|delimiter| (delimiter, sample(head, delimiter)));
-        let data_rows =
-            |(delimiter, rows): &(_, Vec<Row>)| rows.iter().filter(|row| is_clean_data(&row.1, *delimiter)).count();
+        let data_rows = |(delimiter, rows): &(_, Vec<Row>)| {
+            rows.iter().filter(|row| is_clean_data(&row.1, *delimiter, least)).count()
+        };
         let (delimiter, rows) = samples.max_by_key(data_rows).unwrap_or_default();
-        let first = rows.iter().position(|(_, fields)| is_data(fields, delimiter) && !is_comment(&fields[0]));
-        let first =
-            first.ok_or_else(|| Problem::invalid("found no row of at least three fields with a number among them"))?;
+        let first = rows.iter().position(|(_, fields)| is_data(fields, delimiter, least) && !is_comment(&fields[0]));
+        let count = if least == 2 { "two" } else { "three" };
+        let first = first.ok_or_else(|| {
+            Problem::invalid(format!("found no row of at least {count} fields with a number among them"))
+        })?;
 
         // The header is the nearest row above that names enough columns. All below it is data, however odd.
         let width = filled(&rows[first].1);
         let names =
             |fields: &[String]| fields.iter().filter(|field| !field.is_empty() && number(field).is_none()).count();
         let above = rows[..first].iter().map(|(_, fields)| uncommented(fields, delimiter)).enumerate();
-        let (mut header, start) = match above.rev().find(|(_, fields)| names(fields) >= 3.max(width.div_ceil(2))) {
+        let (mut header, start) = match above.rev().find(|(_, fields)| names(fields) >= least.max(width.div_ceil(2))) {
             Some((at, header)) => (header, rows[at + 1].0),
             None => (Vec::new(), rows[first].0),
         };
@@ -221,16 +234,16 @@ fn filled_most(rows: &[Row]) -> usize {
     rows.iter().map(|row| filled(&row.1)).max().unwrap_or(0)
 }
 
-fn is_data(fields: &[String], delimiter: Option<u8>) -> bool {
+fn is_data(fields: &[String], delimiter: Option<u8>, least: usize) -> bool {
     let numbers = fields.iter().filter(|field| number(field).is_some()).count();
     let filled = fields.iter().filter(|field| !field.is_empty()).count();
-    fields.len() >= 3 && (numbers >= 2 || (numbers == 1 && filled >= 3 && delimiter.is_some()))
+    fields.len() >= least && (numbers >= 2 || (numbers == 1 && filled >= least && delimiter.is_some()))
 }
 
 /// Spaces do not part the fields of a row whose words hold other delimiters.
-fn is_clean_data(fields: &[String], delimiter: Option<u8>) -> bool {
+fn is_clean_data(fields: &[String], delimiter: Option<u8>, least: usize) -> bool {
     let is_whole = |field: &String| !field.contains(',') || number(field).is_some() && !field.ends_with(',');
-    is_data(fields, delimiter) && (delimiter.is_some() || fields.iter().all(is_whole))
+    is_data(fields, delimiter, least) && (delimiter.is_some() || fields.iter().all(is_whole))
 }
 
 fn is_comment(field: &str) -> bool {

@@ -57,6 +57,7 @@ pub(super) fn look_up(code: u16) -> Option<Crs> {
         vertical: outline.vertical,
         wkt: Some(definition.wkt.into()),
         projection: by_string.projection,
+        keys: None,
     })
 }
 

@@ -6,6 +6,7 @@ use super::{Axes, Crs, epsg, vertical};
 
 const MODEL: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;
+const CITATION: u16 = 1026;
 const GEOGRAPHIC_SYSTEM: u16 = 2048;
 const DATUM: u16 = 2050;
 const ANGULAR_UNIT: u16 = 2054;
@@ -16,6 +17,7 @@ const INVERSE_FLATTENING: u16 = 2059;
 const PRIME_MERIDIAN: u16 = 2061;
 const TO_WGS84: u16 = 2062;
 const PROJECTED_SYSTEM: u16 = 3072;
+const PROJECTED_CITATION: u16 = 3073;
 const PROJECTION: u16 = 3074;
 const METHOD: u16 = 3075;
 const LINEAR_UNIT: u16 = 3076;
@@ -32,8 +34,10 @@ const EASTING: [u16; 3] = [3082, 3086, 3090];
 const NORTHING: [u16; 3] = [3083, 3087, 3091];
 const SCALE: [u16; 2] = [3092, 3093];
 
+const ESRI_CITATION: &str = "ESRI PE String = ";
+
 /// A directory of keys, with the numbers and the text that its entries point into.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct GeoKeys {
     pub directory: Vec<u16>,
     pub doubles: Vec<f64>,
@@ -49,7 +53,40 @@ impl GeoKeys {
         let crs = if is_geographic { self.geographic() } else { self.projected() };
         let system = self.code(VERTICAL_SYSTEM).and_then(vertical::system_with_code);
         let unit = self.code(VERTICAL_UNIT).and_then(vertical::unit_with_code);
-        Crs { vertical: unit.map(|unit| unit.copysign(system.unwrap_or(1.0))).or(system).or(crs.vertical), ..crs }
+        let vertical = unit.map(|unit| unit.copysign(system.unwrap_or(1.0))).or(system).or(crs.vertical);
+        Crs { vertical, keys: crs.is_known().then(|| self.clone()), ..crs }
+    }
+
+    /// The keys of the system with this EPSG code.
+    pub fn of_code(code: u16, is_geographic: bool) -> Self {
+        let (model, key) = if is_geographic { (2, GEOGRAPHIC_SYSTEM) } else { (1, PROJECTED_SYSTEM) };
+        Self::listing(&[[MODEL, 0, 1, model], [RASTER_TYPE, 0, 1, 1], [key, 0, 1, code]], String::new())
+    }
+
+    /// The keys that hold well-known text, in the citation that ArcGIS and GDAL read it from.
+    pub fn of_text(wkt: &str) -> Option<Self> {
+        let text = format!("{ESRI_CITATION}{}|", wkt.replace(['|', '\n', '\r'], " "));
+        let cited = |key| Some([key, 34737, text.len().try_into().ok()?, 0]);
+        let entries = [[MODEL, 0, 1, 32767], [RASTER_TYPE, 0, 1, 1], cited(CITATION)?, cited(PROJECTED_CITATION)?];
+        Some(Self::listing(&entries, text))
+    }
+
+    /// These keys for a raster whose tie point is a cell's corner.
+    pub fn for_areas(&self) -> Self {
+        let entries = self.directory.as_chunks().0.iter().skip(1).filter(|entry: &&[u16; 4]| entry[0] != 0);
+        let entries = entries.map(|&entry| if entry[0] == RASTER_TYPE { [RASTER_TYPE, 0, 1, 1] } else { entry });
+        let mut keys =
+            Self { doubles: self.doubles.clone(), ..Self::listing(&entries.collect::<Vec<_>>(), self.text.clone()) };
+        keys.directory[..3].copy_from_slice(self.directory.get(..3).unwrap_or(&[1, 1, 0]));
+        keys
+    }
+
+    fn listing(entries: &[[u16; 4]], text: String) -> Self {
+        Self {
+            directory: [&[1, 1, 0, entries.len() as u16], entries.as_flattened()].concat(),
+            doubles: Vec::new(),
+            text,
+        }
     }
 
     /// Whether a tie point is a cell's centre, and not its corner.
@@ -96,7 +133,7 @@ impl GeoKeys {
 
     /// ArcGIS puts what the keys cannot say into a citation.
     fn in_esri_citation(&self) -> Option<Crs> {
-        Crs::parse(self.text.split_once("ESRI PE String = ")?.1.split('|').next()?).ok()
+        Crs::parse(self.text.split_once(ESRI_CITATION)?.1.split('|').next()?).ok()
     }
 
     /// A projection that the keys spell out, in PROJ's words.

@@ -55,7 +55,9 @@ pub(crate) fn settle_units(
         ),
         (None, _) => (Units::METRES, "the file does not give its units; assumed metres (set units to change that)"),
     };
-    source.warn(warning);
+    if !source.settings.lies_on_map {
+        source.warn(warning);
+    }
     Ok(units)
 }
 

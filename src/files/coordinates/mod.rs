@@ -7,6 +7,7 @@ mod guess;
 mod vertical;
 mod wgs84;
 mod wkt;
+mod written;
 
 pub(super) use self::geo_keys::GeoKeys;
 pub(super) use self::guess::{Hints, settle_height_unit, settle_units};
@@ -28,6 +29,8 @@ pub struct Crs {
     pub(super) vertical: Option<f64>,
     /// The well-known text that it came from.
     wkt: Option<String>,
+    /// The GeoTIFF keys that it came from.
+    keys: Option<GeoKeys>,
 }
 
 /// What x and y are measured in.

@@ -73,7 +73,10 @@ pub(super) fn read(text: &str) -> Result<Crs, Problem> {
         .map(|part| part.and_then(|part| part.word(0)).unwrap_or_default());
     let shift = own_shift.or_else(|| epsg::look_up(base.code()?)?.shift).or_else(|| epsg::shift_of_datum(names));
     // A sphere that stands in for an ellipsoid must not be shifted as a sphere.
-    let shift = translated.shift.filter(|shift| shift.ends_with("@null")).or(shift);
+    let shift = match translated.shift {
+        Some(none) if none.ends_with("@null") => Some(none),
+        written => shift.or(written.filter(|_| extension.is_some())),
+    };
     Ok(Crs {
         epsg: None,
         projection: translated.projection,

@@ -8,10 +8,28 @@ use crate::files::base::{Numbers, Problem, Source, number};
 const KEYS: [&str; 10] =
     ["ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter", "cellsize", "dx", "dy", "nodata_value"];
 
+/// The words of a line, between spaces and semicolons.
+fn words(line: &str) -> impl Iterator<Item = &str> {
+    // Going by bytes is three times as fast as by characters, which only other spaces than ASCII's need.
+    let (is_ascii, mut rest) = (line.is_ascii(), line);
+    let parts = |character: char| character == ';' || character.is_whitespace();
+    std::iter::from_fn(move || {
+        while !rest.is_empty() {
+            let (word, after) = match is_ascii {
+                true => rest.bytes().position(|byte| parts(byte.into())).map(|end| (&rest[..end], &rest[end + 1..])),
+                false => rest.split_once(parts),
+            }
+            .unwrap_or((rest, ""));
+            rest = after;
+            if !word.is_empty() {
+                return Some(word);
+            }
+        }
+        None
+    })
+}
+
 pub(crate) fn read(text: &str, source: &mut Source<'_>) -> Result<Raster, Problem> {
-    fn words(line: &str) -> impl Iterator<Item = &str> {
-        line.split(|c: char| c == ';' || c.is_whitespace()).filter(|word| !word.is_empty())
-    }
     let key_of = |line: &str| {
         let word = words(line).next().filter(|word| word.len() < 20)?.to_lowercase().replace("centre", "center");
         KEYS.iter().position(|key| *key == word || (word == "nodata" && *key == "nodata_value"))

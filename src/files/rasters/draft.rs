@@ -38,7 +38,9 @@ impl Draft {
         self.take_in_sidecars(source)?;
         let Metadata { no_data, factor, offset, ref unit, .. } = self.metadata;
         no_data.into_iter().for_each(|void| self.values.drop_no_data(void));
-        if let Some(name) = unit.as_deref().filter(|_| source.settings.height_scale.is_none()) {
+        if let Some(name) =
+            unit.as_deref().filter(|_| source.settings.height_scale.is_none() && !source.settings.is_layer)
+        {
             match unit_named(name) {
                 Some(metres) => self.crs.vertical = Some(metres.copysign(self.crs.vertical.unwrap_or(1.0))),
                 None => source
@@ -50,6 +52,10 @@ impl Draft {
         // Without a place on a map, whole numbers with a height scale are an image's shades.
         let are_shades = self.is_image || self.transform.is_none() && source.settings.height_scale.is_some();
         let metres = match self.white.filter(|_| are_shades && factor.is_none()) {
+            _ if source.settings.is_layer => {
+                drop_undeclared_voids(&mut self.values, source);
+                None
+            }
             Some(white) => source.settings.height_scale.map(|metres| metres / white),
             None => {
                 drop_undeclared_voids(&mut self.values, source);
@@ -81,7 +87,7 @@ impl Draft {
             self.crs.vertical = vertical;
             return plain_grid(source, self.size[0], self.size[1]);
         };
-        if source.settings.cell_size.is_some() {
+        if source.settings.cell_size.is_some() && !source.settings.lies_on_map {
             source.warn("the file gives its own cell size, so cell-size is ignored");
         }
         placed_grid(source, &mut self.crs, self.size, transform)
@@ -90,7 +96,7 @@ impl Draft {
 
 /// The grid of a raster that does not say where it lies.
 pub(super) fn plain_grid(source: &mut Source<'_>, width: usize, height: usize) -> Result<Grid, Problem> {
-    if source.settings.cell_size.is_none() {
+    if source.settings.cell_size.is_none() && !source.settings.lies_on_map {
         source.warn("the file does not give its cell size; assumed 1 m (set cell-size to change that)");
     }
     Ok(Grid::new(width, height, source.settings.cell_size.unwrap_or(1.0))?)
@@ -138,6 +144,9 @@ pub(super) fn decode_colour(code: ColourCode, [red, green, blue]: [f64; 3]) -> f
 }
 
 pub(super) fn warn_of_colour(source: &mut Source<'_>) {
+    if source.settings.is_layer {
+        return source.warn(format!("{} is a colour image, and only its red channel is read", source.path.display()));
+    }
     source.warn(
         "this is a colour image, and its red channel is taken for the height; if its colours spell heights, set \
          colours to terrain-rgb or terrarium",

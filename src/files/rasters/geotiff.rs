@@ -52,6 +52,10 @@ fn values(layout: &Layout, bytes: &[u8], source: &mut Source<'_>) -> Result<Valu
             return Err(Problem::invalid(format!("it has no band {band}, only {}", layout.bands)));
         }
         (_, Some(_)) => {}
+        _ if source.settings.is_layer && bands > 1 => {
+            source.warn(format!("{} has {bands} bands, and the first is read", source.path.display()));
+        }
+        _ if source.settings.is_layer => {}
         _ if layout.photometric == 3 => {
             source.warn("this is a colour image, and the numbers of its palette are taken for heights")
         }

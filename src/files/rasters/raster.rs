@@ -44,6 +44,16 @@ impl Raster {
         self.values.iter()
     }
 
+    /// The values after the factor and the offset that the file asks for.
+    pub(crate) fn scaled_values(&self) -> impl Iterator<Item = f64> {
+        let [factor, offset] = self.scale;
+        self.values.iter().map(move |value| value * factor + offset)
+    }
+
+    pub(crate) fn is_placed(&self) -> bool {
+        self.is_placed
+    }
+
     /// The value of a cell, unless it is missing or outside.
     pub fn get(&self, cell: Cell) -> Option<f64> {
         Some(self.values.get(self.grid.index(cell)?)).filter(|value| !value.is_nan())
@@ -55,9 +65,8 @@ impl Raster {
     /// [`Problem::NeedsSetting`] for an image that was read without a height scale.
     pub fn to_height_map(&self) -> Result<Loaded<HeightMap>, FileError> {
         let reason = "an image does not say how many metres its full white is".into();
-        let [factor, offset] = self.scale;
         let map = self.metres.ok_or(Problem::NeedsSetting { setting: "height-scale", reason }).and_then(|metres| {
-            let heights = self.values.iter().map(|value| ((value * factor + offset) * metres) as f32);
+            let heights = self.scaled_values().map(|value| (value * metres) as f32);
             Ok(HeightMap::new(self.grid, heights.collect())?)
         });
         Ok(Loaded::new(map.map_err(|problem| problem.of(&self.path))?, Vec::new()).in_system(self.crs.clone()))

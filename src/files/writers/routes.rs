@@ -1,4 +1,4 @@
-//! Routes as GeoJSON and as CSV.
+//! Routes as GeoJSON, as CSV and as GPX.
 
 use std::fmt::Write;
 
@@ -55,6 +55,9 @@ impl<'a> Export<'a> {
             }
             let mut properties =
                 json!({"route": number, "length": track.length(), "risk": track.risk(), "survival": track.survival()});
+            if let Some(metres) = track.metres() {
+                properties["metres"] = metres.into();
+            }
             if !track.names().is_empty() {
                 (properties["nodes"], properties["edges"]) = (json!(track.names()), json!(track.edges()));
             }
@@ -70,11 +73,16 @@ impl<'a> Export<'a> {
         format!("{collection}\n")
     }
 
+    /// A GPX file with a track for each. `None` where positions have [no longitude and latitude](Self::why_not_wgs84).
+    pub fn gpx(&self) -> Option<String> {
+        Some(super::gpx::document(self.tracks, self.to_wgs84()?))
+    }
+
     /// A CSV table with a row for each waypoint, for a GIS or a controller.
     ///
     /// The columns are `route`, `step`, `length`, `risk` and `survival`; `node` for a graph file; `x`, `y`, `z` and
-    /// `heading` (radians) if there are positions; `longitude` and `latitude` where they are known for sure; and for
-    /// a graph file the `edge` to the next node.
+    /// `heading` (radians) if there are positions; `longitude` and `latitude` where they are known for sure; for a
+    /// graph file the `edge` to the next node; and over a cost layer the route's `metres`.
     pub fn csv(&self) -> String {
         let named = self.tracks.iter().any(|track| !track.names().is_empty());
         let placed = self.tracks.iter().any(|track| !track.waypoints().is_empty());
@@ -85,6 +93,7 @@ impl<'a> Export<'a> {
             (placed, ",x,y,z,heading"),
             (convert.is_some(), ",longitude,latitude"),
             (named, ",edge"),
+            (self.tracks.iter().any(|track| track.metres().is_some()), ",metres"),
         ];
         let mut text: String = groups.iter().filter(|group| group.0).map(|group| group.1).collect();
         for (track, number) in self.tracks.iter().zip(1..) {
@@ -115,6 +124,7 @@ impl<'a> Export<'a> {
                     );
                 }
                 text += &name(track.edges());
+                text.extend(track.metres().map(|metres| format!(",{metres}")));
             }
         }
         text + "\n"

@@ -41,7 +41,6 @@ impl<E: RiskEstimator> TurningGraph<E> {
             survey: self.survey.clone(),
             lattice: self.lattice.clone(),
             moves: Arc::clone(&self.moves),
-            least_steps: self.least_steps,
             blocks: Arc::clone(&self.blocks),
             approach: Approach { starts: starts.to_vec(), goals, scored: Mutex::default() },
         }

@@ -10,7 +10,8 @@ use std::sync::{Arc, OnceLock};
 use self::approach::{Approach, DIRECT};
 use self::moves::{Move, Moves, between};
 use super::grid::Pixel;
-use super::survey::{Leg, Surveyor, round_risk};
+use super::leg::Leg;
+use super::surveyor::Surveyor;
 use super::{
     Assessment, Cell, HeightMap, Lattice, Node, Position, RiskEstimator, Survey, TerrainError, Track, map_all,
 };
@@ -82,8 +83,6 @@ pub struct TurningGraph<E> {
     survey: Survey,
     lattice: Lattice,
     moves: Arc<Moves>,
-    /// No route is shorter than this for each column, and for each row, in a straight line.
-    least_steps: [f64; 2],
     blocks: Arc<[OnceLock<Box<[Scored]>>]>,
     approach: Approach,
 }
@@ -102,7 +101,7 @@ impl<E: RiskEstimator> TurningGraph<E> {
             Turning::Radius(radius) => {
                 let finest = TerrainError::positive("the turning radius", radius)? * FINEST;
                 let on_floors = finest.min(FLOOR_SPACING).max(radius * FINEST_ON_FLOORS);
-                survey.lattice_with(&map, |spacing| if is_floor { on_floors } else { spacing.max(finest) })
+                survey.lattice_with(&map, &estimator, |spacing| if is_floor { on_floors } else { spacing.max(finest) })
             }
         }?;
         Surveyor::new(&survey, &map, &lattice, &estimator)?;
@@ -114,9 +113,6 @@ impl<E: RiskEstimator> TurningGraph<E> {
             Turning::Spot(track) => Moves::on_the_spot(basis, track, if is_floor { 6 } else { 2 }),
             Turning::Radius(radius) => Moves::with_radius(basis, radius),
         };
-        let [across, down] = lattice.grid().cell_size();
-        let skew = (basis[0][0] * basis[1][0] + basis[0][1] * basis[1][1]).abs() / (across * down);
-        let least_steps = lattice.least_steps().map(|step| 0.999 * (1.0 - skew).sqrt() * step);
         let blocks =
             std::iter::repeat_with(OnceLock::new).take((lattice.len() * moves.angles.len()).div_ceil(BLOCK)).collect();
         Ok(Self {
@@ -124,7 +120,6 @@ impl<E: RiskEstimator> TurningGraph<E> {
             survey,
             lattice,
             moves: moves.into(),
-            least_steps,
             blocks,
             approach: Approach::default(),
         })
@@ -166,8 +161,8 @@ impl<E: RiskEstimator> TurningGraph<E> {
         let map = self.map();
         let points =
             poses.iter().map(|&(pixel, _)| (map.grid().position(pixel), map.interpolate(pixel).unwrap_or(0.0).into()));
-        Track::new(route.costs().0, route.costs().1, map.grid().units(), points)
-            .with_headings(poses.iter().map(|pose| between(0.0, pose.1)))
+        let track = Track::new(route.costs().0, route.costs().1, map.grid().units(), points);
+        self.lattice.measured(track.with_headings(poses.iter().map(|pose| between(0.0, pose.1))))
     }
 
     /// As [`Survey::assess`], on the graph's own map and estimator.
@@ -236,8 +231,7 @@ impl<E: RiskEstimator> TurningGraph<E> {
         if self.end_of(node, step).is_none() || !legs.iter().all(is_open) {
             return Ok([0.0, f32::INFINITY]);
         }
-        let length = legs.iter().map(|leg| surveyor.length(leg)).sum();
-        Ok([self.lattice.round(length), round_risk(surveyor.risks(&legs)?.iter().sum())])
+        Ok(self.lattice.weighing().rounded(surveyor.costs(&legs)?))
     }
 
     #[inline]
@@ -287,15 +281,8 @@ impl<E: RiskEstimator> Graph<f64, f64> for TurningGraph<E> {
 
     #[inline]
     fn lower_bound(&self, from: Stance, to: Stance) -> Option<(f64, f64)> {
-        if self.moves.radius == 0.0 {
-            return Some((self.lattice.least_length(from.node, to.node), 0.0));
-        }
-        let [from, to] = [from, to].map(|stance| self.lattice.cell(stance.node));
-        let [x, y] = [
-            from.column.abs_diff(to.column) as f64 * self.least_steps[0],
-            from.row.abs_diff(to.row) as f64 * self.least_steps[1],
-        ];
-        Some((self.lattice.round((x * x + y * y).sqrt()).into(), 0.0))
+        let least = if self.moves.radius == 0.0 { Lattice::least_length } else { Lattice::least_straight };
+        Some((least(&self.lattice, from.node, to.node), 0.0))
     }
 }
 

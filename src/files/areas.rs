@@ -1,0 +1,155 @@
+//! Areas to keep out of: GeoJSON's shapes, and masks.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use geo::indexed::IntervalTreeMultiPolygon;
+use geo::orient::{Direction, Orient};
+use geo::{BoundingRect, Coord, Distance, Euclidean, Intersects, Line, LineString, MultiPolygon, Polygon};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+use super::base::text::quote;
+use super::base::{FileError, Problem, Source};
+use super::coordinates::Crs;
+use super::detect::{self, Content};
+use super::features::{self, Kind, Part, Shape};
+use super::layers::place_on;
+use super::loaded::Loaded;
+use super::reader::Reader;
+use crate::terrain::{Barrier, Grid, Mask, Position, Units};
+
+/// What lies nearer than so many metres touches.
+const TOUCH: f64 = 1e-6;
+
+/// Things in an index, each by the rectangle around it and with the place of its name.
+type Index<T> = RTree<GeomWithData<Rectangle<[f64; 2]>, (T, usize)>>;
+
+/// Points, lines and polygons.
+struct Areas {
+    names: Vec<String>,
+    /// The sides of all shapes. A point is a side of no length.
+    sides: Index<Line>,
+    polygons: Index<IntervalTreeMultiPolygon<f64>>,
+}
+
+/// A mask in another coordinate system than the map's.
+struct Elsewhere<F> {
+    mask: Mask,
+    units: Units,
+    carry: F,
+}
+
+impl Reader {
+    /// Reads what to [keep out of](crate::terrain::Survey::keep_out) on a map that has this `grid` and this `crs`.
+    ///
+    /// That is GeoJSON's polygons, lines and points, which lie as for [`Self::polylines`]; or the cells of a raster
+    /// that are neither zero nor missing, which lies as for [`Self::layer_on`]; or the occupied cells of a ROS map.
+    ///
+    /// # Errors
+    /// Any [`Problem`], also if it cannot be carried onto the map for sure.
+    pub fn keep_out(
+        &self,
+        path: impl AsRef<Path>,
+        grid: &Grid,
+        crs: &Crs,
+    ) -> Result<Loaded<Arc<dyn Barrier>>, FileError> {
+        self.for_layer(true).open(path.as_ref(), |bytes, source| {
+            let first = bytes.iter().take(4096).find(|byte| byte.is_ascii_graphic());
+            if first != Some(&b'{') || bytes.starts_with(b"\x89PNG") {
+                return mask(detect::parse(bytes, source, 0)?, grid, crs, source);
+            }
+            let shapes = features::read(&source.text(bytes)?, crs, grid.bounds(), source)?;
+            if !features::meet(&shapes, grid.bounds()) {
+                warn_of_none(source, grid);
+            }
+            Ok(Arc::new(Areas::new(&shapes, source.path)) as Arc<dyn Barrier>)
+        })
+    }
+}
+
+fn warn_of_none(source: &mut Source<'_>, map: &Grid) {
+    source.warn(format!("nothing in {} lies on the map, which spans {}", source.path.display(), map.bounds()));
+}
+
+fn mask(content: Content, map: &Grid, crs: &Crs, source: &mut Source<'_>) -> Result<Arc<dyn Barrier>, Problem> {
+    let (barred, (grid, carry)): (Vec<_>, _) = match &content {
+        Content::Raster(raster) => {
+            (raster.iter_values().map(|value| value.abs() > 0.0).collect(), place_on(raster, map, crs)?)
+        }
+        Content::Occupancy(plan) => (plan.cells().iter().map(|&cell| cell > Some(0)).collect(), (*plan.grid(), None)),
+        _ => return Err(Problem::invalid("it holds neither GeoJSON nor a raster")),
+    };
+    let mask = Mask::new(format!("a barred cell of {}", source.path.display()), grid, &barred)?;
+    if mask.count() == 0 || carry.is_none() && !grid.bounds().overlaps(&map.bounds()) {
+        warn_of_none(source, map);
+    }
+    Ok(match carry {
+        Some(carry) => Arc::new(Elsewhere { mask, units: grid.units(), carry }),
+        None => Arc::new(mask),
+    })
+}
+
+impl<F: Fn(Position) -> Option<Position> + Send + Sync> Barrier for Elsewhere<F> {
+    fn touched_by(&self, [from, to]: [Position; 2], clearance: f64, _: &Units) -> Option<&str> {
+        self.mask.touched_by([(self.carry)(from)?, (self.carry)(to)?], clearance, &self.units)
+    }
+}
+
+impl Areas {
+    fn new(shapes: &[Shape], path: &Path) -> Self {
+        let parts = shapes.iter().zip(0..).flat_map(|(shape, name)| shape.parts.iter().map(move |part| (part, name)));
+        let (mut sides, mut polygons) = (Vec::new(), Vec::new());
+        let entry = |around: geo::Rect| Rectangle::from_corners(around.min().into(), around.max().into());
+        for (part, name) in parts {
+            let lines = lines_of(part);
+            let all = lines.iter().flat_map(LineString::lines);
+            sides.extend(all.map(|side| GeomWithData::new(entry(side.bounding_rect()), (side, name))));
+            if let (Kind::Polygon, [outer, holes @ ..]) = (part.kind, &lines[..])
+                && let Some(around) = outer.bounding_rect()
+            {
+                // The index counts windings, and files wind their holes either way.
+                let polygon =
+                    MultiPolygon::from(Polygon::new(outer.clone(), holes.to_vec()).orient(Direction::Default));
+                polygons.push(GeomWithData::new(entry(around), (IntervalTreeMultiPolygon::new(&polygon), name)));
+            }
+        }
+        let names = shapes.iter().map(|shape| format!("feature {} of {}", quote(&shape.name), path.display()));
+        Self { names: names.collect(), sides: RTree::bulk_load(sides), polygons: RTree::bulk_load(polygons) }
+    }
+}
+
+/// The lines of a part, each with at least one side, and closed if it is a ring.
+fn lines_of(part: &Part) -> Vec<LineString> {
+    let line = |points: &Vec<Position>| {
+        let again = points.first().filter(|_| part.kind == Kind::Polygon || points.len() == 1);
+        points.iter().chain(again).map(|at| Coord { x: at.x, y: at.y }).collect()
+    };
+    part.lines.iter().map(line).collect()
+}
+
+impl Barrier for Areas {
+    fn touched_by(&self, [from, to]: [Position; 2], clearance: f64, units: &Units) -> Option<&str> {
+        let (metric, clearance) = (units.metric_at(from), clearance + TOUCH);
+        let in_metres = |x: f64, y: f64| Coord::from(metric.on_ground([x - from.x, y - from.y]));
+        let line = Line::new(Coord::zero(), in_metres(to.x, to.y));
+        let is_near = |Line { start, end }: Line| {
+            Euclidean.distance(&line, &Line::new(in_metres(start.x, start.y), in_metres(end.x, end.y))) <= clearance
+        };
+        let [east, north] = [[clearance, 0.0], [0.0, clearance]].map(|way| metric.on_map(way));
+        let (x, y) = (east[0].hypot(north[0]), east[1].hypot(north[1]));
+        let around = AABB::from_corners(
+            [from.x.min(to.x) - x, from.y.min(to.y) - y],
+            [from.x.max(to.x) + x, from.y.max(to.y) + y],
+        );
+        let by_side = self.sides.locate_in_envelope_intersecting(around).find(|side| is_near(side.data.0));
+
+        // A line that meets no side lies all inside a polygon, or all outside.
+        let inside = || {
+            let mut near = self.polygons.locate_in_envelope_intersecting(AABB::from_point([from.x, from.y]));
+            near.find(|polygon| polygon.data.0.intersects(&Coord { x: from.x, y: from.y }))
+                .map(|polygon| polygon.data.1)
+        };
+        by_side.map(|side| side.data.1).or_else(inside).map(|name| &*self.names[name])
+    }
+}

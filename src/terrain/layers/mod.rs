@@ -1,0 +1,135 @@
+//! Rasters of costs for each metre.
+
+mod riskless;
+mod sampling;
+mod weighing;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use self::riskless::Riskless;
+pub(super) use self::weighing::{Layers, Weighing};
+use super::grid::Pixel;
+use super::{Cell, Grid, HeightMap, TerrainError};
+
+/// A cost for each metre in each cell of a raster: of land, of building, or a risk.
+///
+/// An edge costs its length times the mean of the cells that it crosses, as in GRASS's `r.cost`. No edge touches a
+/// missing cell, even at a corner. A [`Survey`](super::Survey) takes one layer for each of the two costs.
+///
+/// ```
+/// use pareto_hull::pareto_hull;
+/// use pareto_hull::terrain::{Grid, Layer, LazyTerrainGraph, Position, Riskless, Survey};
+///
+/// let grid = Grid::new(3, 2, 10.0)?;
+/// let land = Layer::new("land", grid, vec![1.0, 1.0, 1.0, 1.0, 9.0, 1.0])?;
+/// let floods = Layer::new("floods", grid, vec![0.0, 0.1, 0.0, 0.0, 0.0, 0.0])?;
+/// let graph = LazyTerrainGraph::new(land.level_map(), Riskless, Survey::new().cost_layer(land).risk_layer(floods))?;
+/// let [from, to] = [5.0, 25.0].map(|x| graph.lattice().locate(Position::new(x, 15.0)));
+/// let routes = pareto_hull(&graph, from?, to?, 0.0)?;
+/// assert_eq!((routes[0].costs().0, routes[1].costs().1), (20.0, 0.0));
+/// # Ok::<(), pareto_hull::BoxError>(())
+/// ```
+#[derive(Clone)]
+pub struct Layer {
+    name: String,
+    grid: Grid,
+    /// Row by row. Infinite where missing.
+    values: Arc<Vec<f32>>,
+    /// The least of them, and the least above zero. Sampling keeps both.
+    least: [f32; 2],
+}
+
+impl Layer {
+    /// A layer of `values`, row by row. One that is NaN or infinite is missing. Errors call it by `name`.
+    ///
+    /// # Errors
+    /// [`TerrainError::NegativeCost`], and if there is not one value for each cell.
+    pub fn new(name: impl Into<String>, grid: Grid, mut values: Vec<f32>) -> Result<Self, TerrainError> {
+        TerrainError::count("the number of costs", values.len(), grid.len())?;
+        if let Some(index) = values.iter().position(|value| (f32::MIN..0.0).contains(value)) {
+            let cell = Cell::new(index / grid.width(), index % grid.width());
+            return Err(TerrainError::NegativeCost { cell, position: grid.centre(cell), value: values[index] });
+        }
+        values.iter_mut().for_each(|value| *value = if value.is_nan() { f32::INFINITY } else { value.abs() });
+        // Floats that are not negative order as their bits do, and a minimum of integers vectorises.
+        let least_from = |lowest: i32| {
+            let bits = values.iter().map(|value| value.to_bits() as i32);
+            let infinity = f32::INFINITY.to_bits() as i32;
+            f32::from_bits(
+                bits.fold(infinity, |least, bits| least.min(if bits < lowest { infinity } else { bits })) as u32
+            )
+        };
+        let least = [0, 1].map(least_from);
+        Ok(Self { name: name.into(), grid, values: Arc::new(values), least })
+    }
+
+    /// What it is called.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Where the cells lie.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// The cost of a metre in a cell, unless it is missing or outside.
+    pub fn get(&self, cell: Cell) -> Option<f32> {
+        Some(self.at(cell)).filter(|value| value.is_finite())
+    }
+
+    /// Level ground on the layer's grid, for planning without heights.
+    pub fn level_map(&self) -> HeightMap {
+        HeightMap::level(self.grid)
+    }
+
+    #[inline]
+    fn at(&self, cell: Cell) -> f32 {
+        self.grid.index(cell).map_or(f32::INFINITY, |index| self.values[index])
+    }
+
+    /// The mean along a straight line, in which each cell counts by the share of the line that lies in it, and
+    /// costs at least `floor`.
+    fn mean_along(&self, [from, to]: [Pixel; 2], floor: f32) -> f64 {
+        let at = |share: f64| [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
+        let (mut sum, mut done) = (0.0, 0.0);
+        while done < 1.0 {
+            let next_border = |axis: usize| {
+                let way = to[axis] - from[axis];
+                let border = (at(done + 1e-9)[axis] + 1e-9f64.copysign(way)).round() + 0.5f64.copysign(way);
+                if way.abs() < 1e-9 { 1.0 } else { (border - from[axis]) / way }
+            };
+            let end = next_border(0).min(next_border(1)).max(done + 1e-7).min(1.0);
+            let value = self.grid.cell_under(at(done.midpoint(end))).map_or(f32::INFINITY, |cell| self.at(cell));
+            (sum, done) = (sum + (end - done) * f64::from(value.max(floor)), end);
+        }
+        sum
+    }
+}
+
+impl fmt::Debug for Layer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Layer").field("name", &self.name).field("grid", &self.grid).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_costs_the_mean_of_the_cells_that_it_crosses() {
+        let layer = Layer::new("", Grid::new(3, 2, 1.0).unwrap(), vec![1.0, 2.0, 4.0, 8.0, 16.0, 32.0]).unwrap();
+        // A step, a diagonal, a knight's move both ways, and a line that is one third in the first cell.
+        let lines = [
+            [0.0, 0.0, 1.0, 0.0],
+            [0.0, 0.0, 1.0, 1.0],
+            [0.0, 0.0, 2.0, 1.0],
+            [2.0, 1.0, 0.0, 0.0],
+            [0.25, 0.0, 1.0, 0.0],
+        ];
+        let means = lines.map(|[x0, y0, x1, y1]| layer.mean_along([[x0, y0], [x1, y1]], 0.0) as f32);
+        assert_eq!(means, [1.5, 8.5, 12.75, 12.75, 5.0 / 3.0]);
+    }
+}

@@ -1,0 +1,18 @@
+//! The estimator for planning by layers alone.
+
+use crate::BoxError;
+use crate::terrain::{Patch, RiskEstimator};
+
+/// Finds no risk anywhere, so that only [layers](super::Layer) count. Its graphs have a node on every cell.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Riskless;
+
+impl RiskEstimator for Riskless {
+    fn probability(&self, _: &Patch<'_>) -> Result<f64, BoxError> {
+        Ok(1.0)
+    }
+
+    fn is_riskless(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,173 @@
+//! How layers change the costs of edges.
+
+use std::array::from_fn;
+
+use super::Layer;
+use crate::terrain::grid::Pixel;
+use crate::terrain::lattice::{RISK_UNIT, multiple_of, unit_for};
+use crate::terrain::steps::{Edges, Steps};
+use crate::terrain::{Cell, Grid, higher};
+
+/// A cost of zero counts as this share of the least other cost. So of the ways over free ground, the shortest wins.
+const FREE: f32 = 1.0 / (1 << 20) as f32;
+
+/// A step over free ground is only a few units long, so that the others are not too many.
+const COARSER_WHEN_FREE: f64 = (1 << 13) as f64;
+
+/// No cost that is not zero counts as less.
+const LEAST_COST: f32 = 1e-15;
+
+/// The layer for the first cost, and the one for risk.
+pub(crate) type Layers = [Option<Layer>; 2];
+
+/// Layers on the grid of a map, and the units of the costs that they give.
+#[derive(Clone, Debug)]
+pub(crate) struct Weighing {
+    layers: Layers,
+    /// The least first cost of a metre.
+    floor: f32,
+    /// The powers of two that all first costs, and all risks, are whole multiples of.
+    pub units: [f64; 2],
+}
+
+impl Weighing {
+    /// For nodes that lie `spacing` metres apart on a `map`, whose estimator may be `riskless`.
+    pub fn new(layers: &Layers, map: &Grid, spacing: f64, riskless: bool) -> Self {
+        let least_paid = |layer: &Layer| if layer.least[1].is_finite() { layer.least[1].max(LEAST_COST) } else { 1.0 };
+        let unit = |cost: f32| unit_for(spacing * f64::from(cost));
+        let (floor, first_unit) = match &layers[0] {
+            Some(layer) if layer.least[0] == 0.0 => {
+                (FREE * least_paid(layer), unit(FREE * least_paid(layer)) * COARSER_WHEN_FREE)
+            }
+            Some(layer) => (least_paid(layer), unit(least_paid(layer))),
+            None => (1.0, unit(1.0)),
+        };
+        let of_layer = layers[1].as_ref().map_or(RISK_UNIT, |layer| unit(least_paid(layer)));
+        let units = [first_unit, if riskless { of_layer } else { of_layer.min(RISK_UNIT) }];
+        let on_map = |layer: &Layer| if layer.grid == *map { layer.clone() } else { layer.sampled_onto(map, Some) };
+        Self { layers: layers.each_ref().map(|layer| layer.as_ref().map(on_map)), floor, units }
+    }
+
+    pub fn layers(&self) -> &Layers {
+        &self.layers
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.layers.iter().all(Option::is_none)
+    }
+
+    /// Whether some ground costs nothing, which edges do not quite reflect.
+    pub fn has_free_ground(&self) -> bool {
+        self.layers[0].as_ref().is_some_and(|layer| layer.least[0] == 0.0)
+    }
+
+    /// Whether a cell of the map is missing in a layer.
+    #[inline]
+    pub fn lacks(&self, index: usize) -> bool {
+        self.layers.iter().flatten().any(|layer| layer.values[index] == f32::INFINITY)
+    }
+
+    /// The least that a step of this length can cost, however its parts are rounded.
+    pub fn least_cost(&self, length: f64) -> f64 {
+        if self.layers[0].is_none() {
+            return length;
+        }
+        ((length * f64::from(self.floor) / self.units[0]).floor() - 2.0) * self.units[0]
+    }
+
+    /// The two costs of a straight line that has this length along the ground, and this risk by the estimator.
+    pub fn true_costs(&self, ends: [Pixel; 2], plain: [f64; 2]) -> [f64; 2] {
+        self.costs_over(0.0, ends, plain)
+    }
+
+    /// The same for an edge, or part of one.
+    pub fn costs(&self, ends: [Pixel; 2], plain: [f64; 2]) -> [f64; 2] {
+        self.costs_over(self.floor, ends, plain)
+    }
+
+    fn costs_over(&self, floor: f32, ends: [Pixel; 2], [length, risk]: [f64; 2]) -> [f64; 2] {
+        let [cost_layer, risk_layer] = self.layers.each_ref().map(Option::as_ref);
+        let per_metre = cost_layer.map_or(1.0, |layer| layer.mean_along(ends, floor));
+        [length * per_metre, risk + risk_layer.map_or(0.0, |layer| length * layer.mean_along(ends, 0.0))]
+    }
+
+    /// Costs as an edge holds them.
+    pub fn rounded(&self, costs: [f64; 2]) -> [f32; 2] {
+        let costs = [0, 1].map(|i| multiple_of(self.units[i], costs[i]));
+        if (costs[0] + costs[1]).is_finite() { costs } else { [0.0, f32::INFINITY] }
+    }
+
+    /// Weighs the edges of a node at the centre of a cell, all eight at once.
+    #[inline]
+    pub fn weigh_on_cell(&self, cell: Cell, steps: Steps, edges: &mut Edges) {
+        let [mut lengths, mut risks] = *edges;
+        if let Some(layer) = &self.layers[1] {
+            risks = plus(risks, layer.along_steps(cell, steps, lengths, 0.0, self.units[1] as f32));
+        }
+        if let Some(layer) = &self.layers[0] {
+            lengths = layer.along_steps(cell, steps, lengths, self.floor, self.units[0] as f32);
+        }
+        let both = plus(lengths, risks);
+        let unless_blocked =
+            |costs, blocked| lanes(costs, both, |cost, both| if both < f32::INFINITY { cost } else { blocked });
+        *edges = [unless_blocked(lengths, 0.0), unless_blocked(risks, f32::INFINITY)];
+    }
+}
+
+impl Layer {
+    /// The costs of the steps from a cell, which have these lengths. Each cell's part is rounded by itself, so routes
+    /// that cross the same cells in the same way cost exactly the same.
+    #[inline(always)]
+    fn along_steps(&self, cell: Cell, steps: Steps, lengths: Lanes, floor: f32, unit: f32) -> Lanes {
+        let per_unit = if steps == Steps::Knights { 0.25 } else { 0.5 } / unit;
+        let part =
+            |values| lanes(lengths, values, |length, value| whole(length * per_unit * higher(value, floor)) * unit);
+        let near @ [east, north_east, north, north_west, west, south_west, south, south_east] = self.neighbours(cell);
+        let own_and_near = plus(part([self.at(cell); 8]), part(near));
+        if steps == Steps::Knights {
+            let next = [north_east, north, north_west, west, south_west, south, south_east, east];
+            let far = from_fn(|lane| self.at(steps.end(cell, lane)));
+            return plus(own_and_near, plus(part(next), part(far)));
+        }
+        // A diagonal touches the two cells beside it, at their corners.
+        let beside = [0.0, east + north, 0.0, north + west, 0.0, west + south, 0.0, south + east];
+        lanes(own_and_near, beside, |cost, beside| if beside < f32::INFINITY { cost } else { beside })
+    }
+
+    /// The values around a cell, by heading.
+    #[inline(always)]
+    fn neighbours(&self, cell @ Cell { row, column }: Cell) -> Lanes {
+        let three = |row: usize| self.values.get(row * self.grid.width() + column - 1..)?.first_chunk::<3>();
+        let is_inside = row > 0 && column > 0 && column + 1 < self.grid.width();
+        match is_inside.then(|| Some((three(row - 1)?, three(row)?, three(row + 1)?))).flatten() {
+            Some((above, own, below)) => [own[2], above[2], above[1], above[0], own[0], below[0], below[1], below[2]],
+            None => from_fn(|lane| self.at(Steps::Neighbours.end(cell, lane))),
+        }
+    }
+}
+
+/// One value for each of eight steps.
+type Lanes = [f32; 8];
+
+/// Combines two values in each lane, in a form that compilers vectorise.
+#[inline(always)]
+fn lanes(mut a: Lanes, b: Lanes, combine: impl Fn(f32, f32) -> f32) -> Lanes {
+    for lane in 0..8 {
+        a[lane] = combine(a[lane], b[lane]);
+    }
+    a
+}
+
+#[inline(always)]
+fn plus(a: Lanes, b: Lanes) -> Lanes {
+    lanes(a, b, |a, b| a + b)
+}
+
+/// The nearest whole number, by an addition that leaves no room for a fraction. Unlike `round`, it vectorises.
+#[inline(always)]
+fn whole(value: f32) -> f32 {
+    const NO_FRACTION: f32 = (1 << 23) as f32;
+    let shift = if value < NO_FRACTION { NO_FRACTION } else { 0.0 };
+    value + shift - shift
+}
