@@ -11,6 +11,9 @@ use crate::terrain::{Bounds, Position};
 const PIECE: f64 = 0.01;
 const MOST_PIECES: f64 = 256.0;
 
+/// Pieces are longer where a file would get more points than this.
+const MOST_POINTS: f64 = 4e6;
+
 /// One feature.
 #[derive(Clone, Debug)]
 pub(super) struct Shape {
@@ -74,7 +77,7 @@ impl Shape {
 
 /// The features, and the system that the file names.
 fn parse(text: &str, source: &Source<'_>) -> Result<(Vec<Shape>, Option<Crs>), Problem> {
-    let limit = (source.settings.max_items / 2).max(1 << 20);
+    let limit = (source.settings.max_items / 4).max(1 << 20);
     if text.len() > limit {
         return Err(Problem::TooLarge { what: "bytes of GeoJSON", count: text.len() as u128, limit });
     }
@@ -125,10 +128,12 @@ fn parts_of(geometry: &GeometryValue) -> Option<Vec<Part>> {
 /// The shapes, from their `own` system in the map's.
 fn carried(shapes: &[Shape], own: &Crs, crs: &Crs, bounds: Bounds) -> Option<Vec<Shape>> {
     let (convert, mut shapes) = (own.converter_to(crs)?, shapes.to_vec());
+    let most_pieces =
+        (MOST_POINTS / shapes.iter().flat_map(Shape::points).count() as f64).floor().clamp(1.0, MOST_PIECES);
     for part in shapes.iter_mut().flat_map(|shape| &mut shape.parts) {
         for line in &mut part.lines {
             let bends = own.is_angular() && !crs.is_angular();
-            *line = (if bends { in_pieces(line) } else { line.clone() })
+            *line = (if bends { in_pieces(line, most_pieces) } else { line.clone() })
                 .into_iter()
                 .map(&convert)
                 .collect::<Option<_>>()?;
@@ -147,10 +152,10 @@ fn carried(shapes: &[Shape], own: &Crs, crs: &Crs, bounds: Bounds) -> Option<Vec
     Some(shapes)
 }
 
-fn in_pieces(line: &[Position]) -> Vec<Position> {
+fn in_pieces(line: &[Position], most: f64) -> Vec<Position> {
     let sides = line.windows(2).flat_map(|side| {
         let (from, x, y) = (side[0], side[1].x - side[0].x, side[1].y - side[0].y);
-        let count = (x.hypot(y) / PIECE).ceil().clamp(1.0, MOST_PIECES);
+        let count = (x.hypot(y) / PIECE).ceil().clamp(1.0, most);
         (0..count as u32).map(f64::from).map(move |at| Position::new(from.x + x * at / count, from.y + y * at / count))
     });
     sides.chain(line.last().copied()).collect()

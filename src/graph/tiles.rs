@@ -93,7 +93,7 @@ pub(crate) type ScoredTile = Box<[TileCosts; 2]>;
 /// Scores tiles when a search first needs them.
 pub(crate) trait Scorer: Sync {
     /// Scores the tile that is `needed`, and perhaps some that are `likely` to be. Returns how many.
-    fn score(&self, needed: u32, likely: &[u32]) -> Result<usize, BoxError>;
+    fn score(&self, needed: u32, likely: &dyn Fn() -> Vec<u32>) -> Result<usize, BoxError>;
 }
 
 #[derive(Clone, Copy)]

@@ -76,15 +76,10 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
 
 impl Lattice {
     pub(super) fn assess(&self, surveyor: &Surveyor<'_>, points: &[Position]) -> Result<Assessment, TerrainError> {
-        let is_finite = |point: &Position| point.x.abs() < 1e15 && point.y.abs() < 1e15;
-        let first = points.first().filter(|_| points.iter().all(is_finite));
-        let &first = first.ok_or_else(|| {
-            TerrainError::argument(
-                "the route",
-                points.iter().find(|point| !is_finite(point)),
-                "one or more finite points",
-            )
-        })?;
+        let &first = points.first().ok_or_else(|| TerrainError::argument("the number of points", 0, "one or more"))?;
+        if let Some(point) = points.iter().find(|point| !(point.x.abs() < 1e15 && point.y.abs() < 1e15)) {
+            return Err(TerrainError::argument("a point of the route", (point.x, point.y), "finite"));
+        }
         if points.iter().all(|&point| self.map().cell_at(point).is_err()) {
             self.map().cell_at(first)?;
         }

@@ -138,7 +138,7 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
     /// Scores the tile of a node, if it has not been.
     fn load_tile_of(&self, node: Node) -> Result<(), TerrainError> {
         let tile = self.lattice.tiling().number(node.0) / AREA as u32;
-        if self.contains(node) && self.is_unscored(tile) { self.score_tiles(tile, &[]).map(drop) } else { Ok(()) }
+        if self.contains(node) && self.is_unscored(tile) { self.score_tiles(tile, &Vec::new).map(drop) } else { Ok(()) }
     }
 
     fn is_unscored(&self, tile: u32) -> bool {
@@ -146,15 +146,13 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
     }
 
     /// Scores the tile that is `needed` and some that are `likely` to be, whose errors do not count yet.
-    fn score_tiles(&self, needed: u32, likely: &[u32]) -> Result<usize, TerrainError> {
+    fn score_tiles(&self, needed: u32, likely: &dyn Fn() -> Vec<u32>) -> Result<usize, TerrainError> {
         let (surveyor, start) = (self.surveyor()?, Instant::now());
-        let ahead = if self.is_slow.load(Ordering::Relaxed) { 0 } else { self.scored_nodes() / AREA / SHARE_AHEAD };
-        let likely = likely.iter().copied().filter(|&tile| self.is_unscored(tile)).take(ahead.min(if cores() > 1 {
-            TILES_A_CORE * cores()
-        } else {
-            0
-        }));
-        let tiles: Vec<u32> = [needed].into_iter().chain(likely).collect();
+        let mut tiles = vec![needed];
+        if cores() > 1 && !self.is_slow.load(Ordering::Relaxed) {
+            let ahead = (self.scored_nodes() / AREA / SHARE_AHEAD).min(TILES_A_CORE * cores());
+            tiles.extend(likely().into_iter().filter(|&tile| self.is_unscored(tile)).take(ahead));
+        }
         if let [tile] = tiles[..] {
             self.keep(tile, |nodes| score_all(&surveyor, nodes))?;
         } else {
@@ -190,7 +188,7 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
 }
 
 impl<E: RiskEstimator> Scorer for LazyTerrainGraph<E> {
-    fn score(&self, needed: u32, likely: &[u32]) -> Result<usize, BoxError> {
+    fn score(&self, needed: u32, likely: &dyn Fn() -> Vec<u32>) -> Result<usize, BoxError> {
         Ok(self.score_tiles(needed, likely)?)
     }
 }

@@ -119,6 +119,7 @@ impl<'m> Patch<'m> {
         };
         // In fixed point a sample takes two additions, and its cell and weights are plain bits.
         let fixed = |pixel: Pixel| pixel.map(|at| (at * 2f64.powi(32)) as i64);
+        let fraction = |at: i64| at as u32 as f32 / (1u64 << 32) as f32;
         let (step, width, heights) = (fixed(self.ahead.map(|metre| metre * ahead.1)), grid.width(), self.map.heights());
         for (place, row) in out.chunks_exact_mut(ahead.2.max(1)).enumerate() {
             let [first, last] = [0, ahead.2 - 1].map(|end| self.pixel(at(ahead, end), at(left, place)));
@@ -126,8 +127,9 @@ impl<'m> Patch<'m> {
                 let [mut x, mut y] = fixed(first);
                 for sample in row.iter_mut() {
                     let around = &heights[(y >> 32) as usize * width + (x >> 32) as usize..][..width + 2];
-                    let [across, down] = [x, y].map(|at| at as u32 as f32 * 2f32.powi(-32));
-                    let [top, bottom] = [0, width].map(|i| (around[i] - base) + across * (around[i + 1] - around[i]));
+                    let (across, down) = (fraction(x), fraction(y));
+                    let top = (around[0] - base) + across * (around[1] - around[0]);
+                    let bottom = (around[width] - base) + across * (around[width + 1] - around[width]);
                     *sample = top + down * (bottom - top);
                     (x, y) = (x + step[0], y + step[1]);
                 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::steps::Edges;
 use super::surveyor::{Surveyor, cells_of};
-use super::{Cell, HeightMap, Lattice, Node, RiskEstimator, Survey, TerrainError, map_all};
+use super::{Cell, HeightMap, Lattice, Node, RiskEstimator, Survey, TerrainError, cores, map_all};
 use crate::graph::{AREA, TileCosts, Tiling};
 
 /// How many nodes go to the estimator in one batch.
@@ -12,6 +12,9 @@ pub(super) const BATCH: usize = 32;
 
 /// Scores the edges of `nodes` on all cores. Of several errors it returns the first in order.
 pub(super) fn score_all(surveyor: &Surveyor<'_>, nodes: &[Node]) -> Result<Vec<Edges>, TerrainError> {
+    if cores() == 1 && nodes.len() <= AREA {
+        return surveyor.score(nodes);
+    }
     let mut edges = Vec::with_capacity(nodes.len());
     for batch in map_all(&nodes.chunks(BATCH).collect::<Vec<_>>(), |batch| surveyor.score(batch)) {
         edges.extend(batch?);
@@ -28,8 +31,10 @@ pub(super) fn nodes_of(tiling: Tiling, tile: u32) -> Vec<Node> {
 /// Puts the edges of the node with this number into the lengths and the risks of its tile.
 #[inline]
 pub(super) fn store(tile: [&mut TileCosts; 2], number: u32, edges: &Edges) {
-    for (costs, values) in tile.into_iter().zip(edges) {
-        values.iter().enumerate().for_each(|(heading, &cost)| costs.set(number, heading, cost));
+    let [lengths, risks] = tile;
+    for (heading, (&length, &risk)) in edges[0].iter().zip(&edges[1]).enumerate() {
+        lengths.set(number, heading, length);
+        risks.set(number, heading, risk);
     }
 }
 

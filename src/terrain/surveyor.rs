@@ -85,7 +85,7 @@ impl<'a> Surveyor<'a> {
         let mut edges = match &self.coarse {
             _ if nodes.is_empty() => Vec::new(),
             _ if self.judges.is_empty() && self.lattice.is_level() && self.lattice.is_on_cells() => {
-                self.barred(nodes, steps, self.score_level(nodes, steps))
+                return Ok(self.barred(nodes, steps, self.score_level(nodes, steps)));
             }
             Some(coarse) if steps == Steps::Neighbours => self.barred(nodes, steps, self.score_coarse(coarse, nodes)?),
             _ => self.score_by_patches(nodes, steps)?,
@@ -96,7 +96,7 @@ impl<'a> Surveyor<'a> {
         Ok(edges)
     }
 
-    /// Level ground without risk, where only the map's sides matter.
+    /// Level ground without an estimator, where only the map's sides and the layers matter.
     fn score_level(&self, nodes: &[Node], steps: Steps) -> Vec<Edges> {
         let (lattice, [along_rows, along_columns]) = (self.lattice, self.map.grid().keeps_its_scale());
         let mut known = None;
@@ -108,7 +108,10 @@ impl<'a> Surveyor<'a> {
             let risk = |lane| if lattice.node(steps.end(cell, lane)).is_some() { 0.0 } else { f32::INFINITY };
             let is_inside =
                 cell.row.min(cell.column) >= 2 && lattice.node(Cell::new(cell.row + 2, cell.column + 2)).is_some();
-            [known.get_or_insert_with(|| (scale, lengths())).1, if is_inside { [0.0; 8] } else { from_fn(risk) }]
+            let mut edges =
+                [known.get_or_insert_with(|| (scale, lengths())).1, if is_inside { [0.0; 8] } else { from_fn(risk) }];
+            lattice.weighing().weigh_on_cell(cell, steps, &mut edges);
+            edges
         };
         nodes.iter().map(score).collect()
     }

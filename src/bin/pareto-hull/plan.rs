@@ -28,10 +28,10 @@ pub fn demo(demo: &Demo) -> Outcome {
     let router = &Router::on_map(map, &Setup::new())?;
     let output = &Output { json: demo.json, svg: Some(demo.svg.clone()), ..Output::default() };
     let question = &Question {
-        drop_below: Some(0.05),
+        drop_below: Some(0.3),
         max_detour: Some(4.0),
         eps: Some(0.02),
-        eta: Some(0.02),
+        eta: Some(0.1),
         ..Question::default()
     };
     let job = Job {

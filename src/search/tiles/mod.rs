@@ -103,13 +103,13 @@ impl<'g> Tiled<'g> {
     pub fn score_all(&self, meter: &mut Meter) -> Result<(), Halt> {
         let count = self.tiles.tiling.tiles() as u32;
         (0..count).filter(|&tile| self.tiles.costs(tile).is_none()).try_for_each(|tile| {
-            self.score(tile, &(tile + 1..count).take(sweep::LIKELY_TILES).collect::<Vec<_>>(), meter).map(drop)
+            self.score(tile, &|| (tile + 1..count).take(sweep::LIKELY_TILES).collect(), meter).map(drop)
         })
     }
 
     /// Scores a tile, and perhaps some of those that are `likely` to be needed.
     #[cold]
-    fn score(&self, tile: u32, likely: &[u32], meter: &mut Meter) -> Result<[&'g TileCosts; 2], Halt> {
+    fn score(&self, tile: u32, likely: &dyn Fn() -> Vec<u32>, meter: &mut Meter) -> Result<[&'g TileCosts; 2], Halt> {
         if let TileStore::Lazy { scorer, .. } = self.tiles.store {
             meter.look_before_scoring()?;
             let [column, row] = self.tiles.tiling.place(tile * AREA as u32);
@@ -149,7 +149,7 @@ impl Network for Tiled<'_> {
     #[inline]
     fn open(&self, node: u32, meter: &mut Meter) -> Result<(), Halt> {
         let tile = node / AREA as u32;
-        if self.tiles.costs(tile).is_none() { self.score(tile, &[], meter).map(drop) } else { Ok(()) }
+        if self.tiles.costs(tile).is_none() { self.score(tile, &Vec::new, meter).map(drop) } else { Ok(()) }
     }
 
     #[inline]

@@ -37,7 +37,7 @@ impl Job for Spread<'_> {
             self.meter.steps(STEPS_A_VISIT, || self.sweep.bytes())?;
             let costs = match self.net.tiles.costs(tile) {
                 Some(costs) => costs,
-                None => self.net.score(tile, &self.sweep.likely_tiles(), self.meter)?,
+                None => self.net.score(tile, &|| self.sweep.likely_tiles(), self.meter)?,
             };
             if let Some(next) = self.sweep.peek().filter(|_| self.net.tiles.tiling.tiles() > CACHED_TILES) {
                 self.prefetch(next);

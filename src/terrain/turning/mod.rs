@@ -24,8 +24,8 @@ const FINEST: f64 = 1.0 / 5.0;
 const FLOOR_SPACING: f64 = 0.1;
 const FINEST_ON_FLOORS: f64 = 1.0 / 20.0;
 
-/// The stances whose edges are kept together.
-const BLOCK: usize = 1024;
+/// The nodes whose edges are kept together.
+const BLOCK: usize = 256;
 
 /// A graph with more stances gives searches no dense index, for which they would take memory.
 const MOST_INDEXED: usize = 1 << 25;
@@ -56,12 +56,12 @@ impl Stance {
     }
 }
 
-/// The length and the risk of each move from a stance. An infinite risk means that it cannot be made.
-type Scored = OnceLock<Box<[[f32; 2]]>>;
+/// The length and the risk of each move from a node, by heading. An infinite risk means that it cannot be made.
+type Scored = OnceLock<Vec<Vec<[f32; 2]>>>;
 
 /// A graph of length and risk in which a route has a heading, and must turn to change it.
 ///
-/// Each edge is judged at poses all along it, when a search first needs it. An edge is named by its place among the
+/// Each edge is judged at poses all along it, when a search first reaches its node. An edge is named by its place among the
 /// moves from its stance. With a radius, plan on the graph [for the trip](Self::for_trip).
 ///
 /// ```
@@ -113,8 +113,7 @@ impl<E: RiskEstimator> TurningGraph<E> {
             Turning::Spot(track) => Moves::on_the_spot(basis, track, if is_floor { 6 } else { 2 }),
             Turning::Radius(radius) => Moves::with_radius(basis, radius),
         };
-        let blocks =
-            std::iter::repeat_with(OnceLock::new).take((lattice.len() * moves.angles.len()).div_ceil(BLOCK)).collect();
+        let blocks = std::iter::repeat_with(OnceLock::new).take(lattice.len().div_ceil(BLOCK)).collect();
         Ok(Self {
             estimator: estimator.into(),
             survey,
@@ -199,20 +198,24 @@ impl<E: RiskEstimator> TurningGraph<E> {
         (node < self.lattice.len() && heading < headings).then_some(node * headings + heading)
     }
 
-    /// The costs of a stance's moves, which are scored now if they have not been.
+    /// The costs of a stance's moves. All headings of its node are scored now if they have not been, since one alone
+    /// is too little work to share between cores.
     #[inline]
     fn costs(&self, stance: Stance) -> Result<&[[f32; 2]], TerrainError> {
-        let Some(place) = self.place(stance) else { return Ok(&[]) };
-        let scored = &self.blocks[place / BLOCK]
-            .get_or_init(|| std::iter::repeat_with(OnceLock::new).take(BLOCK).collect())[place % BLOCK];
-        if scored.get().is_none() {
-            let (surveyor, moves) = (self.surveyor()?, self.moves_from(stance));
-            let score = |step: &Move| self.score(&surveyor, stance.node, step);
-            // Three moves are not worth another core.
-            let costs = if moves.len() > 3 { map_all(moves, score) } else { moves.iter().map(score).collect() };
-            let _ = scored.set(costs.into_iter().collect::<Result<_, _>>()?);
-        }
-        Ok(scored.get().map_or(&[], |costs| costs))
+        let Some(node) = self.place(stance).map(|_| stance.node.index() as usize) else { return Ok(&[]) };
+        let block =
+            self.blocks[node / BLOCK].get_or_init(|| std::iter::repeat_with(OnceLock::new).take(BLOCK).collect());
+        let scored = match block[node % BLOCK].get() {
+            Some(scored) => scored,
+            None => {
+                let surveyor = self.surveyor()?;
+                let score =
+                    |moves: &Vec<Move>| moves.iter().map(|step| self.score(&surveyor, stance.node, step)).collect();
+                let costs = map_all(&self.moves.from, score).into_iter().collect::<Result<_, _>>()?;
+                block[node % BLOCK].get_or_init(|| costs)
+            }
+        };
+        Ok(&scored[usize::from(stance.heading)])
     }
 
     fn score(&self, surveyor: &Surveyor<'_>, node: Node, step: &Move) -> Result<[f32; 2], TerrainError> {
