@@ -40,18 +40,25 @@ pub(super) trait MapGraph: Graph<f64, f64, Node: Send + Sync, Edge: Send + Sync>
     fn probabilities(&self, heading: u8, limits: &Limits) -> Result<(Vec<f32>, Option<Stop>), RouterError>;
 }
 
+/// The methods of a graph whose nodes are those of its lattice.
+macro_rules! without_headings {
+    () => {
+        fn lattice(&self) -> &Lattice {
+            self.lattice()
+        }
+
+        fn nodes_on(&self, node: Node, _: Option<f64>) -> Vec<Node> {
+            vec![node]
+        }
+
+        fn node_under(&self, node: Node) -> Node {
+            node
+        }
+    };
+}
+
 impl MapGraph for Ground {
-    fn lattice(&self) -> &Lattice {
-        self.lattice()
-    }
-
-    fn nodes_on(&self, node: Node, _: Option<f64>) -> Vec<Node> {
-        vec![node]
-    }
-
-    fn node_under(&self, node: Node) -> Node {
-        node
-    }
+    without_headings!();
 
     fn straightened(&self, route: &MapRoute<Self>) -> Option<MapRoute<Self>> {
         Some(self.straightened(route))
@@ -67,17 +74,7 @@ impl MapGraph for Ground {
 }
 
 impl MapGraph for Knighted {
-    fn lattice(&self) -> &Lattice {
-        self.lattice()
-    }
-
-    fn nodes_on(&self, node: Node, _: Option<f64>) -> Vec<Node> {
-        vec![node]
-    }
-
-    fn node_under(&self, node: Node) -> Node {
-        node
-    }
+    without_headings!();
 
     fn track(&self, route: &MapRoute<Self>, simplify: bool) -> Result<Track, RouterError> {
         Ok(if simplify { self.simplify(route)? } else { self.lattice().track(route) })
@@ -89,17 +86,7 @@ impl MapGraph for Knighted {
 }
 
 impl MapGraph for TerrainGraph {
-    fn lattice(&self) -> &Lattice {
-        self.lattice()
-    }
-
-    fn nodes_on(&self, node: Node, _: Option<f64>) -> Vec<Node> {
-        vec![node]
-    }
-
-    fn node_under(&self, node: Node) -> Node {
-        node
-    }
+    without_headings!();
 
     fn track(&self, route: &Route<Node, u8, f64, f64>, simplify: bool) -> Result<Track, RouterError> {
         Ok(if simplify { self.lattice().corners(route) } else { self.lattice().track(route) })

@@ -174,7 +174,27 @@ pub(super) fn edges_of<'a>(
     (0..8).filter(move |&heading| risks.get(number, heading) < f32::INFINITY).map(edge)
 }
 
-/// The methods of [`Graph`] that need only the lattice.
+/// The dense indices of a [`Graph`] on a lattice.
+macro_rules! indexed_by_lattice {
+    () => {
+        fn index_bound(&self) -> Option<usize> {
+            Some(self.lattice.len())
+        }
+
+        #[inline(always)]
+        fn index_of(&self, node: Node) -> Option<usize> {
+            Some(node.0 as usize).filter(|&index| index < self.lattice.len())
+        }
+
+        #[inline(always)]
+        fn node_at(&self, index: usize) -> Option<Node> {
+            (index < self.lattice.len()).then_some(Node(index as u32))
+        }
+    };
+}
+pub(super) use indexed_by_lattice;
+
+/// The methods of a [`Graph`] in tiles that need only the lattice.
 macro_rules! on_lattice {
     () => {
         type Node = Node;
@@ -190,19 +210,7 @@ macro_rules! on_lattice {
             Some(heading)
         }
 
-        fn index_bound(&self) -> Option<usize> {
-            Some(self.lattice.len())
-        }
-
-        #[inline(always)]
-        fn index_of(&self, node: Node) -> Option<usize> {
-            Some(node.0 as usize).filter(|&index| index < self.lattice.len())
-        }
-
-        #[inline(always)]
-        fn node_at(&self, index: usize) -> Option<Node> {
-            (index < self.lattice.len()).then_some(Node(index as u32))
-        }
+        indexed_by_lattice!();
 
         #[inline]
         fn lower_bound(&self, from: Node, to: Node) -> Option<(f64, f64)> {

@@ -4,6 +4,7 @@ use std::array::from_fn;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use super::graph::indexed_by_lattice;
 use super::steps::{Steps, offset};
 use super::surveyor::Surveyor;
 use super::{Assessment, HeightMap, Lattice, Node, Position, RiskEstimator, Survey, TerrainError, Track, map_all};
@@ -107,6 +108,7 @@ impl<E: RiskEstimator> Graph<f64, f64> for KnightGraph<E> {
     type Node = Node;
     type Edge = u8;
     const IN_PLACE: bool = true;
+    indexed_by_lattice!();
 
     #[inline]
     fn load(&self, node: Node) -> Result<(), BoxError> {
@@ -134,20 +136,6 @@ impl<E: RiskEstimator> Graph<f64, f64> for KnightGraph<E> {
             let [cost, risk] = self.costs(from)[edge];
             (risk < f32::INFINITY).then_some((from, edge as u8, cost.into(), risk.into()))
         }))
-    }
-
-    fn index_bound(&self) -> Option<usize> {
-        Some(self.lattice.len())
-    }
-
-    #[inline(always)]
-    fn index_of(&self, node: Node) -> Option<usize> {
-        Some(node.0 as usize).filter(|&index| index < self.lattice.len())
-    }
-
-    #[inline(always)]
-    fn node_at(&self, index: usize) -> Option<Node> {
-        (index < self.lattice.len()).then_some(Node(index as u32))
     }
 
     #[inline]

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use super::graph::{edges_of, on_lattice};
+use super::graph::{edges_of, indexed_by_lattice, on_lattice};
 use super::moved::unchanged_nodes;
 use super::scoring::{nodes_of, rescore, score_all, store};
 use super::steps::Edges;
