@@ -54,8 +54,8 @@ impl Place {
         }
     }
 
-    /// In radians.
-    pub(super) fn heading(&self) -> Option<f64> {
+    /// Its heading in radians, if it has one. That only counts where turning is planned.
+    pub fn heading(&self) -> Option<f64> {
         Some(self.numbers()?.get(2)?.to_radians())
     }
 

@@ -72,7 +72,7 @@ impl Survey {
     /// Weighs the first cost: an edge costs its length times the layer's mean along it. A layer on another grid is
     /// [sampled onto](Layer::sampled_onto) the map's.
     ///
-    /// A cost of zero counts as a millionth of the least other cost, so that routes over free ground stay short. A
+    /// A cost of zero counts as a millionth of the low ones, so that routes over free ground stay short. A
     /// [`Track`](super::Track) has the true cost, and the plain [metres](super::Track::metres).
     pub fn cost_layer(mut self, layer: Layer) -> Self {
         self.layers[0] = Some(layer);

@@ -51,6 +51,7 @@ fn routes_start_and_end_with_the_headings_asked_for() {
         assert_eq!(headings.len(), route["path"].as_array().unwrap().len());
         assert_near(number(&headings[0]).abs() + number(headings.last().unwrap()).abs(), PI, 1e-6);
     }
+    assert_says(run(&folder, "plan yard.asc --from 6,4,0 --to 6,8", 0).1, &["heading", "--turning"]);
     folder.put("a.csv", "from,to,length,risk\na,b,1,1\n");
     assert_says(run(&folder, "plan a.csv --from a --to b --turning spot", 2).1, &["turning", "a graph"]);
 }

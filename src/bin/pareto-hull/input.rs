@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use pareto_hull::files;
-use pareto_hull::router::{Router, Setup};
+use pareto_hull::router::{Place, Router, Setup};
 
 use crate::args::{Given, Input, Turning};
 use crate::console::{Outcome, note, note_scored, progress, refuse};
@@ -49,6 +49,14 @@ fn setup(input: &Input) -> Setup {
         .given(input.spacing, Setup::spacing)
         .given(input.certain_above, Setup::certain_above)
         .given(input.costs.clone(), |setup, [first, second]| setup.costs(first, second))
+}
+
+/// Warns of a heading that nothing will make a route keep to.
+pub fn check_headings<'a>(input: &Input, router: &Router, mut places: impl Iterator<Item = &'a String>) {
+    let turns_freely = matches!(input.turning, None | Some(Turning::Free)) && router.edge_list().is_none();
+    if let Some(place) = places.find(|place| turns_freely && Place::from(place.as_str()).heading().is_some()) {
+        note("warning", format!("the heading in {place} changes nothing while turning is free; give --turning"));
+    }
 }
 
 /// Catches `--from 1.5, 2` and its like, where the shell has made a file's name of the second number.

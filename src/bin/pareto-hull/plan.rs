@@ -49,11 +49,13 @@ pub fn demo(demo: &Demo) -> Outcome {
 }
 
 pub fn run(plan: &Plan) -> Outcome {
-    input::check_places(&plan.input, plan.from.iter().chain(&plan.to).chain(&plan.via))?;
+    let places = plan.from.iter().chain(&plan.to).chain(&plan.via);
+    input::check_places(&plan.input, places.clone())?;
     let queries =
         plan.queries.as_ref().map(|path| plan.input.reading.reader().queries(path)).transpose()?.unwrap_or_default();
     let outputs = [&plan.output.files()[..], &[&plan.corridor.corridor]].concat();
     let mut router = input::open(&plan.input, &[&plan.queries], &outputs)?;
+    input::check_headings(&plan.input, &router, places);
     if let Some(reason) = router.crs().why_not_wgs84().filter(|_| plan.output.gpx.is_some()) {
         return refuse_gpx(reason);
     }

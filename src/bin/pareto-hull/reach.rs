@@ -12,6 +12,7 @@ use crate::report::Report;
 pub fn run(flags: &Reach) -> Outcome {
     input::check_places(&flags.input, flags.from.iter().chain(&flags.to))?;
     let router = input::open(&flags.input, &[], &[&flags.out, &flags.svg])?;
+    input::check_headings(&flags.input, &router, flags.from.iter().chain(&flags.to));
     if router.edge_list().is_some() && (flags.out.is_some() || flags.svg.is_some()) {
         return refuse("--out and --svg need a map; on a graph, --json lists the survival at every node");
     }

@@ -36,8 +36,8 @@ pub struct Layer {
     grid: Grid,
     /// Row by row. Infinite where missing.
     values: Arc<Vec<f32>>,
-    /// The least of them, and the least above zero. Sampling keeps both.
-    least: [f32; 2],
+    /// The least of them, the least above zero, and a [low one](low_cost). Sampling keeps all three.
+    least: [f32; 3],
 }
 
 impl Layer {
@@ -60,7 +60,7 @@ impl Layer {
                 bits.fold(infinity, |least, bits| least.min(if bits < lowest { infinity } else { bits })) as u32
             )
         };
-        let least = [0, 1].map(least_from);
+        let least = [least_from(0), least_from(1), low_cost(&values, least_from(1))];
         Ok(Self { name: name.into(), grid, values: Arc::new(values), least })
     }
 
@@ -106,6 +106,16 @@ impl Layer {
         }
         sum
     }
+}
+
+/// A cost above zero that a hundredth of the different costs lie under. Of a few classes that is the `least`. Of smooth
+/// values it is no rare one next to zero.
+fn low_cost(values: &[f32], least: f32) -> f32 {
+    let sample = values.iter().copied().step_by(values.len() / 10_000 * 2 + 1).filter(|&value| value > 0.0);
+    let mut costs: Vec<f32> = sample.chain([least]).collect();
+    costs.sort_unstable_by(f32::total_cmp);
+    costs.dedup();
+    costs[costs.len() / 100]
 }
 
 impl fmt::Debug for Layer {

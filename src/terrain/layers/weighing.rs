@@ -8,7 +8,8 @@ use crate::terrain::lattice::{RISK_UNIT, multiple_of, unit_for};
 use crate::terrain::steps::{Edges, Steps};
 use crate::terrain::{Cell, Grid, higher};
 
-/// A cost of zero counts as this share of the least other cost. So of the ways over free ground, the shortest wins.
+/// A cost of zero counts as this share of a low one. So of the ways over free ground, the shortest wins. Much less would
+/// make them all tie within the rounding of a route's sum, and such ties take long to settle.
 const FREE: f32 = 1.0 / (1 << 20) as f32;
 
 /// A step over free ground is only a few units long, so that the others are not too many.
@@ -33,16 +34,14 @@ pub(crate) struct Weighing {
 impl Weighing {
     /// For nodes that lie `spacing` metres apart on a `map`, whose estimator may be `riskless`.
     pub fn new(layers: &Layers, map: &Grid, spacing: f64, riskless: bool) -> Self {
-        let least_paid = |layer: &Layer| if layer.least[1].is_finite() { layer.least[1].max(LEAST_COST) } else { 1.0 };
+        let paid = |cost: f32| if cost.is_finite() { cost.max(LEAST_COST) } else { 1.0 };
         let unit = |cost: f32| unit_for(spacing * f64::from(cost));
-        let (floor, first_unit) = match &layers[0] {
-            Some(layer) if layer.least[0] == 0.0 => {
-                (FREE * least_paid(layer), unit(FREE * least_paid(layer)) * COARSER_WHEN_FREE)
-            }
-            Some(layer) => (least_paid(layer), unit(least_paid(layer))),
+        let (floor, first_unit) = match layers[0].as_ref().map(|layer| layer.least) {
+            Some([0.0, _, low]) => (FREE * paid(low), unit(FREE * paid(low)) * COARSER_WHEN_FREE),
+            Some([least, ..]) => (paid(least), unit(paid(least))),
             None => (1.0, unit(1.0)),
         };
-        let of_layer = layers[1].as_ref().map_or(RISK_UNIT, |layer| unit(least_paid(layer)));
+        let of_layer = layers[1].as_ref().map_or(RISK_UNIT, |layer| unit(paid(layer.least[1])));
         let units = [first_unit, if riskless { of_layer } else { of_layer.min(RISK_UNIT) }];
         let on_map = |layer: &Layer| if layer.grid == *map { layer.clone() } else { layer.sampled_onto(map, Some) };
         Self { layers: layers.each_ref().map(|layer| layer.as_ref().map(on_map)), floor, units }
