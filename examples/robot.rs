@@ -40,18 +40,18 @@ impl Robot {
         route(&mut self.planner, from, target)
     }
 
-    /// The place nearest to the goal that it can safely reach, of those from which it would see something new.
+    /// A place near the goal that it can safely reach, of those from which it would see something new.
     pub fn target(&mut self, from: Position, goal: Position) -> Result<Position, BoxError> {
         self.planner.graph_mut().follow(&self.map)?;
         let start = self.planner.graph().lattice().locate(from)?;
         let (reach, lattice) = (self.planner.reach(start)?, self.planner.graph().lattice());
-        let safe =
-            reach.survivals().filter(|&(_, survival)| survival > SURVIVAL).map(|(node, _)| lattice.position(node));
+        let safe = reach.totals().filter(|&(_, [_, risk])| (-risk).exp() > SURVIVAL);
         let is_new = |place: Position| self.trail.iter().all(|&stood| distance(stood, place) > SIGHT - 2.0);
-        let places = safe.filter(|&place| distance(place, goal) < 0.2 || is_new(place));
-        Ok(places
-            .min_by(|&a, &b| distance(a, goal).total_cmp(&distance(b, goal)))
-            .ok_or("there is nowhere left to look")?)
+        let places = safe.map(|(node, [length, _])| (lattice.position(node), length));
+        let places = places.filter(|&(place, _)| distance(place, goal) < 0.2 || is_new(place));
+        // The way there counts a little, or it would dither between places on either side.
+        let effort = |&(place, length): &(Position, f64)| distance(place, goal) + 0.3 * length;
+        Ok(places.min_by(|a, b| effort(a).total_cmp(&effort(b))).ok_or("there is nowhere left to look")?.0)
     }
 }
 
