@@ -3,6 +3,8 @@
 //! There it judges slopes alone, from five heights around an edge. Along a row of the map, those lie at
 //! the same offsets from every node. So their cells and weights are worked out once.
 
+use std::sync::OnceLock;
+
 use super::grid::Pixel;
 use super::steps::Edges;
 use super::survey::round_risk;
@@ -20,7 +22,12 @@ pub(super) struct CoarseScorer<'a> {
     /// A lower risk counts as none.
     least_risk: f64,
     reference_distance: f64,
+    /// Those of all rows, if the map keeps its scale.
+    uniform: OnceLock<Stencils>,
 }
+
+/// One for each heading, unless the robot reaches beyond the margin.
+type Stencils = Option<Box<[Stencil; 8]>>;
 
 /// How the height at some offset from a node is interpolated: a cell, and the shares of up to three more.
 /// Cells are places in the map's heights, from the first of the node's margin.
@@ -49,18 +56,22 @@ impl<'a> CoarseScorer<'a> {
         let [rows_keep_their_scale, _] = map.grid().keeps_its_scale();
         let applies = robot.check().is_ok() && robot.is_coarse(map) && lattice.is_on_cells() && rows_keep_their_scale;
         let (easy_slopes, reference_distance) = (robot.easy_slopes(), robot.reference_distance(map)?);
-        applies.then(|| Self { robot, map, lattice, easy_slopes, least_risk: -certain_above.ln(), reference_distance })
+        let (least_risk, uniform) = (-certain_above.ln(), OnceLock::new());
+        applies.then(|| Self { robot, map, lattice, easy_slopes, least_risk, reference_distance, uniform })
     }
 
     /// The edges of each of `nodes` that it can score.
     pub fn score(&self, nodes: &[Node]) -> Vec<Option<Edges>> {
         let is_uniform = self.map.grid().keeps_its_scale() == [true; 2];
-        let mut known: Option<(usize, Option<[Stencil; 8]>)> = None;
+        let mut of_row: Option<(usize, Stencils)> = None;
         let score = |&node: &Node| {
             let cell = self.lattice.cell(node);
             let around = self.heights_around(cell)?;
-            known.take_if(|(row, _)| *row != cell.row && !is_uniform);
-            let stencils = known.get_or_insert_with(|| (cell.row, self.stencils(node))).1.as_ref()?;
+            of_row.take_if(|(row, _)| *row != cell.row);
+            let stencils = match is_uniform {
+                true => self.uniform.get_or_init(|| self.stencils(node)).as_ref()?,
+                false => of_row.get_or_insert_with(|| (cell.row, self.stencils(node))).1.as_ref()?,
+            };
             let mut edges = Edges::default();
             for (heading, stencil) in stencils.iter().enumerate() {
                 [edges[0][heading], edges[1][heading]] = self.costs(around, stencil);
@@ -84,10 +95,11 @@ impl<'a> CoarseScorer<'a> {
     #[inline]
     fn costs(&self, around: &[f32], stencil: &Stencil) -> [f32; 2] {
         let here = f64::from(around[around.len() / 2]);
-        let height = |sample: &Sample| {
-            f64::from(if stencil.is_on_cells { around[sample.base] } else { sample.interpolate(around) })
-        };
-        let [ahead, right, left, right_ahead, left_ahead] = stencil.samples.each_ref().map(height);
+        let mut heights = [0.0; 5];
+        for (height, sample) in heights.iter_mut().zip(&stencil.samples) {
+            *height = f64::from(if stencil.is_on_cells { around[sample.base] } else { sample.interpolate(around) });
+        }
+        let [ahead, right, left, right_ahead, left_ahead] = heights;
         let rise = ahead - here;
         let lean = (left - right + left_ahead - right_ahead) / 2.0;
         let risk =
@@ -96,8 +108,8 @@ impl<'a> CoarseScorer<'a> {
         [self.lattice.round(length), if risk <= self.least_risk { 0.0 } else { round_risk(stencil.share * risk) }]
     }
 
-    /// The stencils of a node's row, unless the robot reaches beyond the margin there.
-    fn stencils(&self, node: Node) -> Option<[Stencil; 8]> {
+    /// The stencils of a node's row.
+    fn stencils(&self, node: Node) -> Stencils {
         let stencil = |heading: usize| {
             let (level, direction) = self.lattice.step(node, heading);
             let patch = Patch::new(self.map, Pose::new(self.lattice.position(node), direction), 1.0);
@@ -110,7 +122,10 @@ impl<'a> CoarseScorer<'a> {
             Stencil { samples, is_on_cells, per_metre, level, share }
         };
         let stencils: [Stencil; 8] = std::array::from_fn(stencil);
-        stencils.iter().all(|stencil| self.robot.radius() * stencil.per_metre[0] <= MARGIN as f64).then_some(stencils)
+        stencils
+            .iter()
+            .all(|stencil| self.robot.radius() * stencil.per_metre[0] <= MARGIN as f64)
+            .then(|| stencils.into())
     }
 
     fn sample(&self, offset: Pixel) -> Sample {

@@ -19,7 +19,8 @@ pub(super) fn unit_for(step: f64) -> f64 {
 /// The nearest whole multiple of a power of two. Unlike `f64::round`, this is no call.
 #[inline]
 pub(super) fn multiple_of(unit: f64, cost: f64) -> f32 {
-    if cost / unit < 1e18 { ((cost / unit + 0.5) as i64 as f64 * unit) as f32 } else { cost as f32 }
+    let units = cost * unit.recip();
+    if units < 1e18 { ((units + 0.5) as i64 as f64 * unit) as f32 } else { cost as f32 }
 }
 
 /// A node of a terrain graph. Its [`Lattice`] knows where it lies.

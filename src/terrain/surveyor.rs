@@ -100,9 +100,12 @@ impl<'a> Surveyor<'a> {
     fn score_level(&self, nodes: &[Node], steps: Steps) -> Vec<Edges> {
         let (lattice, [along_rows, along_columns]) = (self.lattice, self.map.grid().keeps_its_scale());
         let mut known = None;
+        lattice.weighing().fetch([nodes[0], nodes[nodes.len() - 1]].map(|node| lattice.cell(node)));
         let score = |&node: &Node| {
             let cell = lattice.cell(node);
-            let scale = [if along_rows { 0 } else { cell.column }, if along_columns { 0 } else { cell.row }];
+            // Nodes with the same number here have steps of the same lengths.
+            let scale = usize::from(!along_rows) * cell.column
+                + usize::from(!along_columns) * cell.row * lattice.grid().width();
             known.take_if(|(known_at, _)| *known_at != scale);
             let lengths = || from_fn(|lane| lattice.round(lattice.step(node, steps.heading(lane)).0));
             let risk = |lane| if lattice.node(steps.end(cell, lane)).is_some() { 0.0 } else { f32::INFINITY };

@@ -97,6 +97,17 @@ impl Weighing {
         if (costs[0] + costs[1]).is_finite() { costs } else { [0.0, f32::INFINITY] }
     }
 
+    /// Reads the rows around a few cells, from a top-left to a bottom-right one. Each lies far from the next in memory, and
+    /// so the processor waits for all at once.
+    pub fn fetch(&self, [first, last]: [Cell; 2]) {
+        for layer in self.layers.iter().flatten() {
+            let rows = first.row.saturating_sub(1)..=last.row + 1;
+            let ends = rows
+                .flat_map(|row| [first.column.saturating_sub(1), last.column + 1].map(|column| Cell { row, column }));
+            std::hint::black_box(ends.fold(0, |bits, cell| bits | layer.at(cell).to_bits()));
+        }
+    }
+
     /// Weighs the edges of a node at the centre of a cell, all eight at once.
     #[inline]
     pub fn weigh_on_cell(&self, cell: Cell, steps: Steps, edges: &mut Edges) {
