@@ -59,6 +59,7 @@ fn lexicographic(
         };
     }
     sweep.keep_to_tight_edges(at_goal, if stops_at_goal { at_goal } else { i32::MIN });
+    sweep.main.leading_to_goals = sweep.main.nodes_leading_to(net, goals);
 
     if secondary == 1 || net.is_within_exact_length() {
         sweep.start_exact(net, secondary, max_length);

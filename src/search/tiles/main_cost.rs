@@ -3,11 +3,14 @@
 use super::Tiled;
 use super::field::Field;
 use super::kernel::{Flows, Square};
-use super::lanes::Lanes;
-use crate::graph::{AREA, SIDE, STEPS, TileCosts};
+use super::lanes::{Lanes, truncate};
+use crate::graph::{AREA, NodeMap, SIDE, STEPS, TileCosts};
 
 /// The state of a tile whose bounds have made way for its tight edges: a bit for each heading.
 const MARKED: i32 = -2;
+
+/// Going back along tight edges pays for up to so many nodes for each tile that was swept.
+const NODES_A_TILE: usize = 4;
 
 /// An exact sweep of the main cost.
 #[derive(Debug, Default)]
@@ -17,6 +20,8 @@ pub(super) struct MainCost {
     /// Any node that has less left than `least`, or was not reached, counts as having `otherwise`.
     pub least: i32,
     pub otherwise: i32,
+    /// If they are few: the nodes from which tight edges lead to a goal, as a bit for each in its tile.
+    pub leading_to_goals: Option<NodeMap<u32, u64>>,
 }
 
 impl MainCost {
@@ -37,6 +42,31 @@ impl MainCost {
                 *flow = L::from_row(*flow).where_bit(L::from_row(*marks), heading, i32::MAX).to_row();
             }
         }
+    }
+
+    /// Tight edges lead to every node swept. Unless many routes tie, those that lead on to `goals` are far fewer.
+    pub fn nodes_leading_to(&self, net: &Tiled<'_>, goals: &[u32]) -> Option<NodeMap<u32, u64>> {
+        let left_at =
+            |node| Some(self.field.left_at(node)).filter(|&left| left >= self.least).unwrap_or(self.otherwise);
+        let (mut found, mut allowance) = (NodeMap::<u32, u64>::default(), NODES_A_TILE * self.field.admitted().len());
+        let mut open: Vec<u32> = goals.iter().copied().filter(|&goal| left_at(goal) == self.least).collect();
+        while let Some(node) = open.pop() {
+            let (bits, bit) = (found.entry(node / AREA as u32).or_default(), 1 << (node as usize % AREA));
+            if std::mem::replace(bits, *bits | bit) & bit != 0 {
+                continue;
+            }
+            allowance = allowance.checked_sub(1)?;
+            let own = left_at(node);
+            for (heading, from) in (0..8).map(|heading| (heading, net.step_back(node, heading))) {
+                // Beyond the grid there is no edge. From a tile that is not scored yet, there may be.
+                if left_at(from) >= own && self.field.state(from / AREA as u32).is_some() {
+                    let [length, risk] = net.tiles.costs(from / AREA as u32)?.map(|costs| costs.get(from, heading));
+                    let weight = truncate(self.factors[0] * length + self.factors[1] * risk);
+                    open.extend((left_at(from) - weight == own).then_some(from));
+                }
+            }
+        }
+        Some(found)
     }
 
     /// Whether an edge is tight. The second sweep must have reached its start.

@@ -61,6 +61,7 @@ impl TileSweep {
         std::mem::swap(&mut self.field, &mut self.main.field);
         (self.main.factors, self.main.least, self.main.otherwise, self.has_main_cost) =
             (self.factors, least, otherwise, true);
+        self.main.leading_to_goals = None;
     }
 
     /// A bit for the heading of each edge into a reached node that is tight, give or take `slack`.
@@ -98,6 +99,12 @@ impl TileSweep {
             (net.to_goals.map_or([0.0; AREA], |goals| goals.over_tile(corner)), self.field.admit(tile));
         for (bound, onward) in bounds.iter_mut().zip(onward) {
             *bound = truncate(self.factors[0] * onward);
+        }
+        if let Some(wanted) = self.main.leading_to_goals.as_ref().filter(|_| self.has_main_cost) {
+            let bits = wanted.get(&tile).copied().unwrap_or(0);
+            for (place, bound) in bounds.iter_mut().enumerate() {
+                *bound = if bits >> place & 1 != 0 { *bound } else { i32::MAX };
+            }
         }
         if self.max_length < f32::INFINITY {
             for ((bound, onward), so_far) in bounds.iter_mut().zip(onward).zip(net.from_sources.over_tile(corner)) {
