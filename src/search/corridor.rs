@@ -1,6 +1,6 @@
 //! The corridor search: what one weight has learnt confines and steers the search at the next.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::gap::Gap;
 use super::meter::Halt;
@@ -20,31 +20,25 @@ pub(crate) struct Corridor {
     weights: [Weights; 3],
     /// The sweep's blocks of nodes, in order.
     blocks: Vec<u32>,
-    /// Block by block, its nodes' bounds at each weight in turn. The middle one is infinite outside.
-    bounds: Vec<f32>,
+    /// The nodes' bounds at the middle weight, block by block. They are infinite outside.
+    middle: Vec<f32>,
+    /// The same at the steep weight and at the shallow one. Where that takes a sweep, it is left to the gap on
+    /// that side, so that the other gap's thread need not wait for it.
+    sides: [OnceLock<Vec<f32>>; 2],
 }
 
 impl Corridor {
-    /// Each block of `size` nodes, with its three lists of bounds.
+    /// Each block of `size` nodes, with its bounds at the two weights around one `side`, the steeper first.
     #[inline(always)]
-    fn iter(&self, size: usize) -> impl Iterator<Item = (u32, [&[f32]; 3])> {
-        let thirds =
-            self.bounds.chunks_exact(3 * size).map(move |all| [0, 1, 2].map(|third| &all[third * size..][..size]));
-        self.blocks.iter().copied().zip(thirds)
-    }
-
-    #[inline(always)]
-    fn iter_mut(&mut self, size: usize) -> impl Iterator<Item = (u32, [&mut [f32]; 3])> {
-        let thirds = self.bounds.chunks_exact_mut(3 * size).map(move |all| {
-            let (steep, rest) = all.split_at_mut(size);
-            let (middle, shallow) = rest.split_at_mut(size);
-            [steep, middle, shallow]
-        });
-        self.blocks.iter().copied().zip(thirds)
+    fn iter(&self, side: usize, size: usize) -> impl Iterator<Item = (u32, [&[f32]; 2])> {
+        let outer = self.sides[side].get().expect("a gap's search first sweeps its side of the corridor");
+        let [steep, shallow] = if side == 0 { [outer, &self.middle] } else { [&self.middle, outer] };
+        let bounds = steep.chunks_exact(size).zip(shallow.chunks_exact(size));
+        self.blocks.iter().copied().zip(bounds.map(<[&[f32]; 2]>::from))
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.blocks[..]) + size_of_val(&self.bounds[..])
+        size_of_val(&self.blocks[..]) + 3 * size_of_val(&self.middle[..])
     }
 }
 
@@ -71,6 +65,9 @@ impl<N: Network> Search<'_, N> {
         self.searches += 1;
         self.meter.look(0)?;
         let (weights, objective) = (gap.scope.weights, Objective::Weighted(gap.scope.weights));
+        if let Some((corridor, side)) = &gap.scope.corridor {
+            self.sweep_side(corridor, *side)?;
+        }
         self.enter(&gap.scope);
         let best =
             match self.attempt(self.allowance(), |search| search.sweep_on(Direction::Forward, search.goals, 0.0))? {
@@ -129,7 +126,7 @@ impl<N: Network> Search<'_, N> {
         let side_of = |part: &Gap| usize::from(part.ends[0] != gap.ends[0]);
         let corridor = Arc::new(match &gap.scope.corridor {
             Some((parent, side)) => self.corridor_within(gap, parent, *side),
-            None => self.first_corridor(gap, [0, 1].map(|side| parts.iter().any(|part| side_of(part) == side)))?,
+            None => self.first_corridor(gap),
         });
         for part in parts {
             (part.scope.corridor, part.has_own_corridor) = (Some((Arc::clone(&corridor), side_of(part))), true);
@@ -140,42 +137,57 @@ impl<N: Network> Search<'_, N> {
     /// The nodes just swept, with the bounds on either side taken from the corridor that they lie in.
     fn corridor_within(&mut self, gap: &Gap, parent: &Corridor, side: usize) -> Corridor {
         let (sweep, size) = (&*self.sweep(), N::Sweep::BLOCK);
-        let (mut blocks, mut bounds) =
-            (Vec::with_capacity(sweep.admitted().len()), Vec::with_capacity(3 * size * sweep.admitted().len()));
-        for (block, inherited) in parent.iter(size).filter(|&(block, _)| sweep.has_reached(block)) {
+        let mut blocks = Vec::with_capacity(sweep.admitted().len());
+        let mut sides = [(); 2].map(|()| Vec::with_capacity(size * blocks.capacity()));
+        for (block, inherited) in parent.iter(side, size).filter(|&(block, _)| sweep.has_reached(block)) {
             blocks.push(block);
-            let middle = bounds.len() + size;
-            [side, side, side + 1].into_iter().for_each(|third| bounds.extend_from_slice(inherited[third]));
-            sweep.write_distances(block, f32::INFINITY, &mut bounds[middle..][..size]);
+            sides.iter_mut().zip(inherited).for_each(|(own, inherited)| own.extend_from_slice(inherited));
         }
-        Corridor { weights: [parent.weights[side], gap.scope.weights, parent.weights[side + 1]], blocks, bounds }
+        let weights = [parent.weights[side], gap.scope.weights, parent.weights[side + 1]];
+        Corridor { weights, middle: self.distances(&blocks, f32::INFINITY), blocks, sides: sides.map(OnceLock::from) }
     }
 
-    /// The nodes just swept, with the bounds on each side that is `wanted` from the potential or from one more sweep.
-    fn first_corridor(&mut self, gap: &Gap, wanted: [bool; 2]) -> Result<Corridor, Halt> {
-        let (net, size, guide) =
-            (self.net, N::Sweep::BLOCK, Guide { potential: self.potential, region: None, size: 0 });
-        let sweep = &*self.sweep();
+    /// The nodes just swept, with the bounds on either side from the potential, where that says enough.
+    fn first_corridor(&mut self, gap: &Gap) -> Corridor {
+        let (sweep, size) = (&*self.sweep(), N::Sweep::BLOCK);
         let mut blocks: Vec<u32> = sweep.admitted().iter().copied().filter(|&block| sweep.has_reached(block)).collect();
         blocks.sort_unstable();
-        let weights = [gap.found_at[0], gap.scope.weights, gap.found_at[1]];
-        let mut corridor = Corridor { weights, bounds: vec![0.0; 3 * size * blocks.len()], blocks };
-        for (block, [steep, middle, shallow]) in corridor.iter_mut(size) {
-            sweep.write_distances(block, f32::INFINITY, middle);
-            N::Sweep::write_potentials(net, guide, block, gap.found_at, [steep, shallow]);
-        }
 
-        let unguided = self.unguided;
-        for side in (0..2).filter(|&side| unguided[side] && wanted[side]) {
-            let (goals, sweep) = (self.goals, self.sweep());
-            sweep.reset(net, gap.found_at[side], 1.0);
-            corridor.iter(size).for_each(|(block, [_, middle, _])| sweep.admit(block, [0.0; 2], [middle; 2]));
-            sweep.start(net, goals);
-            self.sweep_on(Direction::Backward, &[], 0.0)?;
-            let sweep = self.sweep();
-            corridor.iter_mut(size).for_each(|(block, bounds)| sweep.write_distances(block, 1.0, bounds[2 * side]));
+        let guide = Guide { potential: self.potential, region: None, size: 0 };
+        let [mut steep, mut shallow] = [(); 2].map(|()| vec![0.0; size * blocks.len()]);
+        for (&block, bounds) in blocks.iter().zip(steep.chunks_exact_mut(size).zip(shallow.chunks_exact_mut(size))) {
+            N::Sweep::write_potentials(self.net, guide, block, gap.found_at, bounds.into());
         }
-        Ok(corridor)
+        let if_guided =
+            |side: usize, bounds| if self.unguided[side] { OnceLock::new() } else { OnceLock::from(bounds) };
+        let sides = [if_guided(0, steep), if_guided(1, shallow)];
+        let weights = [gap.found_at[0], gap.scope.weights, gap.found_at[1]];
+        Corridor { weights, middle: self.distances(&blocks, f32::INFINITY), blocks, sides }
+    }
+
+    /// Gives a corridor its bounds on one `side`, if it lacks them, by a sweep back from the goals.
+    fn sweep_side(&mut self, corridor: &Corridor, side: usize) -> Result<(), Halt> {
+        if corridor.sides[side].get().is_some() {
+            return Ok(());
+        }
+        let (net, goals, sweep) = (self.net, self.goals, self.sweep());
+        sweep.reset(net, corridor.weights[2 * side], 1.0);
+        for (&block, middle) in corridor.blocks.iter().zip(corridor.middle.chunks_exact(N::Sweep::BLOCK)) {
+            sweep.admit(block, [0.0; 2], [middle; 2]);
+        }
+        sweep.start(net, goals);
+        self.sweep_on(Direction::Backward, &[], 0.0)?;
+        corridor.sides[side].get_or_init(|| self.distances(&corridor.blocks, 1.0));
+        Ok(())
+    }
+
+    /// The sweep's distances, block by block.
+    fn distances(&mut self, blocks: &[u32], unreached: f32) -> Vec<f32> {
+        let (sweep, mut distances) = (&*self.sweep(), vec![0.0; N::Sweep::BLOCK * blocks.len()]);
+        for (&block, distances) in blocks.iter().zip(distances.chunks_exact_mut(N::Sweep::BLOCK)) {
+            sweep.write_distances(block, unreached, distances);
+        }
+        distances
     }
 
     /// The nodes that a route within `limits` can pass, and a few more.
@@ -209,9 +221,7 @@ impl<N: Network> Search<'_, N> {
             return sweep.start_guided(self.net, self.sources, guide);
         };
         let shares = scope.weights.shares(&corridor.weights[*side], &corridor.weights[side + 1]);
-        for (block, [steep, middle, shallow]) in corridor.iter(N::Sweep::BLOCK) {
-            sweep.admit(block, shares, if *side == 0 { [steep, middle] } else { [middle, shallow] });
-        }
+        corridor.iter(*side, N::Sweep::BLOCK).for_each(|(block, bounds)| sweep.admit(block, shares, bounds));
         sweep.start(self.net, self.sources);
     }
 
