@@ -71,7 +71,9 @@ fn drives_without_runs_fit_with_a_warning_and_those_with_runs_calibrate() {
     assert_says(run(&folder, "score poses.csv --stretch 0.8", 2).1, &["run"]);
 
     run(&folder, "fit runs.csv --estimator geometric --out a.calibration", 0);
-    let score = json_of(&folder, "score runs.csv --calibration a.calibration --stretch 0.75");
+    // It is only right for the estimator that it was fitted for, so that one must be named.
+    run(&folder, "score runs.csv --calibration a.calibration", 2);
+    let score = json_of(&folder, "score runs.csv --estimator geometric --calibration a.calibration --stretch 0.75");
     // The last run starts 0.5 m from the step.
     assert_near(number(&score["stretches"][0]["observed"]), 11.0 / 12.0, 1e-9);
 }

@@ -188,7 +188,7 @@ pub struct Robot {
     #[arg(long, value_name = "NAME|FILE")]
     pub estimator: Option<PathBuf>,
     /// The estimator's hazard, from `fit --estimator`
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", requires = "estimator")]
     pub calibration: Option<PathBuf>,
     /// The robot's size in metres [default: 0.5,0.5]
     #[arg(long, value_name = "LENGTH,WIDTH", value_parser = footprint)]
