@@ -7,7 +7,7 @@ use super::field::Field;
 use super::lanes::{dispatch, truncate};
 use super::main_cost::MainCost;
 use super::spread::Spread;
-use crate::graph::AREA;
+use crate::graph::{AREA, SIDE, STEPS};
 use crate::search::sweep::{Guide, SLACK, Sweep, Sweeps};
 use crate::search::{Direction, Halt, Meter, Weights};
 
@@ -41,6 +41,14 @@ pub(crate) struct TileSweep {
     queue: BinaryHeap<u64>,
 }
 
+/// The eight edges into a node, by heading: what is left where each starts, and its costs.
+#[derive(Default)]
+struct Approaches {
+    left: [i32; 8],
+    lengths: [f32; 8],
+    risks: [f32; 8],
+}
+
 impl TileSweep {
     /// Starts afresh. `factors` must not exceed the scaled weights.
     pub(super) fn restart(&mut self, net: &Tiled<'_>, factors: [f32; 2], limit: f64) {
@@ -67,20 +75,11 @@ impl TileSweep {
     /// A bit for the heading of each edge into a reached node that is tight, give or take `slack`.
     #[inline(always)]
     pub(super) fn tight_headings(&self, net: &Tiled<'_>, node: u32, slack: i32) -> u8 {
-        let (tile, mut before, mut costs) = (node / AREA as u32, [0; 8], [[0.0; 8]; 2]);
-        let (own_left, own_costs) = (self.field.squares(tile)[0].as_flattened(), net.costs_in(tile));
-        for heading in 0..8 {
-            let from = net.step_back(node, heading);
-            let is_own = from / AREA as u32 == tile;
-            let [lengths, risks] = if is_own { own_costs } else { net.costs_in(from / AREA as u32) };
-            before[heading] = if is_own { own_left[from as usize % AREA] } else { self.field.left_at(from) };
-            (costs[0][heading], costs[1][heading]) = (lengths.get(from, heading), risks.get(from, heading));
-        }
-        let least = own_left[node as usize % AREA].saturating_sub(slack).max(1);
-        let is_tight = |heading: usize| {
-            before[heading] - truncate(self.factors[0] * costs[0][heading] + self.factors[1] * costs[1][heading])
-                >= least
-        };
+        let Approaches { left, lengths, risks } = self.approaches(net, node);
+        let own_left = self.field.squares(node / AREA as u32)[0].as_flattened()[node as usize % AREA];
+        let least = own_left.saturating_sub(slack).max(1);
+        let weight = |heading: usize| truncate(self.factors[0] * lengths[heading] + self.factors[1] * risks[heading]);
+        let is_tight = |heading: usize| left[heading] - weight(heading) >= least;
         let headings = (0..8).fold(0, |headings, heading| headings | u8::from(is_tight(heading)) << heading);
         if !self.has_main_cost {
             return headings;
@@ -89,6 +88,28 @@ impl TileSweep {
             .filter(|&heading| self.main.is_tight(net.step_back(node, heading), heading))
             .map(|heading| 1 << heading)
             .sum()
+    }
+
+    /// The edges into a reached node. Most lie in the node's own tile, which saves looking up eight tiles.
+    #[inline(always)]
+    fn approaches(&self, net: &Tiled<'_>, node: u32) -> Approaches {
+        let (tile, mut edges) = (node / AREA as u32, Approaches::default());
+        let (row, column) = (node as usize / SIDE % SIDE, node as usize % SIDE);
+        if (1..SIDE - 1).contains(&row) & (1..SIDE - 1).contains(&column) {
+            let ([left, _], [lengths, risks]) = (self.field.squares(tile), net.costs_in(tile));
+            for (heading, [across, down]) in STEPS.into_iter().enumerate() {
+                let (row, column) = (row.wrapping_sub(down as usize), column.wrapping_sub(across as usize));
+                edges.left[heading] = left[row][column];
+                edges.lengths[heading] = lengths.0[row][heading][column];
+                edges.risks[heading] = risks.0[row][heading][column];
+            }
+        } else {
+            for (heading, from) in (0..8).map(|heading| (heading, net.step_back(node, heading))) {
+                edges.left[heading] = self.field.left_at(from);
+                [edges.lengths[heading], edges.risks[heading]] = net.costs(from, heading);
+            }
+        }
+        edges
     }
 
     /// Admits a tile, with bounds from the octile distance to the goals.
