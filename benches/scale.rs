@@ -3,12 +3,12 @@
 //! Memory is the command's peak resident size, which only Linux tells here.
 
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use pareto_hull::files::{self, Content, Reader};
-use pareto_hull::terrain::{Cell, Geometric, Grid, Quarry, Survey, TerrainGraph};
+use pareto_hull::terrain::{Cell, Geometric, Grid, Node, Quarry, Survey, TerrainGraph};
 use pareto_hull::{Planner, pareto_hull};
 
 /// Runs the command, and returns its seconds and its peak bytes.
@@ -43,45 +43,88 @@ fn quarry() -> (usize, Vec<f32>) {
     )
 }
 
-/// The shortest of three runs, in seconds.
-fn time<T>(mut work: impl FnMut() -> T) -> f64 {
-    let once = |_| {
-        let start = Instant::now();
-        std::hint::black_box(work());
-        start.elapsed().as_secs_f64()
-    };
-    (0..3).map(once).fold(f64::INFINITY, f64::min)
+fn time<T>(work: impl FnOnce() -> T) -> f64 {
+    let start = Instant::now();
+    std::hint::black_box(work());
+    start.elapsed().as_secs_f64()
 }
 
-/// Plans from corner to corner of the quarry's stack, repeated to a million and to ten million nodes.
+/// The least `seconds` of two jobs, 0 and 1. They take turns, so that both meet the same load on the machine.
+fn in_turns(rounds: usize, mut seconds: impl FnMut(usize) -> f64) -> [f64; 2] {
+    (0..rounds).fold([f64::INFINITY; 2], |least, _| [0, 1].map(|job| least[job].min(seconds(job))))
+}
+
+/// The quarry's stack, repeated to fill a square, and two opposite corners.
+struct Repeated {
+    side: usize,
+    graph: TerrainGraph,
+    corners: [Node; 2],
+    file: PathBuf,
+}
+
+impl Repeated {
+    fn new(side: usize, folder: &Path) -> Self {
+        let (quarry_side, quarry) = quarry();
+        let probability = |at: usize| {
+            let (heading, row, column) = (at / (side * side), at / side % side, at % side);
+            quarry[(heading * quarry_side + row % quarry_side) * quarry_side + column % quarry_side]
+        };
+        let layers: Vec<_> = (0..8 * side * side).map(probability).collect();
+        let file = folder.join(format!("stack-{side}.npy"));
+        files::write(&file, files::npy(&[8, side, side], &layers).unwrap()).unwrap();
+        let grid = Grid::new(side, side, 0.18).unwrap();
+        let graph = TerrainGraph::from_probabilities(grid, &layers, Survey::new()).unwrap();
+        let corners = [Cell::new(side - 1, 0), Cell::new(0, side - 1)].map(|cell| graph.lattice().node(cell).unwrap());
+        Self { side, graph, corners, file }
+    }
+
+    /// The mean seconds of so many queries.
+    fn query(&self, repeats: u32) -> f64 {
+        let once = |_| time(|| pareto_hull(&self.graph, self.corners[0], self.corners[1], 1.0).unwrap());
+        (0..repeats).map(once).sum::<f64>() / f64::from(repeats)
+    }
+
+    /// The mean seconds of so many runs of the command, and its peak bytes for each node.
+    fn command(&self, repeats: u32) -> [f64; 2] {
+        let far = 0.18 * self.side as f64 - 0.09;
+        let flags = format!("--cell-size 0.18 --from 0.09,0.09 --to {far},{far} --eps 1 --threads 1");
+        let runs: Vec<_> = (0..repeats).map(|_| measure("plan", &self.file, &flags)).collect();
+        let peak = runs.iter().map(|run| run[1]).fold(f64::NAN, f64::max);
+        [runs.iter().map(|run| run[0]).sum::<f64>() / f64::from(repeats), peak / (self.side * self.side) as f64]
+    }
+}
+
+/// Plans from corner to corner on a million and on ten million nodes.
 fn queries(folder: &Path) {
-    let ((tile, layers), mut first) = (quarry(), None);
-    for side in [1000, 3163] {
-        let tiled = (0..8 * side * side)
-            .map(|at| layers[(at / (side * side) * tile + at / side % side % tile) * tile + at % side % tile]);
-        let (tiled, path): (Vec<_>, _) = (tiled.collect(), folder.join("tiled.npy"));
-        files::write(&path, files::npy(&[8, side, side], &tiled).unwrap()).unwrap();
-        let graph =
-            TerrainGraph::from_probabilities(Grid::new(side, side, 0.18).unwrap(), &tiled, Survey::new()).unwrap();
-        let [from, to] =
-            [Cell::new(side - 1, 0), Cell::new(0, side - 1)].map(|cell| graph.lattice().node(cell).unwrap());
-        let (seconds, far) = (time(|| pareto_hull(&graph, from, to, 1.0).unwrap()), 0.18 * side as f64 - 0.09);
-        let [whole, peak] =
-            measure("plan", &path, &format!("--cell-size 0.18 --from 0.09,0.09 --to {far},{far} --eps 1 --threads 1"));
-        let [query, command] = *first.get_or_insert([seconds, whole]);
+    // The small one runs ten times a turn. A short turn could fit into a quiet moment, where a long one cannot.
+    const REPEATS: [u32; 2] = [10, 1];
+    let stacks = [1000, 3163].map(|side| Repeated::new(side, folder));
+    let query = in_turns(4, |size| stacks[size].query(REPEATS[size]));
+    let mut peaks = [f64::NAN; 2];
+    let command = in_turns(3, |size| {
+        let [seconds, peak] = stacks[size].command(REPEATS[size]);
+        peaks[size] = peaks[size].max(peak);
+        seconds
+    });
+    for (size, stack) in stacks.iter().enumerate() {
         println!(
-            "{:>8} nodes: query {seconds:.2} s ({:.1}×), command {whole:.2} s ({:.1}×), peak {:.0} bytes a node",
-            side * side,
-            seconds / query,
-            whole / command,
-            peak / (side * side) as f64
+            "{:>8} nodes: query {:.2} s ({:.1}×), command {:.2} s ({:.1}×), peak {:.0} bytes a node",
+            stack.side * stack.side,
+            query[size],
+            query[size] / query[0],
+            command[size],
+            command[size] / command[0],
+            peaks[size]
         );
-        for eps in [0.0, 0.1, 1.0].into_iter().filter(|_| side == 1000) {
-            let mut planners = [1, 2].map(|threads| Planner::new(&graph).threads(threads));
-            let rounds = [(); 3].map(|()| planners.each_mut().map(|planner| time(|| planner.hull(from, to, eps))));
-            let [one, two] = [0, 1].map(|at| rounds.iter().map(|round| round[at]).fold(f64::MAX, f64::min));
-            println!("    at eps {eps}, one thread takes {one:.2} s, and two are {:.2}× as fast", one / two);
-        }
+    }
+    two_threads(&stacks[0]);
+}
+
+fn two_threads(Repeated { graph, corners: [from, to], .. }: &Repeated) {
+    for eps in [0.0, 0.1, 1.0] {
+        let mut planners = [1, 2].map(|threads| Planner::new(graph).threads(threads));
+        let [one, two] = in_turns(9, |planner| time(|| planners[planner].hull(*from, *to, eps).unwrap()));
+        println!("    at eps {eps}, one thread takes {one:.2} s, and two are {:.2}× as fast", one / two);
     }
 }
 
@@ -93,10 +136,11 @@ fn short_trip(folder: &Path) {
     let path = folder.join("large.tif");
     let mut encoder = tiff::encoder::TiffEncoder::new(std::fs::File::create(&path).unwrap()).unwrap();
     encoder.write_image::<tiff::encoder::colortype::Gray32Float>(SIDE as u32, SIDE as u32, &heights).unwrap();
-    let [info, _] = measure("info", &path, "--cell-size 1");
     for window in [" --max-detour 2", ""] {
-        let [plan, peak] = measure("plan", &path, &format!("--cell-size 1 --from 4000,4000 --to 4160,4120{window}"));
-        let (ratio, bytes) = (plan / info, peak / (SIDE * SIDE) as f64);
+        let trip = format!("--cell-size 1 --from 4000,4000 --to 4160,4120{window}");
+        let jobs = [("info", "--cell-size 1"), ("plan", &trip)];
+        let [info, plan] = in_turns(3, |job| measure(jobs[job].0, &path, jobs[job].1)[0]);
+        let (ratio, bytes) = (plan / info, measure("plan", &path, &trip)[1] / (SIDE * SIDE) as f64);
         println!("a short trip{window}: {plan:.2} s, {ratio:.1}× the time of info, peak {bytes:.1} bytes a cell");
     }
 }
