@@ -136,6 +136,11 @@ impl<'g> Tiles<'g> {
 }
 
 impl Tiles<'_> {
+    /// Whether all tiles were scored when the graph was made.
+    pub(crate) fn is_scored(&self) -> bool {
+        matches!(self.store, TileStore::Scored { .. })
+    }
+
     /// The lengths and the risks of the edges from the node with this index, if it has been scored.
     pub(crate) fn edges(&self, index: u32) -> Option<[[f32; 8]; 2]> {
         let node = self.tiling.number(index);

@@ -149,14 +149,14 @@ impl<N: Network> Search<'_, N> {
 
     /// The nodes just swept, with the bounds on either side from the potential, where that says enough.
     fn first_corridor(&mut self, gap: &Gap) -> Corridor {
-        let (sweep, size) = (&*self.sweep(), N::Sweep::BLOCK);
+        let (sweep, size) = (&*N::Sweep::within(&mut self.buffers.sweeps), N::Sweep::BLOCK);
         let mut blocks: Vec<u32> = sweep.admitted().iter().copied().filter(|&block| sweep.has_reached(block)).collect();
         blocks.sort_unstable();
 
         let guide = Guide { potential: self.potential, region: None, size: 0 };
         let [mut steep, mut shallow] = [(); 2].map(|()| vec![0.0; size * blocks.len()]);
         for (&block, bounds) in blocks.iter().zip(steep.chunks_exact_mut(size).zip(shallow.chunks_exact_mut(size))) {
-            N::Sweep::write_potentials(self.net, guide, block, gap.found_at, bounds.into());
+            sweep.write_potentials(self.net, guide, block, gap.found_at, bounds.into());
         }
         let if_guided =
             |side: usize, bounds| if self.unguided[side] { OnceLock::new() } else { OnceLock::from(bounds) };

@@ -16,6 +16,12 @@ pub(crate) enum Direction {
     Backward,
 }
 
+impl Direction {
+    pub fn opposite(self) -> Self {
+        if self == Self::Forward { Self::Backward } else { Self::Forward }
+    }
+}
+
 /// An edge in a list: its far end, and its costs.
 pub(crate) type Link<A, B> = (u32, A, B);
 

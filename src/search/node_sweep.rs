@@ -319,7 +319,7 @@ impl<N: Network> Sweep<N> for NodeSweep {
     }
 
     #[inline]
-    fn write_potentials(_: &N, guide: Guide<'_>, node: u32, weights: [Weights; 2], bounds: [&mut [f32]; 2]) {
+    fn write_potentials(&self, _: &N, guide: Guide<'_>, node: u32, weights: [Weights; 2], bounds: [&mut [f32]; 2]) {
         let left = guide.potential.map_or([0; 2], |potential| potential(node));
         for (weights, bounds) in weights.into_iter().zip(bounds) {
             bounds[0] = bound_of(weights.weigh(N::SUMS, left).min(1.0));

@@ -94,7 +94,7 @@ pub(crate) trait Sweep<N: Network> {
     fn write_distances(&self, block: u32, unreached: f32, bounds: &mut [f32]);
 
     /// Writes the lower bound that `guide` has for each node of a block, at two weights.
-    fn write_potentials(net: &N, guide: Guide<'_>, block: u32, weights: [Weights; 2], bounds: [&mut [f32]; 2]);
+    fn write_potentials(&self, net: &N, guide: Guide<'_>, block: u32, weights: [Weights; 2], bounds: [&mut [f32]; 2]);
 
     fn bytes(&self) -> usize;
 

@@ -25,7 +25,7 @@ pub(super) fn best(
         return Err(Halt::GaveUp);
     }
     let max_length = max_length.min(Tiled::max_length(search.region.as_ref()));
-    search.sweep().has_main_cost = false;
+    search.sweep().forget_main_cost();
     let path = if let Objective::Weighted(weights) = objective {
         // A guess at the route's weight: across the grid, with a risk of 1.
         let guess = weights.weigh(Tiled::SUMS, [net.breadth(), 1.0].map(f64::to_bits));
@@ -33,6 +33,7 @@ pub(super) fn best(
     } else {
         lexicographic(search, objective, max_length)?
     };
+    search.unguided[1] = !search.sweep().main.bounds_risk;
     let is_too_long = |path: &Path| f64::from_bits(path.totals[0]) > max_length;
     if is_limited && path.as_ref().is_none_or(is_too_long) { Err(Halt::GaveUp) } else { Ok(path) }
 }
@@ -46,21 +47,11 @@ fn lexicographic(
     let Search { net, goals, ref mut meter, .. } = *search;
     let (sweep, secondary) = (&mut search.buffers.sweeps.tiles, objective.secondary());
     let coarser = |cost| net.exact_weights(cost).times(1.0 / COARSER);
-
-    // Safe ground can be endless, so the sweep of risk stops at the goal: no node that it leaves is any nearer.
-    let stops_at_goal = matches!(objective, Objective::Second);
-    sweep.start_exact(net, 1 - secondary, max_length);
-    let at_goal = sweep.spread(net, Direction::Forward, goals, i32::from(!stops_at_goal), meter)?;
-    if at_goal == 0 {
-        return if sweep.was_cut_short(net) {
-            rounded(search, objective, coarser(1 - secondary), max_length)
-        } else {
-            Ok(None)
-        };
+    match sweep.sweep_main_cost(net, goals, 1 - secondary, max_length, meter)? {
+        Reached::Goals => {}
+        Reached::Limit => return rounded(search, objective, coarser(1 - secondary), max_length),
+        Reached::AllThereIs => return Ok(None),
     }
-    sweep.keep_to_tight_edges(at_goal, if stops_at_goal { at_goal } else { i32::MIN });
-    sweep.main.leading_to_goals = sweep.main.nodes_leading_to(net, goals);
-
     if secondary == 1 || net.is_within_exact_length() {
         sweep.start_exact(net, secondary, max_length);
         let at_goal = sweep.spread(net, Direction::Forward, goals, 0, meter)?;
@@ -88,7 +79,7 @@ fn rounded(
         if at_goal > sweep.limit / 4 {
             return search.follow_tight_edges(objective, weights, |_| true);
         }
-        if at_goal == 0 && !sweep.has_main_cost && !sweep.was_cut_short(net) {
+        if at_goal == 0 && !sweep.has_main_cost && !sweep.was_cut_short(net, Direction::Forward) {
             return Ok(None);
         }
         weights = weights.times(1.0 / if at_goal > 0 { 2.0 } else { COARSER });
@@ -114,7 +105,44 @@ impl Tiled<'_> {
     }
 }
 
+/// How far an exact sweep came.
+enum Reached {
+    Goals,
+    Limit,
+    AllThereIs,
+}
+
 impl TileSweep {
+    /// Sweeps one cost exactly. If that reaches the goals, later sweeps keep to its tight edges.
+    fn sweep_main_cost(
+        &mut self,
+        net: &Tiled<'_>,
+        goals: &[u32],
+        cost: usize,
+        max_length: f64,
+        meter: &mut Meter,
+    ) -> Result<Reached, Halt> {
+        // Safe ground can be endless, so the sweep of risk stops at its far end: no node that it leaves is any nearer.
+        let is_risk = cost == 1;
+        // Going back, it leaves bounds on risk for the sweeps to come. Only sweeps from the sources score ground.
+        let reversed = (is_risk && net.tiles.is_scored()).then(|| net.reversed(goals));
+        let (way, direction, far_ends) = match &reversed {
+            Some(reversed) => (reversed, Direction::Backward, net.sources),
+            None => (net, Direction::Forward, goals),
+        };
+        self.start_exact(way, cost, max_length);
+        let at_far_end = self.spread(way, direction, far_ends, i32::from(!is_risk), meter)?;
+        if at_far_end == 0 {
+            return Ok(if self.was_cut_short(way, direction) { Reached::Limit } else { Reached::AllThereIs });
+        }
+        self.keep_to_tight_edges(direction, at_far_end, if is_risk { at_far_end } else { i32::MIN });
+        match direction {
+            Direction::Forward => self.main.leading_to_goals = self.main.nodes_leading_to(net, goals),
+            Direction::Backward => self.main.bounds_risk = max_length == f64::INFINITY,
+        }
+        Ok(Reached::Goals)
+    }
+
     /// Starts a sweep of one cost that does not round: its factor is a power of two.
     fn start_exact(&mut self, net: &Tiled<'_>, cost: usize, max_length: f64) {
         self.restart(net, net.exact_weights(cost).scaled.map(|weight| (weight * SCALE) as f32), MAX_LIMIT);
@@ -122,10 +150,12 @@ impl TileSweep {
     }
 
     /// Whether a sweep that has run out would have gone further under a higher limit.
-    fn was_cut_short(&self, net: &Tiled<'_>) -> bool {
+    fn was_cut_short(&self, net: &Tiled<'_>, direction: Direction) -> bool {
         let has_way_in = |node| {
             let mut is_source_or_next = net.sources.binary_search(&node).is_ok();
-            net.edges(Direction::Backward, node, |from, _, _| is_source_or_next |= self.field.left_at(from) > 0);
+            net.edges(direction.opposite(), node, |near, _, risk| {
+                is_source_or_next |= risk < f64::INFINITY && self.field.left_at(near) > 0;
+            });
             is_source_or_next
         };
         self.field.unreached().any(has_way_in)
@@ -173,13 +203,13 @@ impl<'a> SafestRoutes<'a> {
     /// `None` if the sums do not fit 31 bits.
     pub fn new(net: &'a Tiled<'a>, buffers: &'a mut Buffers, meter: &mut Meter) -> Result<Option<Self>, Halt> {
         let sweep = &mut buffers.sweeps.tiles;
-        sweep.has_main_cost = false;
+        sweep.forget_main_cost();
         sweep.start_exact(net, 1, f64::INFINITY);
         sweep.spread(net, Direction::Forward, &[], 0, meter)?;
-        if sweep.was_cut_short(net) {
+        if sweep.was_cut_short(net, Direction::Forward) {
             return Ok(None);
         }
-        sweep.keep_to_tight_edges(1, i32::MIN);
+        sweep.keep_to_tight_edges(Direction::Forward, 1, i32::MIN);
         sweep.start_exact(net, 0, f64::INFINITY);
         sweep.spread(net, Direction::Forward, &[], 0, meter)?;
         Ok((sweep.field.reached() == sweep.main.field.reached()).then_some(Self { net, sweep }))

@@ -12,11 +12,18 @@ const MARKED: i32 = -2;
 /// Going back along tight edges pays for up to so many nodes for each tile that was swept.
 const NODES_A_TILE: usize = 4;
 
+const UNREACHED: &Square = &[[0; SIDE]; SIDE];
+
 /// An exact sweep of the main cost.
 #[derive(Debug, Default)]
 pub(super) struct MainCost {
     pub field: Field,
     pub factors: [f32; 2],
+    /// What its roots had left, and whether they were the goals.
+    pub limit: i32,
+    pub is_backward: bool,
+    /// Whether it holds the risk from each node to the goals of the query under way.
+    pub bounds_risk: bool,
     /// Any node that has less left than `least`, or was not reached, counts as having `otherwise`.
     pub least: i32,
     pub otherwise: i32,
@@ -69,6 +76,20 @@ impl MainCost {
         Some(found)
     }
 
+    /// A lower bound on the risk from each node of a tile to the goals, if the sweep [gives one](Self::bounds_risk).
+    #[inline(always)]
+    pub fn risks_onward(&self, tile: u32) -> [f32; AREA] {
+        let mut risks = [0.0; AREA];
+        if self.bounds_risk {
+            // Less than converting to a float, and weighing that, can add.
+            let unit = (1.0 - 4.0 * f32::EPSILON) / self.factors[1];
+            for (risk, &left) in risks.iter_mut().zip(self.field.left_in(tile).unwrap_or(UNREACHED).as_flattened()) {
+                *risk = (self.limit - left.max(self.least)) as f32 * unit;
+            }
+        }
+        risks
+    }
+
     /// Whether an edge is tight. The second sweep must have reached its start.
     #[inline(always)]
     pub fn is_tight(&self, from: u32, heading: usize) -> bool {
@@ -84,8 +105,9 @@ impl MainCost {
                 let weights = L::weigh(lengths.0[row][heading], risks.0[row][heading], self.factors).to_row();
                 let here = &around[row + 1][1..=SIDE];
                 let there = &around[(row as i32 + 1 + down) as usize][(1 + across) as usize..][..SIDE];
+                let (near, far) = if self.is_backward { (there, here) } else { (here, there) };
                 for lane in 0..SIDE {
-                    marks[lane] |= i32::from(here[lane].wrapping_sub(weights[lane]) == there[lane]) << heading;
+                    marks[lane] |= i32::from(near[lane].wrapping_sub(weights[lane]) == far[lane]) << heading;
                 }
             }
         }
@@ -99,7 +121,6 @@ impl MainCost {
     /// What is left at the nodes of a tile, and at those that border on it.
     #[inline(always)]
     fn around(&self, net: &Tiled<'_>, tile: u32) -> [[i32; SIDE + 2]; SIDE + 2] {
-        const UNREACHED: &Square = &[[0; SIDE]; SIDE];
         let square = |heading| self.field.left_in(net.tiles.tiling.neighbour(tile, heading)).unwrap_or(UNREACHED);
         let own = self.field.left_in(tile).unwrap_or(UNREACHED);
         let bands = [[square(3), square(2), square(1)], [square(4), own, square(0)], [square(5), square(6), square(7)]];

@@ -62,6 +62,12 @@ impl<'g> Tiled<'g> {
         })
     }
 
+    /// The same grid for a sweep from `goals` back to the sources.
+    fn reversed(&self, goals: &'g [u32]) -> Self {
+        let from_sources = Octile::around(&self.tiles, goals);
+        Self { sources: goals, from_sources, to_goals: Some(self.from_sources), ..*self }
+    }
+
     /// How far a tile is from the goals, on a scale that grows ever coarser.
     #[inline]
     fn remoteness(&self, tile: u32) -> u8 {

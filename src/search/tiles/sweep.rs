@@ -65,11 +65,17 @@ impl TileSweep {
     }
 
     /// Makes this exact sweep the [`MainCost`] of those to come.
-    pub(super) fn keep_to_tight_edges(&mut self, least: i32, otherwise: i32) {
+    pub(super) fn keep_to_tight_edges(&mut self, direction: Direction, least: i32, otherwise: i32) {
         std::mem::swap(&mut self.field, &mut self.main.field);
         (self.main.factors, self.main.least, self.main.otherwise, self.has_main_cost) =
             (self.factors, least, otherwise, true);
+        (self.main.limit, self.main.is_backward) = (self.limit, direction == Direction::Backward);
         self.main.leading_to_goals = None;
+    }
+
+    /// Drops all that an earlier search has left of its [`MainCost`].
+    pub(super) fn forget_main_cost(&mut self) {
+        (self.has_main_cost, self.main.bounds_risk) = (false, false);
     }
 
     /// A bit for the heading of each edge into a reached node that is tight, give or take `slack`.
@@ -118,8 +124,8 @@ impl TileSweep {
         let corner = net.tiles.tiling.place(tile * AREA as u32);
         let (onward, bounds) =
             (net.to_goals.map_or([0.0; AREA], |goals| goals.over_tile(corner)), self.field.admit(tile));
-        for (bound, onward) in bounds.iter_mut().zip(onward) {
-            *bound = truncate(self.factors[0] * onward);
+        for ((bound, length), risk) in bounds.iter_mut().zip(onward).zip(self.main.risks_onward(tile)) {
+            *bound = truncate(self.factors[0] * length + self.factors[1] * risk);
         }
         if let Some(wanted) = self.main.leading_to_goals.as_ref().filter(|_| self.has_main_cost) {
             let bits = wanted.get(&tile).copied().unwrap_or(0);
@@ -337,16 +343,26 @@ impl<'g> Sweep<Tiled<'g>> for TileSweep {
         }
     }
 
-    fn write_potentials(net: &Tiled<'g>, _: Guide<'_>, tile: u32, weights: [Weights; 2], bounds: [&mut [f32]; 2]) {
+    fn write_potentials(
+        &self,
+        net: &Tiled<'g>,
+        _: Guide<'_>,
+        tile: u32,
+        weights: [Weights; 2],
+        bounds: [&mut [f32]; 2],
+    ) {
         let corner = net.tiles.tiling.place(tile * AREA as u32);
         let onward = net.to_goals.map_or([0.0; AREA], |goals| goals.over_tile(corner));
+        let risks = self.main.risks_onward(tile);
         for (weights, bounds) in weights.into_iter().zip(bounds) {
-            let factor = weights.scaled[0].min(1e30) as f32;
-            bounds.iter_mut().zip(onward).for_each(|(bound, onward)| *bound = factor * onward);
+            let factors = weights.scaled.map(|weight| weight.min(1e30) as f32);
+            for ((bound, length), risk) in bounds.iter_mut().zip(onward).zip(risks) {
+                *bound = factors[0] * length + factors[1] * risk;
+            }
         }
     }
 
     fn bytes(&self) -> usize {
-        self.field.bytes() + self.main.field.bytes() * usize::from(self.has_main_cost)
+        self.field.bytes() + self.main.field.bytes() * usize::from(self.has_main_cost || self.main.bounds_risk)
     }
 }
