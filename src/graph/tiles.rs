@@ -130,7 +130,7 @@ impl<'g> Tiles<'g> {
             TileStore::Scored { lengths, risks } => {
                 Some([lengths.get(tile as usize).or(lengths.first())?, risks.get(tile as usize)?])
             }
-            TileStore::Lazy { tiles, .. } => tiles.get(tile as usize)?.get().map(|costs| costs.each_ref()),
+            TileStore::Lazy { tiles, .. } => tiles.get(tile as usize)?.get().map(|costs| [&costs[0], &costs[1]]),
         }
     }
 }

@@ -76,6 +76,15 @@ impl<'g> Tiled<'g> {
         (2.0 * steps.sqrt()) as u8
     }
 
+    /// A lower bound on the length from each node of a tile to the goals.
+    #[inline(always)]
+    fn lengths_onward(&self, tile: u32) -> [f32; AREA] {
+        match &self.to_goals {
+            Some(goals) => goals.over_tile(self.tiles.tiling.place(tile * AREA as u32)),
+            None => [0.0; AREA],
+        }
+    }
+
     /// The greatest length of a route in a region.
     fn max_length(region: Option<&Region>) -> f64 {
         if let Some(&Region::Ellipse(length)) = region { length } else { f64::INFINITY }

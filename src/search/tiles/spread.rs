@@ -139,7 +139,8 @@ impl Spread<'_> {
     /// The same for the one edge at a corner.
     #[inline(always)]
     fn cross_corner<const FORWARD: bool, const TOWARDS: usize>(&mut self, tile: u32, flows: &Flows) {
-        let [column, row] = STEPS[TOWARDS].map(|step| if step > 0 { SIDE - 1 } else { 0 });
+        let last_if_onward = |step: i32| if step > 0 { SIDE - 1 } else { 0 };
+        let (column, row) = (last_if_onward(STEPS[TOWARDS][0]), last_if_onward(STEPS[TOWARDS][1]));
         let own = self.sweep.field.squares(tile)[0][row][column];
         if own == 0 {
             return;
@@ -149,9 +150,9 @@ impl Spread<'_> {
         let weight = if FORWARD {
             flows[row][TOWARDS][column]
         } else {
-            let Some(costs) = self.net.tiles.costs(next) else { return };
-            let [length, risk] = costs.map(|costs| costs.0[far_row][opposite(TOWARDS)][far_column]);
-            truncate(self.sweep.factors[0] * length + self.sweep.factors[1] * risk)
+            let Some([lengths, risks]) = self.net.tiles.costs(next) else { return };
+            let cost = |costs: &TileCosts| costs.0[far_row][opposite(TOWARDS)][far_column];
+            truncate(self.sweep.factors[0] * cost(lengths) + self.sweep.factors[1] * cost(risks))
         };
         let ([left, bounds], offer) = (self.sweep.field.squares_mut(next), own.wrapping_sub(weight));
         let (theirs, bound) = (&mut left[far_row][far_column], bounds[far_row][far_column]);

@@ -41,14 +41,6 @@ pub(crate) struct TileSweep {
     queue: BinaryHeap<u64>,
 }
 
-/// The eight edges into a node, by heading: what is left where each starts, and its costs.
-#[derive(Default)]
-struct Approaches {
-    left: [i32; 8],
-    lengths: [f32; 8],
-    risks: [f32; 8],
-}
-
 impl TileSweep {
     /// Starts afresh. `factors` must not exceed the scaled weights.
     pub(super) fn restart(&mut self, net: &Tiled<'_>, factors: [f32; 2], limit: f64) {
@@ -60,8 +52,10 @@ impl TileSweep {
 
     /// The scaled weights, less than the three roundings of an `f32` can add. An infinite one would forbid
     /// the edges that cost nothing.
+    #[inline]
     pub(super) fn rounded_down(weights: Weights) -> [f32; 2] {
-        weights.scaled.map(|weight| (weight * SCALE * (1.0 - 2f64.powi(-22))).min(1e30) as f32)
+        let factor = |weight: f64| (weight * SCALE * (1.0 - 2.0 * f64::from(f32::EPSILON))).min(1e30) as f32;
+        [factor(weights.scaled[0]), factor(weights.scaled[1])]
     }
 
     /// Makes this exact sweep the [`MainCost`] of those to come.
@@ -81,12 +75,20 @@ impl TileSweep {
     /// A bit for the heading of each edge into a reached node that is tight, give or take `slack`.
     #[inline(always)]
     pub(super) fn tight_headings(&self, net: &Tiled<'_>, node: u32, slack: i32) -> u8 {
-        let Approaches { left, lengths, risks } = self.approaches(net, node);
         let own_left = self.field.squares(node / AREA as u32)[0].as_flattened()[node as usize % AREA];
-        let least = own_left.saturating_sub(slack).max(1);
-        let weight = |heading: usize| truncate(self.factors[0] * lengths[heading] + self.factors[1] * risks[heading]);
-        let is_tight = |heading: usize| left[heading] - weight(heading) >= least;
-        let headings = (0..8).fold(0, |headings, heading| headings | u8::from(is_tight(heading)) << heading);
+        let (least, mut headings) = (own_left.saturating_sub(slack).max(1), 0);
+        self.approaches(
+            net,
+            node,
+            #[inline(always)]
+            |heading, left, [length, risk]| {
+                // As if the weight were rounded down, and then compared with what the edge can afford.
+                if left >= least {
+                    let weight = self.factors[0] * length + self.factors[1] * risk;
+                    headings |= u8::from(f64::from(weight) < f64::from(left - least + 1)) << heading;
+                }
+            },
+        );
         if !self.has_main_cost {
             return headings;
         }
@@ -96,34 +98,28 @@ impl TileSweep {
             .sum()
     }
 
-    /// The edges into a reached node. Most lie in the node's own tile, which saves looking up eight tiles.
+    /// Visits the edges into a reached node, with their headings, what is left where they start, and their costs.
+    /// Most lie in the node's own tile, which saves looking up eight tiles.
     #[inline(always)]
-    fn approaches(&self, net: &Tiled<'_>, node: u32) -> Approaches {
-        let (tile, mut edges) = (node / AREA as u32, Approaches::default());
-        let (row, column) = (node as usize / SIDE % SIDE, node as usize % SIDE);
+    fn approaches(&self, net: &Tiled<'_>, node: u32, mut visit: impl FnMut(usize, i32, [f32; 2])) {
+        let (tile, row, column) = (node / AREA as u32, node as usize / SIDE % SIDE, node as usize % SIDE);
         if (1..SIDE - 1).contains(&row) & (1..SIDE - 1).contains(&column) {
             let ([left, _], [lengths, risks]) = (self.field.squares(tile), net.costs_in(tile));
             for (heading, [across, down]) in STEPS.into_iter().enumerate() {
                 let (row, column) = (row.wrapping_sub(down as usize), column.wrapping_sub(across as usize));
-                edges.left[heading] = left[row][column];
-                edges.lengths[heading] = lengths.0[row][heading][column];
-                edges.risks[heading] = risks.0[row][heading][column];
+                visit(heading, left[row][column], [lengths.0[row][heading][column], risks.0[row][heading][column]]);
             }
         } else {
             for (heading, from) in (0..8).map(|heading| (heading, net.step_back(node, heading))) {
-                edges.left[heading] = self.field.left_at(from);
-                [edges.lengths[heading], edges.risks[heading]] = net.costs(from, heading);
+                visit(heading, self.field.left_at(from), net.costs(from, heading));
             }
         }
-        edges
     }
 
     /// Admits a tile, with bounds from the octile distance to the goals.
     #[inline(always)]
     pub(super) fn admit_guided(&mut self, net: &Tiled<'_>, tile: u32) {
-        let corner = net.tiles.tiling.place(tile * AREA as u32);
-        let (onward, bounds) =
-            (net.to_goals.map_or([0.0; AREA], |goals| goals.over_tile(corner)), self.field.admit(tile));
+        let (onward, bounds) = (net.lengths_onward(tile), self.field.admit(tile));
         for ((bound, length), risk) in bounds.iter_mut().zip(onward).zip(self.main.risks_onward(tile)) {
             *bound = truncate(self.factors[0] * length + self.factors[1] * risk);
         }
@@ -134,6 +130,7 @@ impl TileSweep {
             }
         }
         if self.max_length < f32::INFINITY {
+            let corner = net.tiles.tiling.place(tile * AREA as u32);
             for ((bound, onward), so_far) in bounds.iter_mut().zip(onward).zip(net.from_sources.over_tile(corner)) {
                 *bound = if so_far + onward <= self.max_length { *bound } else { i32::MAX };
             }
@@ -351,9 +348,7 @@ impl<'g> Sweep<Tiled<'g>> for TileSweep {
         weights: [Weights; 2],
         bounds: [&mut [f32]; 2],
     ) {
-        let corner = net.tiles.tiling.place(tile * AREA as u32);
-        let onward = net.to_goals.map_or([0.0; AREA], |goals| goals.over_tile(corner));
-        let risks = self.main.risks_onward(tile);
+        let (onward, risks) = (net.lengths_onward(tile), self.main.risks_onward(tile));
         for (weights, bounds) in weights.into_iter().zip(bounds) {
             let factors = weights.scaled.map(|weight| weight.min(1e30) as f32);
             for ((bound, length), risk) in bounds.iter_mut().zip(onward).zip(risks) {
