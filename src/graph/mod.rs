@@ -104,6 +104,14 @@ pub trait Graph<C1: Cost, C2: Cost> {
         Ok(())
     }
 
+    /// As [`load`](Self::load), and returns the bytes that the graph took to score ground. Only for this crate's own
+    /// graphs.
+    #[doc(hidden)]
+    #[inline]
+    fn load_and_count(&self, node: Self::Node) -> Result<usize, BoxError> {
+        self.load(node).map(|()| 0)
+    }
+
     /// Whether `node` is in the graph. By default, whether it has an index, if any node has.
     fn contains(&self, node: Self::Node) -> bool {
         self.index_bound().is_none() || self.index_of(node).is_some()

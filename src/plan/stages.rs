@@ -100,6 +100,10 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Graph<C1, C2> for Stages<'_, G, G::No
         self.graph.load(node)
     }
 
+    fn load_and_count(&self, Staged(node, _): Self::Node) -> Result<usize, BoxError> {
+        self.graph.load_and_count(node)
+    }
+
     fn contains(&self, Staged(node, _): Self::Node) -> bool {
         self.graph.contains(node)
     }

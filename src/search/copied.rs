@@ -39,7 +39,7 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Copied<G, C1, C2> {
         for from in 0..bound as u32 {
             meter.step(|| size_of_val(&edges[..]) + names.bytes())?;
             if let Some(node) = graph.node_at(from as usize) {
-                load(graph, node)?;
+                load(graph, node, meter)?;
                 for (edge @ (to, name, c1, c2), place) in graph.outgoing(node).zip(0..) {
                     meter.chore(1, || size_of_val(&edges[..]) + names.bytes())?;
                     check_costs(node, edge)?;

@@ -58,7 +58,7 @@ impl<A: Summable, B: Summable> KnownEdges<A, B> {
 /// Reads the edges of a node from the user's graph.
 pub(crate) trait Opener<A, B> {
     /// Appends them to `known.links`, and numbers the nodes that they lead to.
-    fn read(&self, node: u32, known: &mut KnownEdges<A, B>, meter: &Meter) -> Result<(), Halt>;
+    fn read(&self, node: u32, known: &mut KnownEdges<A, B>, meter: &mut Meter) -> Result<(), Halt>;
 }
 
 /// A graph, seen through the edges known so far.

@@ -110,7 +110,7 @@ impl<'q, C1: Cost, C2: Cost, G: Graph<C1, C2>> Explorer<'q, G, C1, C2> {
 }
 
 impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Opener<C1::Number, C2::Number> for Explorer<'_, G, C1, C2> {
-    fn read(&self, number: u32, known: &mut Known<C1, C2>, meter: &Meter) -> Result<(), Halt> {
+    fn read(&self, number: u32, known: &mut Known<C1, C2>, meter: &mut Meter) -> Result<(), Halt> {
         let names = &mut **self.names.borrow_mut();
         let node = names.nodes[number as usize];
         if self.is_goal.is_some_and(|is_goal| is_goal(node)) {
@@ -118,7 +118,7 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Opener<C1::Number, C2::Number> for Ex
             names.edges.push(None);
             return Ok(());
         }
-        load(self.graph, node)?;
+        load(self.graph, node, meter)?;
         for (count, edge @ (to, name, c1, c2)) in (1..).zip(self.graph.outgoing(node)) {
             check_costs(node, edge)?;
             let to = self.number_in(known, names, to)?;

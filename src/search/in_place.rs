@@ -26,10 +26,19 @@ pub(super) fn unindexed() -> Error {
     Error::InconsistentGraph { reason: "`index_bound`, `index_of` and `node_at` disagree" }
 }
 
-/// Loads a node, and names it in the error.
+/// Loads a node, and names it in the error. Ground that this scores counts towards the limits.
 #[inline]
-pub(super) fn load<C1: Cost, C2: Cost, G: Graph<C1, C2>>(graph: &G, node: G::Node) -> Result<(), Error> {
-    graph.load(node).map_err(|source| Error::Load { node: format!("{node:?}"), source })
+pub(super) fn load<C1: Cost, C2: Cost, G: Graph<C1, C2>>(
+    graph: &G,
+    node: G::Node,
+    meter: &mut Meter,
+) -> Result<(), Halt> {
+    let bytes = graph.load_and_count(node).map_err(|source| Error::Load { node: format!("{node:?}"), source })?;
+    if bytes == 0 {
+        return Ok(());
+    }
+    meter.scored += bytes;
+    meter.look_at_scoring()
 }
 
 /// A graph that is read where it lies.
@@ -95,11 +104,11 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Network for InPlace<'_, G, C1, C2> {
     }
 
     #[inline]
-    fn open(&self, node: u32, _: &mut Meter) -> Result<(), Halt> {
+    fn open(&self, node: u32, meter: &mut Meter) -> Result<(), Halt> {
         let Some(node) = self.graph.node_at(node as usize).filter(|_| !G::CHECKED && !self.checked) else {
             return Ok(());
         };
-        load(self.graph, node)?;
+        load(self.graph, node, meter)?;
         if self.graph.incoming(node).is_none() {
             return Err(Error::InconsistentGraph { reason: "`IN_PLACE` needs `incoming`" }.into());
         }

@@ -36,8 +36,8 @@ impl Limits {
     /// The cap on memory where none is set and a query might never end: 768 MiB.
     pub const DEFAULT_MEMORY: usize = 768 << 20;
 
-    /// Where no cap on memory is set, how much one query may have a
-    /// [`LazyTerrainGraph`](crate::terrain::LazyTerrainGraph) score: 2 GiB, or 33 million nodes.
+    /// Where no cap on memory is set, how much terrain one query may have scored: 2 GiB, or 33 million nodes of a
+    /// [`LazyTerrainGraph`](crate::terrain::LazyTerrainGraph).
     pub const DEFAULT_SCORING_MEMORY: usize = 2 << 30;
 
     /// The default limits.

@@ -20,7 +20,7 @@ type Sixteen = [[f32; 2]; 16];
 ///
 /// On open ground its routes are at most 2.8 % longer than the straight line, where those of eight neighbours are up to
 /// 8.2 %. The knight's moves are edges 8 to 15, counter-clockwise from east. Searches cannot use the tile kernel on it,
-/// and a cap on memory does not count the 128 bytes of each node scored.
+/// and each node scored takes 128 bytes.
 pub struct KnightGraph<E> {
     estimator: Arc<E>,
     survey: Survey,
@@ -110,13 +110,15 @@ impl<E: RiskEstimator> Graph<f64, f64> for KnightGraph<E> {
     const IN_PLACE: bool = true;
     indexed_by_lattice!();
 
-    #[inline]
     fn load(&self, node: Node) -> Result<(), BoxError> {
+        self.load_and_count(node).map(drop)
+    }
+
+    #[inline]
+    fn load_and_count(&self, node: Node) -> Result<usize, BoxError> {
         let block = node.0 as usize / BLOCK;
-        if self.blocks.get(block).is_some_and(|costs| costs.get().is_none()) {
-            self.score(block)?;
-        }
-        Ok(())
+        let is_unscored = self.blocks.get(block).is_some_and(|costs| costs.get().is_none());
+        Ok(if is_unscored { size_of_val(&self.score(block)?[..]) } else { 0 })
     }
 
     /// No edges, if they cannot be scored. [`Graph::load`] tells why.

@@ -225,6 +225,28 @@ fn a_coarse_map_is_scored_as_its_patches_would_be() {
 }
 
 #[test]
+fn the_cap_on_memory_counts_the_ground_that_any_lazy_graph_scores() {
+    // A sweep holds a few bytes for each node. Scoring takes far more, so it alone can reach this cap.
+    fn stops<G: Graph<f64, f64>>(graph: &G, from: G::Node, to: G::Node) -> [Option<Stop>; 2] {
+        let capped =
+            || Planner::new(graph).limits(Limits::new().max_memory(CAP)).best(from, to, 0.0).unwrap().stopped();
+        let fresh = capped();
+        assert!(Planner::new(graph).best(from, to, 0.0).unwrap().is_complete());
+        [fresh, capped()]
+    }
+    const CAP: usize = 400_000;
+    let map = HeightMap::from_fn(Grid::new(9, 900, 1.0).unwrap(), |_| 0.0);
+    let knights = KnightGraph::new(map.clone(), Riskless, Survey::new()).unwrap();
+    let [from, to] = [0, 899].map(|row| knights.lattice().node(Cell::new(row, 4)).unwrap());
+    assert_eq!(stops(&knights, from, to), [Some(Stop::Memory), None]);
+
+    let turning = TurningGraph::new(map, Riskless, Survey::new(), Turning::Spot(0.5)).unwrap();
+    let [from, to] = [0, 400].map(|row| turning.lattice().node(Cell::new(row, 4)).unwrap());
+    let [from, to] = [from, to].map(|node| turning.stances(node, Some(-std::f64::consts::FRAC_PI_2))[0]);
+    assert_eq!(stops(&turning, from, to), [Some(Stop::Memory), None]);
+}
+
+#[test]
 fn limits_and_a_detour_bound_the_scoring() {
     // The goal lies on a peak, so the search for the safest route floods the plain around it.
     let map =
