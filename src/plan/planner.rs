@@ -335,7 +335,10 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Workspace<G, C1, C2> {
 
     /// Starts the clock of a query, which may be `endless`, on edges that may be `stored`.
     pub fn start(&self, endless: bool, stored: bool) -> Meter {
-        Meter::start(&self.limits, endless, !stored)
+        let meter = Meter::start(&self.limits, endless, !stored);
+        #[cfg(feature = "threads")]
+        let meter = self.workers.offered_to(meter);
+        meter
     }
 }
 

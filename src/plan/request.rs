@@ -50,8 +50,8 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'_, G, C1, C2> {
             && let Some(tiles) = graph.tiles().filter(|_| is_goal.is_none())
         {
             let names = TileNames(InPlace::new(graph, true)?, tiles.tiling);
-            let starts = names.numbers(&sources)?;
-            let net = Tiled::new(tiles, &starts, &names.numbers(targets)?)?;
+            let (starts, goals) = (names.numbers(&sources)?, names.numbers(targets)?);
+            let net = Tiled::new(tiles, &starts, &goals)?;
             request.answer(&net, &names, on_workers!(workspace, tiled))
         } else if let Some(copy) = preparation.and_then(|preparation| preparation.copy.as_ref()) {
             let net = copy.contracted.between(&(graph, copy).numbers(&[&sources, targets].concat())?);

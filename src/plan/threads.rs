@@ -48,6 +48,12 @@ runners! {
 }
 
 impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Workers<G, C1, C2> {
+    /// Lets a query's sweeps ask for a second thread, if there is one.
+    pub fn offered_to(&self, mut meter: Meter) -> Meter {
+        meter.has_helper = !self.buffers.is_empty() && !meter.is_capped();
+        meter
+    }
+
     pub fn tiled<'g>(
         &mut self,
         hull: &mut Hull,
@@ -76,7 +82,8 @@ where
     G::Node: Sync,
     G::Edge: Send + Sync,
 {
-    /// Lets each hull query search its gaps on up to `count` threads of rayon's current pool.
+    /// Lets each hull query search its gaps on up to `count` threads of rayon's current pool. On a
+    /// [`TerrainGraph`](crate::terrain::TerrainGraph), two of them share the first gap.
     ///
     /// It applies to terrain, a prepared planner or a graph that is read in place, with no cap on work or
     /// memory. For many queries, [`batch`](Self::batch) gains more.

@@ -59,6 +59,9 @@ pub(crate) struct Meter {
     own_cap: Option<usize>,
     /// The most nodes that the running search may reach before it gives up.
     pub allowance: usize,
+    /// Whether a second thread is free to help with a sweep.
+    #[cfg(feature = "threads")]
+    pub has_helper: bool,
 }
 
 impl Meter {
@@ -69,7 +72,19 @@ impl Meter {
         limits.memory = limits.memory.or(endless.then_some(Limits::DEFAULT_MEMORY));
         let watchful = slow && (limits.deadline.is_some() || limits.cancel.is_some());
         let interval = if watchful { 1 } else { STEPS_BETWEEN_LOOKS };
-        Self { limits, interval, fuel: 0, chores: 0, grace: 0, held: 0, scored: 0, own_cap, allowance: usize::MAX }
+        Self {
+            limits,
+            interval,
+            fuel: 0,
+            chores: 0,
+            grace: 0,
+            held: 0,
+            scored: 0,
+            own_cap,
+            allowance: usize::MAX,
+            #[cfg(feature = "threads")]
+            has_helper: false,
+        }
     }
 
     #[cfg(test)]

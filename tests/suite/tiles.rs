@@ -184,13 +184,18 @@ fn a_query_stopped_at_any_step_returns_real_routes() {
 #[cfg(feature = "threads")]
 #[test]
 fn threads_change_nothing_on_terrain() {
-    let graph =
-        LazyTerrainGraph::new(hills(Grid::new(120, 90, 5.0).unwrap()), Geometric::new(), Survey::new()).unwrap();
+    let map = hills(Grid::new(120, 90, 5.0).unwrap());
+    let eager = TerrainGraph::new(&map, &Geometric::new()).unwrap();
+    let graph = LazyTerrainGraph::new(map, Geometric::new(), Survey::new()).unwrap();
+    let (mut alone, mut helped) = (Planner::new(&eager), Planner::new(&eager).threads(2));
     for (from, to) in [(250, 10_000), (9_000, 700), (5_000, 5_003)]
         .map(|(from, to)| (graph.node_at(from).unwrap(), graph.node_at(to).unwrap()))
     {
         let shared = Planner::new(&graph).threads(3).hull(from, to, 0.0).unwrap();
         assert_eq!(shared, pareto_hull(&graph, from, to, 0.0).unwrap());
+        assert_eq!(shared, helped.hull(from, to, 0.0).unwrap());
+        let risk = shared[shared.len() / 2].costs().1 * 0.999 + 1e-9;
+        assert_eq!(helped.shortest_within(from, to, risk).ok(), alone.shortest_within(from, to, risk).ok());
     }
 }
 

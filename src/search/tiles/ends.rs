@@ -47,7 +47,7 @@ fn lexicographic(
     let Search { net, goals, ref mut meter, .. } = *search;
     let (sweep, secondary) = (&mut search.buffers.sweeps.tiles, objective.secondary());
     let coarser = |cost| net.exact_weights(cost).times(1.0 / COARSER);
-    match sweep.sweep_main_cost(net, goals, 1 - secondary, max_length, meter)? {
+    match sweep.sweep_main_cost(net, 1 - secondary, max_length, meter)? {
         Reached::Goals => {}
         Reached::Limit => return rounded(search, objective, coarser(1 - secondary), max_length),
         Reached::AllThereIs => return Ok(None),
@@ -117,7 +117,6 @@ impl TileSweep {
     fn sweep_main_cost(
         &mut self,
         net: &Tiled<'_>,
-        goals: &[u32],
         cost: usize,
         max_length: f64,
         meter: &mut Meter,
@@ -125,19 +124,16 @@ impl TileSweep {
         // Safe ground can be endless, so the sweep of risk stops at its far end: no node that it leaves is any nearer.
         let is_risk = cost == 1;
         // Going back, it leaves bounds on risk for the sweeps to come. Only sweeps from the sources score ground.
-        let reversed = (is_risk && net.tiles.is_scored()).then(|| net.reversed(goals));
-        let (way, direction, far_ends) = match &reversed {
-            Some(reversed) => (reversed, Direction::Backward, net.sources),
-            None => (net, Direction::Forward, goals),
-        };
+        let reversed = (is_risk && net.tiles.is_scored()).then(|| net.reversed());
+        let (way, direction) = reversed.as_ref().map_or((net, Direction::Forward), |way| (way, Direction::Backward));
         self.start_exact(way, cost, max_length);
-        let at_far_end = self.spread(way, direction, far_ends, i32::from(!is_risk), meter)?;
+        let at_far_end = self.spread(way, direction, way.goals, i32::from(!is_risk), meter)?;
         if at_far_end == 0 {
             return Ok(if self.was_cut_short(way, direction) { Reached::Limit } else { Reached::AllThereIs });
         }
         self.keep_to_tight_edges(direction, at_far_end, if is_risk { at_far_end } else { i32::MIN });
         match direction {
-            Direction::Forward => self.main.leading_to_goals = self.main.nodes_leading_to(net, goals),
+            Direction::Forward => self.main.leading_to_goals = self.main.nodes_leading_to(net, net.goals),
             Direction::Backward => self.main.bounds_risk = max_length == f64::INFINITY,
         }
         Ok(Reached::Goals)

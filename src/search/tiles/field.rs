@@ -42,6 +42,20 @@ impl Field {
         bounds.as_flattened_mut()
     }
 
+    /// Takes the values of a tile from a sweep whose limit is higher by `excess`, where they are better and the
+    /// bounds allow them. Returns the most that a node of the tile then has to spare.
+    #[cfg(feature = "threads")]
+    pub fn take_over(&mut self, other: &Self, tile: u32, excess: i32) -> i32 {
+        let (Some(offers), Some(_)) = (other.left_in(tile), self.left_in(tile)) else { return 0 };
+        let ([left, bounds], mut most) = (self.squares_mut(tile), 0);
+        let nodes = left.as_flattened_mut().iter_mut().zip(bounds.as_flattened());
+        for ((left, &bound), offer) in nodes.zip(offers.as_flattened().iter().map(|offer| offer - excess)) {
+            *left = if offer > bound { offer.max(*left) } else { *left };
+            most = most.max(*left - bound);
+        }
+        most
+    }
+
     /// Keeps the admitted tiles for which `change`, given what is left and the bounds, says so.
     #[inline(always)]
     pub fn retain(&mut self, mut change: impl FnMut(&mut [Square; 2]) -> bool) {

@@ -5,6 +5,8 @@
 
 mod ends;
 mod field;
+#[cfg(feature = "threads")]
+mod head_start;
 mod kernel;
 mod lanes;
 mod main_cost;
@@ -31,8 +33,9 @@ const MOST_TILES: usize = 1 << 25;
 /// A grid, for one query. Nodes go by their [numbers](crate::graph::Tiling).
 pub(crate) struct Tiled<'g> {
     tiles: Tiles<'g>,
-    /// Sorted.
+    /// Both sorted.
     sources: &'g [u32],
+    goals: &'g [u32],
     from_sources: Octile,
     to_goals: Option<Octile>,
     /// What each heading adds to the number of a node, by its place in its tile.
@@ -40,7 +43,7 @@ pub(crate) struct Tiled<'g> {
 }
 
 impl<'g> Tiled<'g> {
-    pub fn new(tiles: Tiles<'g>, sources: &'g [u32], goals: &[u32]) -> Result<Self, Error> {
+    pub fn new(tiles: Tiles<'g>, sources: &'g [u32], goals: &'g [u32]) -> Result<Self, Error> {
         if tiles.tiling.tiles() > MOST_TILES {
             return Err(Error::TooLarge {
                 what: "tiles of 8 × 8 nodes",
@@ -56,16 +59,17 @@ impl<'g> Tiled<'g> {
         Ok(Self {
             tiles,
             sources,
+            goals,
             from_sources: Octile::around(&tiles, sources),
             to_goals: (!goals.is_empty()).then(|| Octile::around(&tiles, goals)),
             offsets: std::array::from_fn(|place| std::array::from_fn(|heading| offset(place, heading))),
         })
     }
 
-    /// The same grid for a sweep from `goals` back to the sources.
-    fn reversed(&self, goals: &'g [u32]) -> Self {
-        let from_sources = Octile::around(&self.tiles, goals);
-        Self { sources: goals, from_sources, to_goals: Some(self.from_sources), ..*self }
+    /// The same grid for a sweep from the goals back to the sources.
+    fn reversed(&self) -> Self {
+        let from_sources = Octile::around(&self.tiles, self.goals);
+        Self { sources: self.goals, goals: self.sources, from_sources, to_goals: Some(self.from_sources), ..*self }
     }
 
     /// How far a tile is from the goals, on a scale that grows ever coarser.

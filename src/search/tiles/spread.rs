@@ -34,7 +34,9 @@ impl Job for Spread<'_> {
         let mut flows = Aligned(Flows::default());
         let mut best = self.goals.iter().map(|&goal| self.sweep.field.left_at(goal)).max().unwrap_or(0);
         while let Some(tile) = self.sweep.next_tile(best.saturating_sub(self.slack)) {
+            // A sweep that is stopped here can go on later.
             self.meter.steps(STEPS_A_VISIT, || self.sweep.bytes())?;
+            self.sweep.dequeue(tile);
             let costs = match self.net.tiles.costs(tile) {
                 Some(costs) => costs,
                 None => self.net.score(tile, &|| self.sweep.likely_tiles(), self.meter)?,

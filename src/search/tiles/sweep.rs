@@ -33,12 +33,14 @@ pub(crate) struct TileSweep {
     lowered: i32,
     /// Whether tiles are admitted as they turn up, and the greatest length of a route through them.
     pub(super) is_guided: bool,
-    max_length: f32,
+    pub(super) max_length: f32,
     /// An earlier sweep, and whether this one keeps to its tight edges.
     pub(super) main: MainCost,
     pub(super) has_main_cost: bool,
     /// By what a tile's best node has to spare over its bound, then by how near the tile is to the goals.
     queue: BinaryHeap<u64>,
+    #[cfg(feature = "threads")]
+    pub(super) head_start: super::head_start::HeadStart,
 }
 
 impl TileSweep {
@@ -48,6 +50,8 @@ impl TileSweep {
         self.queue.clear();
         (self.factors, self.limit) = (factors, (limit.min(MAX_LIMIT) * SCALE) as i32 + 1);
         (self.lowered, self.is_guided) = (0, false);
+        #[cfg(feature = "threads")]
+        self.head_start.forget();
     }
 
     /// The scaled weights, less than the three roundings of an `f32` can add. An infinite one would forbid
@@ -156,12 +160,18 @@ impl TileSweep {
             if spare <= least.max(self.lowered) {
                 return None;
             }
-            self.queue.pop();
             if self.field.state(tile) == Some(spare) {
-                self.field.set_state(tile, Field::IDLE);
                 return Some(tile);
             }
+            self.queue.pop();
         }
+    }
+
+    /// Takes the [next tile](Self::next_tile) out of the queue.
+    #[inline(always)]
+    pub(super) fn dequeue(&mut self, tile: u32) {
+        self.queue.pop();
+        self.field.set_state(tile, Field::IDLE);
     }
 
     /// The tile that will probably be visited next.
@@ -275,7 +285,11 @@ impl<'g> Sweep<Tiled<'g>> for TileSweep {
         slack: f64,
         meter: &mut Meter,
     ) -> Result<f64, Halt> {
-        let left = self.spread(net, direction, goals, (slack * SCALE + 1.0) as i32, meter)?;
+        let slack = (slack * SCALE + 1.0) as i32;
+        #[cfg(feature = "threads")]
+        let left = self.spread_with_help(net, direction, goals, slack, meter)?;
+        #[cfg(not(feature = "threads"))]
+        let left = self.spread(net, direction, goals, slack, meter)?;
         Ok(if left > 0 { self.distance_of(left) } else { f64::INFINITY })
     }
 
