@@ -41,7 +41,9 @@ impl Job for Spread<'_> {
                 Some(costs) => costs,
                 None => self.net.score(tile, &|| self.sweep.likely_tiles(), self.meter)?,
             };
-            if let Some(next) = self.sweep.peek().filter(|_| self.net.tiles.tiling.tiles() > CACHED_TILES) {
+            if self.net.tiles.tiling.tiles() > CACHED_TILES
+                && let Some(next) = self.sweep.next_tile(0)
+            {
                 self.prefetch(next);
             }
             if self.direction == Direction::Forward {

@@ -174,12 +174,6 @@ impl TileSweep {
         self.field.set_state(tile, Field::IDLE);
     }
 
-    /// The tile that will probably be visited next.
-    #[inline(always)]
-    pub(super) fn peek(&self) -> Option<u32> {
-        self.queue.peek().map(|&entry| unpack(entry).1)
-    }
-
     /// Tiles that will probably be visited soon, the likeliest first.
     pub(super) fn likely_tiles(&self) -> Vec<u32> {
         // The first entries of a heap are among its greatest.
