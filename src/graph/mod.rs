@@ -104,12 +104,12 @@ pub trait Graph<C1: Cost, C2: Cost> {
         Ok(())
     }
 
-    /// As [`load`](Self::load), and returns the bytes that the graph took to score ground. Only for this crate's own
-    /// graphs.
+    /// The memory that the graph will take to score the edges of `node`: none, once it has. Only for this crate's
+    /// own graphs.
     #[doc(hidden)]
     #[inline]
-    fn load_and_count(&self, node: Self::Node) -> Result<usize, BoxError> {
-        self.load(node).map(|()| 0)
+    fn bytes_to_score(&self, _node: Self::Node) -> usize {
+        0
     }
 
     /// Whether `node` is in the graph. By default, whether it has an index, if any node has.

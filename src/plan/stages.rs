@@ -100,8 +100,8 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Graph<C1, C2> for Stages<'_, G, G::No
         self.graph.load(node)
     }
 
-    fn load_and_count(&self, Staged(node, _): Self::Node) -> Result<usize, BoxError> {
-        self.graph.load_and_count(node)
+    fn bytes_to_score(&self, Staged(node, _): Self::Node) -> usize {
+        self.graph.bytes_to_score(node)
     }
 
     fn contains(&self, Staged(node, _): Self::Node) -> bool {

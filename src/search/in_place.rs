@@ -33,12 +33,12 @@ pub(super) fn load<C1: Cost, C2: Cost, G: Graph<C1, C2>>(
     node: G::Node,
     meter: &mut Meter,
 ) -> Result<(), Halt> {
-    let bytes = graph.load_and_count(node).map_err(|source| Error::Load { node: format!("{node:?}"), source })?;
-    if bytes == 0 {
-        return Ok(());
+    let bytes = graph.bytes_to_score(node);
+    if bytes > 0 {
+        meter.look_before_scoring()?;
+        meter.scored += bytes;
     }
-    meter.scored += bytes;
-    meter.look_at_scoring()
+    Ok(graph.load(node).map_err(|source| Error::Load { node: format!("{node:?}"), source })?)
 }
 
 /// A graph that is read where it lies.
@@ -92,7 +92,8 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Network for InPlace<'_, G, C1, C2> {
 
     #[inline(always)]
     fn prefetch(&self, direction: Direction, node: u32) {
-        let Some(node) = self.graph.node_at(node as usize) else { return };
+        let is_scored = |&node: &G::Node| self.graph.bytes_to_score(node) == 0;
+        let Some(node) = self.graph.node_at(node as usize).filter(is_scored) else { return };
         let first = if direction == Direction::Forward {
             self.graph.outgoing(node).next()
         } else {

@@ -149,8 +149,8 @@ impl Meter {
         self.look_at_memory(bytes)
     }
 
-    /// Looks at the limits between two scorings of a lazy graph, which can take long.
-    pub fn look_at_scoring(&self) -> Result<(), Halt> {
+    /// Looks at the limits before more of a lazy graph is scored, which can take long.
+    pub fn look_before_scoring(&self) -> Result<(), Halt> {
         if self.own_cap.is_none() && self.scored > Limits::DEFAULT_SCORING_MEMORY {
             return Err(Halt::Stopped(Stop::Memory));
         }

@@ -110,15 +110,18 @@ impl<E: RiskEstimator> Graph<f64, f64> for KnightGraph<E> {
     const IN_PLACE: bool = true;
     indexed_by_lattice!();
 
+    #[inline]
     fn load(&self, node: Node) -> Result<(), BoxError> {
-        self.load_and_count(node).map(drop)
+        if self.bytes_to_score(node) > 0 {
+            self.score(node.0 as usize / BLOCK)?;
+        }
+        Ok(())
     }
 
     #[inline]
-    fn load_and_count(&self, node: Node) -> Result<usize, BoxError> {
-        let block = node.0 as usize / BLOCK;
-        let is_unscored = self.blocks.get(block).is_some_and(|costs| costs.get().is_none());
-        Ok(if is_unscored { size_of_val(&self.score(block)?[..]) } else { 0 })
+    fn bytes_to_score(&self, node: Node) -> usize {
+        let is_unscored = self.blocks.get(node.0 as usize / BLOCK).is_some_and(|costs| costs.get().is_none());
+        if is_unscored { BLOCK * size_of::<Sixteen>() } else { 0 }
     }
 
     /// No edges, if they cannot be scored. [`Graph::load`] tells why.

@@ -135,10 +135,14 @@ impl<E: RiskEstimator> LazyTerrainGraph<E> {
         self.lattice.tiles(TileStore::Lazy { tiles: &self.tiles, scorer: self }, self.survey.portable)
     }
 
-    /// Scores the tile of a node, if it has not been. Returns how many tiles that made.
-    fn load_tile_of(&self, node: Node) -> Result<usize, TerrainError> {
+    /// Scores the tile of a node, if it has not been.
+    fn load_tile_of(&self, node: Node) -> Result<(), TerrainError> {
+        self.unscored_tile_of(node).map_or(Ok(()), |tile| self.score_tiles(tile, &Vec::new).map(drop))
+    }
+
+    fn unscored_tile_of(&self, node: Node) -> Option<u32> {
         let tile = self.lattice.tiling().number(node.0) / AREA as u32;
-        if self.contains(node) && self.is_unscored(tile) { self.score_tiles(tile, &Vec::new) } else { Ok(0) }
+        (self.contains(node) && self.is_unscored(tile)).then_some(tile)
     }
 
     fn is_unscored(&self, tile: u32) -> bool {
@@ -197,11 +201,11 @@ impl<E: RiskEstimator> Graph<f64, f64> for LazyTerrainGraph<E> {
     on_lattice!();
 
     fn load(&self, node: Node) -> Result<(), BoxError> {
-        self.load_and_count(node).map(drop)
+        Ok(self.load_tile_of(node)?)
     }
 
-    fn load_and_count(&self, node: Node) -> Result<usize, BoxError> {
-        Ok(self.load_tile_of(node)? * size_of::<[TileCosts; 2]>())
+    fn bytes_to_score(&self, node: Node) -> usize {
+        self.unscored_tile_of(node).map_or(0, |_| size_of::<[TileCosts; 2]>())
     }
 
     /// No edges, if their tile cannot be scored. [`Graph::load`] tells why.

@@ -229,26 +229,27 @@ fn a_coarse_map_is_scored_as_its_patches_would_be() {
     }
 }
 
+/// How a search on a `fresh` graph ends, under a cap on memory that is just enough once the ground is scored.
+fn stop_while_scoring<G: Graph<f64, f64>>(fresh: impl Fn() -> G, [from, to]: [G::Node; 2]) -> Option<Stop> {
+    let stop = |graph: &G, cap| {
+        Planner::new(graph).limits(Limits::new().max_memory(cap)).best(from, to, 0.0).unwrap().stopped()
+    };
+    let scored = fresh();
+    assert_eq!(stop(&scored, 1 << 30), None);
+    let enough = (1..).map(|steps| steps << 14).find(|&cap| stop(&scored, cap).is_none()).unwrap();
+    stop(&fresh(), enough)
+}
+
 #[test]
 fn the_cap_on_memory_counts_the_ground_that_any_lazy_graph_scores() {
-    // A sweep holds a few bytes for each node. Scoring takes far more, so it alone can reach this cap.
-    fn stops<G: Graph<f64, f64>>(graph: &G, from: G::Node, to: G::Node) -> [Option<Stop>; 2] {
-        let capped =
-            || Planner::new(graph).limits(Limits::new().max_memory(CAP)).best(from, to, 0.0).unwrap().stopped();
-        let fresh = capped();
-        assert!(Planner::new(graph).best(from, to, 0.0).unwrap().is_complete());
-        [fresh, capped()]
-    }
-    const CAP: usize = 400_000;
     let map = HeightMap::from_fn(Grid::new(9, 900, 1.0).unwrap(), |_| 0.0);
-    let knights = KnightGraph::new(map.clone(), Riskless, Survey::new()).unwrap();
-    let [from, to] = [0, 899].map(|row| knights.lattice().node(Cell::new(row, 4)).unwrap());
-    assert_eq!(stops(&knights, from, to), [Some(Stop::Memory), None]);
+    let knights = || KnightGraph::new(map.clone(), Riskless, Survey::new()).unwrap();
+    let ends = [0, 899].map(|row| knights().lattice().node(Cell::new(row, 4)).unwrap());
+    assert_eq!(stop_while_scoring(knights, ends), Some(Stop::Memory));
 
-    let turning = TurningGraph::new(map, Riskless, Survey::new(), Turning::Spot(0.5)).unwrap();
-    let [from, to] = [0, 400].map(|row| turning.lattice().node(Cell::new(row, 4)).unwrap());
-    let [from, to] = [from, to].map(|node| turning.stances(node, Some(-std::f64::consts::FRAC_PI_2))[0]);
-    assert_eq!(stops(&turning, from, to), [Some(Stop::Memory), None]);
+    let turning = || TurningGraph::new(map.clone(), Riskless, Survey::new(), Turning::Spot(0.5)).unwrap();
+    let ends = ends.map(|node| turning().stances(node, Some(-std::f64::consts::FRAC_PI_2))[0]);
+    assert_eq!(stop_while_scoring(turning, ends), Some(Stop::Memory));
 }
 
 #[test]

@@ -130,7 +130,7 @@ impl<'g> Tiled<'g> {
     #[cold]
     fn score(&self, tile: u32, likely: &dyn Fn() -> Vec<u32>, meter: &mut Meter) -> Result<[&'g TileCosts; 2], Halt> {
         if let TileStore::Lazy { scorer, .. } = self.tiles.store {
-            meter.look_at_scoring()?;
+            meter.look_before_scoring()?;
             let [column, row] = self.tiles.tiling.place(tile * AREA as u32);
             let failed = |source| Error::Load { node: format!("at row {row}, column {column}"), source };
             meter.scored += scorer.score(tile, likely).map_err(failed)? * size_of::<[TileCosts; 2]>();

@@ -198,16 +198,6 @@ impl<E: RiskEstimator> TurningGraph<E> {
         (node < self.lattice.len() && heading < headings).then_some(node * headings + heading)
     }
 
-    /// The memory that scoring a stance's node takes, with its share of a block. Nothing, once that is done.
-    fn bytes_to_score(&self, stance: Stance) -> usize {
-        let Some(node) = self.place(stance).map(|_| stance.node.index() as usize) else { return 0 };
-        if self.blocks[node / BLOCK].get().is_some_and(|block| block[node % BLOCK].get().is_some()) {
-            return 0;
-        }
-        let of_heading = |moves: &Vec<Move>| size_of::<Vec<[f32; 2]>>() + moves.len() * size_of::<[f32; 2]>();
-        size_of::<Scored>() + self.moves.from.iter().map(of_heading).sum::<usize>()
-    }
-
     /// The costs of a stance's moves. All headings of its node are scored now if they have not been, since one alone
     /// is too little work to share between cores.
     #[inline]
@@ -264,9 +254,13 @@ impl<E: RiskEstimator> Graph<f64, f64> for TurningGraph<E> {
         Ok(self.costs(stance).and(self.direct_edge(stance)).map(drop)?)
     }
 
-    fn load_and_count(&self, stance: Stance) -> Result<usize, BoxError> {
-        let bytes = self.bytes_to_score(stance);
-        self.load(stance).map(|()| bytes)
+    fn bytes_to_score(&self, stance: Stance) -> usize {
+        let Some(node) = self.place(stance).map(|_| stance.node.index() as usize) else { return 0 };
+        if self.blocks[node / BLOCK].get().is_some_and(|block| block[node % BLOCK].get().is_some()) {
+            return 0;
+        }
+        let of_heading = |moves: &Vec<Move>| size_of::<Vec<[f32; 2]>>() + moves.len() * size_of::<[f32; 2]>();
+        size_of::<Scored>() + self.moves.from.iter().map(of_heading).sum::<usize>()
     }
 
     /// No edges, if they cannot be scored. [`Graph::load`] tells why.
