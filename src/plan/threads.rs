@@ -48,7 +48,7 @@ runners! {
 }
 
 impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Workers<G, C1, C2> {
-    /// Lets a query's sweeps ask for a second thread, if there is one.
+    /// Lets a query use more threads than its own, if there are any and no cap fixes the order of its work.
     pub fn offered_to(&self, mut meter: Meter) -> Meter {
         meter.has_helper = !self.buffers.is_empty() && !meter.is_capped();
         meter
@@ -153,7 +153,7 @@ fn visit_in_parallel<N: Network + Sync>(
     visit: Visit<'_, N>,
     buffers: &mut [Buffers],
 ) -> Result<(), Halt> {
-    if buffers.is_empty() || search.meter.is_capped() {
+    if !search.meter.has_helper {
         return Ok(());
     }
     let shared = Mutex::new(Shared { hull, idle: buffers.iter_mut().collect(), searches: 0, outcome: Ok(()) });

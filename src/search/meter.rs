@@ -59,7 +59,7 @@ pub(crate) struct Meter {
     own_cap: Option<usize>,
     /// The most nodes that the running search may reach before it gives up.
     pub allowance: usize,
-    /// Whether a second thread is free to help with a sweep.
+    /// Whether other threads may help, with gaps or with a sweep.
     #[cfg(feature = "threads")]
     pub has_helper: bool,
 }

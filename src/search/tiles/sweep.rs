@@ -86,8 +86,8 @@ impl TileSweep {
             node,
             #[inline(always)]
             |heading, left, [length, risk]| {
-                // As if the weight were rounded down, and then compared with what the edge can afford.
                 if left >= least {
+                    // As if the weight were rounded down, and then compared with what the edge can afford.
                     let weight = self.factors[0] * length + self.factors[1] * risk;
                     headings |= u8::from(f64::from(weight) < f64::from(left - least + 1)) << heading;
                 }
@@ -120,7 +120,7 @@ impl TileSweep {
         }
     }
 
-    /// Admits a tile, with bounds from the octile distance to the goals.
+    /// Admits a tile, with bounds from the octile distance to the goals, and from the risk onward if that is known.
     #[inline(always)]
     pub(super) fn admit_guided(&mut self, net: &Tiled<'_>, tile: u32) {
         let (onward, bounds) = (net.lengths_onward(tile), self.field.admit(tile));
