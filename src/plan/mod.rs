@@ -2,39 +2,18 @@
 //!
 //! A [`Trip`] checks its arguments, [`request`] picks a network, and hands it to [`method`], where each question is one function.
 
-mod answer;
-mod corridor;
-mod ends;
+mod asking;
 mod goal;
-mod hull;
-mod label_queue;
-mod label_search;
-mod lower_bounds;
+mod labels;
 mod method;
-mod once;
-mod planner;
-mod preparation;
-mod prune;
-mod reach;
-mod reach_search;
-mod request;
-mod route;
-mod stages;
-mod stops;
-#[cfg(feature = "serde")]
-mod stored;
-#[cfg(feature = "threads")]
-mod threads;
-mod trip;
-mod upper_bounds;
+mod results;
 mod window;
-mod zone;
 
-pub use self::corridor::Corridor;
+pub use self::asking::once::{approximate_pareto_hull, pareto_front, pareto_hull};
+pub use self::asking::planner::{OwningPlanner, Planner, SharingPlanner};
+pub use self::asking::trip::Trip;
 pub use self::goal::Goal;
-pub use self::once::{approximate_pareto_hull, pareto_front, pareto_hull};
-pub use self::planner::{OwningPlanner, Planner, SharingPlanner};
-pub use self::reach::Reach;
-pub use self::route::{Route, Routes};
-pub use self::trip::Trip;
+pub use self::results::corridor::Corridor;
+pub use self::results::reach::Reach;
+pub use self::results::route::{Route, Routes};
 pub use self::window::Window;

@@ -77,7 +77,7 @@ impl<C1: Cost, C2: Cost> Window<C1, C2> {
 
 /// A [`Window`] in totals.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Frame {
+pub(crate) struct Frame {
     /// The greatest totals inside, before the detour is known.
     pub limits: Totals,
     pub max_detour: f64,

@@ -4,51 +4,32 @@
 //! A [`tree`] picks routes exactly. The [`corridor`] search uses the first to leave the second
 //! almost nothing to do. All run on a [`network`], whatever graph stands behind it.
 
-mod buckets;
-mod contract;
-mod copied;
-mod corridor;
-mod explored;
-mod explorer;
-mod extract;
-mod filter;
-mod gap;
-mod heap;
-mod in_place;
-mod labels;
-mod landmarks;
+mod exact;
+mod gaps;
 mod limits;
-mod meter;
-mod network;
-mod node_sweep;
-mod objective;
-mod region;
-mod shortcuts;
-mod sweep;
-mod tentative;
-mod ties;
+mod networks;
+mod sweeps;
 mod tiles;
-mod tree;
 mod weights;
 
-pub(crate) use self::copied::Copied;
-#[cfg(feature = "threads")]
-pub(crate) use self::copied::SumOf;
-pub(crate) use self::explorer::{EdgeCache, Explorer, SINK};
-pub(crate) use self::extract::Extract;
-pub(crate) use self::gap::Gap;
-pub(crate) use self::in_place::InPlace;
-pub(crate) use self::labels::{Label, Labels};
-pub(crate) use self::landmarks::Landmarks;
+pub(crate) use self::exact::labels::{Label, Labels};
+pub(crate) use self::exact::objective::Objective;
+pub(crate) use self::exact::tree::{Growth, Tree};
+pub(crate) use self::gaps::Gap;
+pub(crate) use self::gaps::extract::Extract;
+pub(crate) use self::limits::meter::{Halt, Meter};
 pub use self::limits::{Limits, Stop};
-pub(crate) use self::meter::{Halt, Meter};
-pub(crate) use self::network::{Direction, EdgeNames, Flat, Names, Network, Path, Step};
-pub(crate) use self::objective::Objective;
-pub(crate) use self::shortcuts::SPARSE;
+pub(crate) use self::networks::copied::Copied;
 #[cfg(feature = "threads")]
-pub(crate) use self::shortcuts::Shortcuts;
+pub(crate) use self::networks::copied::SumOf;
+pub(crate) use self::networks::explorer::{EdgeCache, Explorer, SINK};
+pub(crate) use self::networks::in_place::InPlace;
+pub(crate) use self::networks::landmarks::Landmarks;
+pub(crate) use self::networks::shortcuts::SPARSE;
+#[cfg(feature = "threads")]
+pub(crate) use self::networks::shortcuts::Shortcuts;
+pub(crate) use self::networks::{Direction, EdgeNames, Flat, Names, Network, Path, Step};
 pub(crate) use self::tiles::{SafestRoutes, TileNames, Tiled};
-pub(crate) use self::tree::{Growth, Tree};
 pub(crate) use self::weights::Weights;
 use crate::Error;
 use crate::cost::{Total, Totals};
@@ -56,7 +37,7 @@ use crate::cost::{Total, Totals};
 /// The memory that searches reuse. Each clears what it needs, so a stop leaves nothing behind.
 #[derive(Debug, Default)]
 pub(crate) struct Buffers {
-    sweeps: sweep::Sweeps,
+    sweeps: sweeps::Sweeps,
     pub tree: Tree,
     numbers: Vec<u32>,
 }
@@ -72,7 +53,7 @@ pub(crate) struct Search<'q, N> {
     /// For each cost, whether the potential says too little to steer by.
     pub unguided: [bool; 2],
     /// The nodes that the query is [confined](Self::confine) to, if it is.
-    pub region: Option<region::Region>,
+    pub region: Option<gaps::region::Region>,
     pub buffers: &'q mut Buffers,
     pub meter: Meter,
     /// The weights searched so far.

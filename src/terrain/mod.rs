@@ -18,61 +18,41 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod assess;
-mod clearance;
 mod cloud;
-mod coarse;
-mod distances;
 mod error;
-mod estimator;
-mod geometric;
-mod graph;
-mod grid;
-mod height_map;
-mod keep_out;
-mod knights;
-mod lattice;
+mod estimators;
+mod graphs;
 mod layers;
-mod lazy;
-mod leg;
-mod moved;
-mod occupancy;
+mod maps;
 mod parallel;
-mod patch;
-mod quarry;
-mod scoring;
-mod steps;
-mod straight;
 mod survey;
-mod surveyor;
-mod track;
+mod tracks;
 mod turning;
-mod units;
 
-pub use self::assess::Assessment;
-pub use self::clearance::Clearance;
 pub use self::cloud::{Gridded, Gridding, PointCloud, PointKind};
 pub use self::error::TerrainError;
-pub use self::estimator::{Both, RiskEstimator};
-pub use self::geometric::Geometric;
-pub use self::graph::TerrainGraph;
-pub use self::grid::{Bounds, Cell, Grid, Position};
-pub use self::height_map::HeightMap;
-pub use self::keep_out::{Barrier, Mask};
-pub use self::knights::KnightGraph;
-pub use self::lattice::{Lattice, Node};
+pub use self::estimators::clearance::Clearance;
+pub use self::estimators::geometric::Geometric;
+pub use self::estimators::patch::{Patch, Pose};
+pub use self::estimators::{Both, RiskEstimator};
+pub use self::graphs::eager::TerrainGraph;
+pub use self::graphs::knights::KnightGraph;
+pub use self::graphs::lazy::LazyTerrainGraph;
+pub use self::layers::keep_out::{Barrier, Mask};
 pub use self::layers::{Layer, Riskless};
-pub use self::lazy::LazyTerrainGraph;
-pub use self::occupancy::OccupancyMap;
-pub use self::patch::{Patch, Pose};
-pub use self::quarry::Quarry;
+pub use self::maps::grid::{Bounds, Cell, Grid, Position};
+pub use self::maps::height_map::HeightMap;
+pub use self::maps::occupancy::OccupancyMap;
+pub use self::maps::quarry::Quarry;
+pub use self::maps::units::{Distortion, Globe, Units};
 pub use self::survey::Survey;
-pub use self::track::{Track, Waypoint};
+pub use self::survey::assess::Assessment;
+pub use self::survey::lattice::{Lattice, Node};
+pub use self::tracks::{Track, Waypoint};
 pub use self::turning::{Stance, Turning, TurningGraph};
-pub use self::units::{Distortion, Globe, Units};
 pub(crate) use self::{
-    estimator::{estimate, through_pointers},
-    geometric::{higher, lower},
+    estimators::geometric::{higher, lower},
+    estimators::patch::{unknown_discount, unknown_factor},
+    estimators::{estimate, through_pointers},
     parallel::{cores, map_all, update_all},
-    patch::{unknown_discount, unknown_factor},
 };

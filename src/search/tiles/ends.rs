@@ -8,7 +8,7 @@
 use super::Tiled;
 use super::sweep::{MAX_LIMIT, SCALE, TileSweep};
 use crate::cost::Totals;
-use crate::search::sweep::Sweep;
+use crate::search::sweeps::Sweep;
 use crate::search::{Buffers, Direction, Halt, Meter, Network, Objective, Path, Search, Step, Weights, unmirrored};
 
 /// How much coarser each sweep is than one whose limit cut it short of the goals.

@@ -99,7 +99,7 @@ mod tests {
     use crate::Graph;
     use crate::random::Random;
     use crate::search::Weights;
-    use crate::search::sweep::Sweep;
+    use crate::search::sweeps::Sweep;
     use crate::terrain::{Grid, Survey, TerrainGraph};
 
     /// What is left at each node after a sweep there and back, with a head start of so many steps.

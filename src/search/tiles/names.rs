@@ -2,7 +2,7 @@
 
 use crate::cost::Totals;
 use crate::graph::Tiling;
-use crate::search::in_place::InPlace;
+use crate::search::networks::in_place::InPlace;
 use crate::search::{EdgeNames, Names, Step, unmirrored};
 use crate::{Cost, Error, Graph};
 

@@ -5,7 +5,7 @@ use super::kernel::{self, EAST, Flows, NORTH, SOUTH, WEST, opposite};
 use super::lanes::{Job, Lanes, prefetch, truncate};
 use super::sweep::TileSweep;
 use crate::graph::{AREA, SIDE, STEPS, TileCosts};
-use crate::search::sweep::Sweep;
+use crate::search::sweeps::Sweep;
 use crate::search::{Direction, Halt, Meter};
 
 /// A visit to a tile counts as so many steps, since a sweep comes back to it about four times.

@@ -8,7 +8,7 @@ use super::lanes::{dispatch, truncate};
 use super::main_cost::MainCost;
 use super::spread::Spread;
 use crate::graph::{AREA, SIDE, STEPS};
-use crate::search::sweep::{Guide, SLACK, Sweep, Sweeps};
+use crate::search::sweeps::{Guide, SLACK, Sweep, Sweeps};
 use crate::search::{Direction, Halt, Meter, Weights};
 
 /// The integer that a weight of 1 becomes.

@@ -1,5 +1,6 @@
 //! Rasters of costs for each metre.
 
+pub(super) mod keep_out;
 mod riskless;
 mod sampling;
 mod weighing;
@@ -9,7 +10,7 @@ use std::sync::Arc;
 
 pub use self::riskless::Riskless;
 pub(super) use self::weighing::{Layers, Weighing};
-use super::grid::Pixel;
+use super::maps::grid::Pixel;
 use super::{Cell, Grid, HeightMap, TerrainError};
 
 /// A cost for each metre in each cell of a raster: of land, of building, or a risk.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Layer;
-use crate::terrain::grid::Pixel;
+use crate::terrain::maps::grid::Pixel;
 use crate::terrain::{Grid, Position, map_all};
 
 /// Carrying a position is slow. So samples between two that are carried lie on a straight line, where that is off by

@@ -3,9 +3,9 @@
 use std::array::from_fn;
 
 use super::Layer;
-use crate::terrain::grid::Pixel;
-use crate::terrain::lattice::{RISK_UNIT, multiple_of, unit_for};
-use crate::terrain::steps::{Edges, Steps};
+use crate::terrain::maps::grid::Pixel;
+use crate::terrain::survey::lattice::{RISK_UNIT, multiple_of, unit_for};
+use crate::terrain::survey::steps::{Edges, Steps};
 use crate::terrain::{Cell, Grid, higher};
 
 /// A cost of zero counts as this share of a low one. So of the ways over free ground, the shortest wins. Much less would

@@ -9,9 +9,9 @@ use std::sync::{Arc, OnceLock};
 
 use self::approach::{Approach, DIRECT};
 use self::moves::{Move, Moves, between};
-use super::grid::Pixel;
-use super::leg::Leg;
-use super::surveyor::Surveyor;
+use super::maps::grid::Pixel;
+use super::survey::leg::Leg;
+use super::survey::surveyor::Surveyor;
 use super::{
     Assessment, Cell, HeightMap, Lattice, Node, Position, RiskEstimator, Survey, TerrainError, Track, map_all,
 };

@@ -1,0 +1,213 @@
+//! One query with all its options, and its arguments' checks.
+
+use std::fmt;
+
+use super::planner::Workspace;
+use super::stops::Stops;
+use crate::cost::{Arithmetic, Summable, total};
+use crate::plan::method::Query;
+use crate::plan::window::limit;
+use crate::plan::{Corridor, Goal, Routes, Window};
+use crate::search::{Objective, Weights};
+use crate::{Cost, Error, Graph};
+
+/// The result of a query for routes.
+pub(crate) type Planned<G, C1, C2> =
+    Result<Routes<<G as Graph<C1, C2>>::Node, <G as Graph<C1, C2>>::Edge, C1, C2>, Error>;
+
+/// The same, with any corridor around them.
+pub(crate) type WithCorridor<G, C1, C2> =
+    Result<Corridor<<G as Graph<C1, C2>>::Node, <G as Graph<C1, C2>>::Edge, C1, C2>, Error>;
+
+/// Where routes may end.
+pub(crate) enum Destination<'p, N> {
+    Targets(Goal<N>),
+    Predicate(Box<dyn Fn(N) -> bool + 'p>),
+}
+
+/// A lower bound on what remains from a node.
+pub(crate) type LowerBound<'p, N, C1, C2> = Box<dyn Fn(N) -> (C1, C2) + 'p>;
+
+/// A query's sources, goal and options, which wait for a question. [`Planner::trip`](crate::Planner::trip)
+/// and [`Planner::trip_until`](crate::Planner::trip_until) make one.
+///
+/// ```
+/// use pareto_hull::{Planner, Window, successors};
+///
+/// // A road without end, with a ferry that skips ten miles.
+/// let road = successors(|mile: i64| [(mile - 1, 1, 0.0), (mile + 1, 1, 0.0), (mile + 10, 5, 0.5)]);
+/// let routes = Planner::new(&road)
+///     .trip([0, 70], 30)
+///     .lower_bound(|mile| (mile.abs_diff(30) / 2, 0.0))
+///     .window(Window::new().min_survival(0.3))
+///     .front()?;
+/// assert_eq!(routes.iter().map(|route| route.costs().0).collect::<Vec<_>>(), [20, 25, 30]);
+/// # Ok::<(), pareto_hull::Error>(())
+/// ```
+#[must_use]
+pub struct Trip<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
+    pub(crate) graph: &'p G,
+    pub(crate) workspace: &'p mut Workspace<G, C1, C2>,
+    pub(crate) sources: Vec<G::Node>,
+    pub(crate) destination: Destination<'p, G::Node>,
+    pub(crate) lower_bound: Option<LowerBound<'p, G::Node, C1, C2>>,
+    pub(crate) stops: Option<Stops<'p, G, C1, C2>>,
+    window: Window<C1, C2>,
+}
+
+impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
+    pub(crate) fn new(
+        graph: &'p G,
+        workspace: &'p mut Workspace<G, C1, C2>,
+        sources: impl IntoIterator<Item = G::Node>,
+        destination: Destination<'p, G::Node>,
+    ) -> Self {
+        let sources = sources.into_iter().collect();
+        Self { graph, workspace, sources, destination, lower_bound: None, stops: None, window: Window::new() }
+    }
+
+    /// Keeps the hull or the front to the routes inside `window`.
+    ///
+    /// Each route returned is Pareto-optimal in the whole graph. Each `k` whose optimum lies inside has
+    /// a route within `(1 + eps)(1 + eta)`. If the hull jumps over the window, the answer is the safest
+    /// route inside it, and if there is none at all, [`Error::EmptyWindow`].
+    pub fn window(self, window: Window<C1, C2>) -> Self {
+        Self { window, ..self }
+    }
+
+    /// Steers the search by what any route from a node to the goal costs at least.
+    ///
+    /// It must be *consistent*: zero at the goal, and falling along an edge by no more than the edge
+    /// costs. It takes the place of [`Graph::lower_bound`]. A prepared planner and a terrain graph
+    /// use their own bounds.
+    pub fn lower_bound(self, lower_bound: impl Fn(G::Node) -> (C1, C2) + 'p) -> Self {
+        Self { lower_bound: Some(Box::new(lower_bound)), ..self }
+    }
+
+    /// See [`Planner::best`](crate::Planner::best).
+    ///
+    /// # Errors
+    /// As there. It takes no window.
+    pub fn best(self, k: f64) -> Planned<G, C1, C2> {
+        self.refuse_window()?;
+        self.ask(Query::Best(strategy::<C1, C2>(k)?))
+    }
+
+    /// The [best](Self::best) route for `k`, and every node from which a way back to a source and on to the goal
+    /// weighs at most `1 + excess` times as much. Those weights are good to about five digits.
+    ///
+    /// ```
+    /// use pareto_hull::{CompactGraph, Planner};
+    ///
+    /// let ways = [(0, 1, 100, 0), (0, 2, 104, 0), (0, 3, 120, 0), (1, 4, 0, 0), (2, 4, 0, 0), (3, 4, 0, 0)];
+    /// let corridor = Planner::new(&CompactGraph::new(5, ways)?).trip([0], 4).corridor(0.0, 0.05)?;
+    /// assert!(corridor.nodes().len() == 4 && corridor.nodes().iter().all(|&(node, _)| node != 3));
+    /// # Ok::<(), pareto_hull::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::best`]. It takes no stops, and `excess` must be finite, and zero or more.
+    pub fn corridor(self, k: f64, excess: f64) -> WithCorridor<G, C1, C2> {
+        self.refuse_window()?;
+        if let Some(stops) = &self.stops {
+            return Err(Error::argument("the number of stops", stops.places.len(), "zero for a corridor"));
+        }
+        if !(0.0..f64::INFINITY).contains(&excess) {
+            return Err(Error::argument("the excess", excess, "finite, and zero or more"));
+        }
+        let (objective, weights) = (strategy::<C1, C2>(k)?, Weights::strategy(Arithmetic::of::<C1, C2>(), k));
+        self.ask_directly(Query::Corridor { objective, weights, excess })
+    }
+
+    /// See [`pareto_hull`](crate::pareto_hull()).
+    ///
+    /// # Errors
+    /// As there, and [`Error::EmptyWindow`].
+    pub fn hull(self, eps: f64) -> Planned<G, C1, C2> {
+        self.approximate_hull(eps, 0.0)
+    }
+
+    /// See [`approximate_pareto_hull`](crate::approximate_pareto_hull).
+    ///
+    /// # Errors
+    /// As [`Self::hull`].
+    pub fn approximate_hull(self, eps: f64, eta: f64) -> Planned<G, C1, C2> {
+        let query =
+            Query::Hull { eps: tolerance("eps", eps)?, eta: tolerance("eta", eta)?, frame: self.window.frame()? };
+        self.ask(query)
+    }
+
+    /// See [`pareto_front`](crate::pareto_front).
+    ///
+    /// # Errors
+    /// As [`Self::hull`].
+    pub fn front(self) -> Planned<G, C1, C2> {
+        self.approximate_front(0.0, 0.0)
+    }
+
+    /// See [`Planner::approximate_front`](crate::Planner::approximate_front). With a window the search is
+    /// exact, and both tolerances only prune.
+    ///
+    /// # Errors
+    /// As [`Self::hull`].
+    pub fn approximate_front(self, eps: f64, eta: f64) -> Planned<G, C1, C2> {
+        let query =
+            Query::Front { eps: tolerance("eps", eps)?, eta: tolerance("eta", eta)?, frame: self.window.frame()? };
+        self.ask(query)
+    }
+
+    /// See [`Planner::shortest_within`](crate::Planner::shortest_within).
+    ///
+    /// # Errors
+    /// As there. It takes no window.
+    pub fn shortest_within(self, max_c2: C2) -> Planned<G, C1, C2> {
+        self.within_budget(1, max_c2)
+    }
+
+    /// See [`Planner::safest_within`](crate::Planner::safest_within).
+    ///
+    /// # Errors
+    /// As there. It takes no window.
+    pub fn safest_within(self, max_c1: C1) -> Planned<G, C1, C2> {
+        self.within_budget(0, max_c1)
+    }
+
+    fn within_budget<C: Cost>(self, cost: usize, budget: C) -> Planned<G, C1, C2> {
+        self.refuse_window()?;
+        let limit = limit("the budget", Some(budget))?;
+        self.ask(Query::Budget { cost, limit, asked: C::Number::ARITHMETIC.in_units(total(budget)) })
+    }
+
+    pub(crate) fn ask(mut self, query: Query) -> Planned<G, C1, C2> {
+        match self.stops.take() {
+            Some(stops) => (stops.plan)(self, &stops.places, query),
+            None => Ok(self.ask_directly(query)?.best),
+        }
+    }
+
+    fn refuse_window(&self) -> Result<(), Error> {
+        if self.window.frame()?.is_open(Arithmetic::of::<C1, C2>()) {
+            return Ok(());
+        }
+        Err(Error::argument("the window", self.window, "left out, but for the hull and the front"))
+    }
+}
+
+fn strategy<C1: Cost, C2: Cost>(k: f64) -> Result<Objective, Error> {
+    match k {
+        0.0 => Ok(Objective::First),
+        1.0 => Ok(Objective::Second),
+        0.0..1.0 => Ok(Objective::Weighted(Weights::strategy(Arithmetic::of::<C1, C2>(), k))),
+        _ => Err(Error::argument("k", k, "from 0 to 1")),
+    }
+}
+
+fn tolerance(name: &'static str, value: f64) -> Result<f64, Error> {
+    if value >= 0.0 { Ok(value) } else { Err(Error::argument(name, value, "zero or more")) }
+}
+
+impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> fmt::Debug for Trip<'_, G, C1, C2> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Trip").field("sources", &self.sources).field("window", &self.window).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,274 @@
+//! Routes and results, back on the map.
+
+pub(super) mod straight;
+
+use crate::graph::Tiles;
+use crate::terrain::graphs::eager::edges_of;
+use crate::terrain::survey::leg::Leg;
+use crate::terrain::survey::surveyor::Surveyor;
+use crate::terrain::{
+    HeightMap, Lattice, LazyTerrainGraph, Node, Pose, Position, RiskEstimator, TerrainError, TerrainGraph, Units,
+};
+use crate::{Graph, Reach, Route};
+
+/// The most waypoints that one straight line may replace. It keeps simplifying linear in time.
+const LONGEST_CUT: usize = 200;
+
+/// A point for a controller to drive to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Waypoint {
+    /// Where it is, with the planned heading if there is one. Otherwise it faces the next waypoint, and the last
+    /// keeps the heading of the one before.
+    pub pose: Pose,
+    /// The height of the ground in metres.
+    pub height: f64,
+}
+
+/// A route in map coordinates.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Track {
+    length: f64,
+    risk: f64,
+    waypoints: Vec<Waypoint>,
+    names: Vec<String>,
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    edges: Vec<String>,
+    /// Empty if the edges are straight.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    shape: Vec<Position>,
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "std::ops::Not::not"))]
+    has_headings: bool,
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    metres: Option<f64>,
+}
+
+impl Track {
+    /// A track through `points`, each a position and a height, on a map in these `units`.
+    pub fn new(length: f64, risk: f64, units: Units, points: impl IntoIterator<Item = (Position, f64)>) -> Self {
+        let waypoints =
+            points.into_iter().map(|(position, height)| Waypoint { pose: Pose::new(position, 0.0), height });
+        let mut waypoints: Vec<_> = waypoints.collect();
+        for next in 1..waypoints.len() {
+            let [east, north] = units.offset(waypoints[next - 1].pose.position, waypoints[next].pose.position);
+            waypoints[next - 1..=next].iter_mut().for_each(|waypoint| waypoint.pose.heading = north.atan2(east));
+        }
+        Self {
+            length,
+            risk,
+            waypoints,
+            names: Vec::new(),
+            edges: Vec::new(),
+            shape: Vec::new(),
+            has_headings: false,
+            metres: None,
+        }
+    }
+
+    /// Gives the track the names of its nodes.
+    #[must_use]
+    pub fn with_names(self, names: Vec<String>) -> Self {
+        Self { names, ..self }
+    }
+
+    /// The names of the nodes. Empty on terrain.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// Gives the waypoints, in order, the headings that the vehicle has there.
+    #[must_use]
+    pub fn with_headings(mut self, headings: impl IntoIterator<Item = f64>) -> Self {
+        self.waypoints.iter_mut().zip(headings).for_each(|(waypoint, heading)| waypoint.pose.heading = heading);
+        Self { has_headings: true, ..self }
+    }
+
+    /// Whether the headings were planned, and are not just the way to each next waypoint.
+    pub fn has_headings(&self) -> bool {
+        self.has_headings
+    }
+
+    /// Gives the track the names of its edges.
+    #[must_use]
+    pub fn with_edges(self, edges: Vec<String>) -> Self {
+        Self { edges, ..self }
+    }
+
+    /// The names of the edges. Empty on terrain.
+    pub fn edges(&self) -> &[String] {
+        &self.edges
+    }
+
+    /// Gives the track the line that it follows, where its edges bend between the waypoints.
+    #[must_use]
+    pub fn with_shape(self, shape: Vec<Position>) -> Self {
+        Self { shape, ..self }
+    }
+
+    /// The line to draw, as positions with heights: through the waypoints, and along any bends between.
+    pub fn line(&self) -> impl Iterator<Item = (Position, f64)> {
+        let straight = self.waypoints.iter().filter(|_| self.shape.is_empty());
+        straight.map(|waypoint| (waypoint.pose.position, waypoint.height)).chain(self.shape.iter().map(|&at| (at, 0.0)))
+    }
+
+    /// The first cost, usually metres along the ground.
+    pub fn length(&self) -> f64 {
+        self.length
+    }
+
+    /// The metres along the ground, if a [cost layer](crate::terrain::Survey::cost_layer) makes the first cost something else.
+    pub fn metres(&self) -> Option<f64> {
+        self.metres
+    }
+
+    /// The second cost.
+    pub fn risk(&self) -> f64 {
+        self.risk
+    }
+
+    /// The probability of getting through, `exp(-risk)`.
+    pub fn survival(&self) -> f64 {
+        (-self.risk).exp()
+    }
+
+    /// From the start to the goal. Empty on a graph without positions.
+    pub fn waypoints(&self) -> &[Waypoint] {
+        &self.waypoints
+    }
+}
+
+impl Lattice {
+    /// A route in map coordinates, with a waypoint at every node.
+    pub fn track(&self, route: &Route<Node, u8, f64, f64>) -> Track {
+        self.track_through(route.costs(), route.nodes().iter().copied())
+    }
+
+    /// The same route as [`Self::track`], with waypoints only where it turns.
+    pub fn corners(&self, route: &Route<Node, u8, f64, f64>) -> Track {
+        let turns = |&place: &usize| place == 0 || route.edges().get(place) != route.edges().get(place - 1);
+        self.track_through(route.costs(), (0..route.nodes().len()).filter(turns).map(|place| route.nodes()[place]))
+    }
+
+    /// The best survival at every node, row by row on [`Self::grid`]. NaN where no route leads.
+    pub fn survival_raster(&self, reach: &Reach<Node, u8, f64, f64>) -> Vec<f32> {
+        let mut raster = vec![f32::NAN; self.len()];
+        for (node, survival) in reach.survivals() {
+            raster.get_mut(node.0 as usize).into_iter().for_each(|cell| *cell = survival as f32);
+        }
+        raster
+    }
+
+    fn track_through(&self, (length, risk): (f64, f64), nodes: impl Iterator<Item = Node>) -> Track {
+        let points = nodes.map(|node| (self.position(node), self.height(node).unwrap_or(0.0)));
+        self.measured(Track::new(length, risk, self.map().units(), points))
+    }
+
+    /// Gives a track over a cost layer its metres, and takes off what its edges charged for free ground.
+    pub(crate) fn measured(&self, mut track: Track) -> Track {
+        if self.layers()[0].is_none() {
+            return track;
+        }
+        let lines = track.waypoints.windows(2).map(|pair| [pair[0].pose.position, pair[1].pose.position]);
+        let (mut metres, mut true_cost) = (0.0, 0.0);
+        for leg in lines.flat_map(|ends| self.legs_between(ends)) {
+            metres += self.length(&leg);
+            true_cost += self.weighing().true_costs(leg.ends, [self.length(&leg), 0.0])[0];
+        }
+        // Turns on the spot cost something too, which waypoints do not show.
+        if self.weighing().has_free_ground() && !track.has_headings {
+            track.length = true_cost;
+        }
+        Track { metres: Some(metres), ..track }
+    }
+}
+
+impl TerrainGraph {
+    /// The probability of the edge along `heading` (0 to 7) at every node, row by row on
+    /// [`Lattice::grid`]. NaN where there is no such edge.
+    pub fn probability_raster(&self, heading: u8) -> Vec<f32> {
+        self.lattice().probability_raster(self.view(), heading)
+    }
+
+    /// A route with its zigzags cut straight, on the `map` and `estimator` that built the graph.
+    ///
+    /// A cut stands only if it touches no missing cell, and the estimator, asked along it at least
+    /// once for each step between nodes, finds it no riskier and no longer than what it replaces.
+    ///
+    /// # Errors
+    /// As [`Self::update`].
+    pub fn simplify(
+        &self,
+        route: &Route<Node, u8, f64, f64>,
+        map: &HeightMap,
+        estimator: &dyn RiskEstimator,
+    ) -> Result<Track, TerrainError> {
+        self.lattice().simplify(self, &Surveyor::new(self.survey(), map, self.lattice(), estimator)?, route)
+    }
+}
+
+impl<E: RiskEstimator> LazyTerrainGraph<E> {
+    /// As [`TerrainGraph::probability_raster`], and NaN where nothing has been scored yet. See
+    /// [`Self::score_all`].
+    pub fn probability_raster(&self, heading: u8) -> Vec<f32> {
+        self.lattice().probability_raster(self.view(), heading)
+    }
+
+    /// As [`TerrainGraph::simplify`], on the graph's own map and estimator.
+    ///
+    /// # Errors
+    /// As there.
+    pub fn simplify(&self, route: &Route<Node, u8, f64, f64>) -> Result<Track, TerrainError> {
+        self.lattice().simplify(self, &self.surveyor()?, route)
+    }
+}
+
+impl Lattice {
+    fn probability_raster(&self, tiles: Tiles<'_>, heading: u8) -> Vec<f32> {
+        let offsets = self.offsets();
+        let edge = |node| edges_of(Node(node), &offsets, tiles).find(|edge| edge.1 == heading);
+        (0..self.len() as u32).map(|node| edge(node).map_or(f32::NAN, |edge| (-edge.3).exp() as f32)).collect()
+    }
+
+    pub(crate) fn simplify(
+        &self,
+        graph: &impl Graph<f64, f64, Node = Node, Edge = u8>,
+        surveyor: &Surveyor<'_>,
+        route: &Route<Node, u8, f64, f64>,
+    ) -> Result<Track, TerrainError> {
+        let (nodes, headings) = (route.nodes(), route.edges());
+        let costs = nodes.iter().zip(headings).map(|(&node, &heading)| {
+            let edge = graph.outgoing(node).find(|edge| edge.1 == heading);
+            edge.map(|edge| (edge.2, edge.3))
+                .ok_or_else(|| TerrainError::argument("an edge of the route", (node, heading), "in the graph"))
+        });
+        let costs = costs.collect::<Result<Vec<_>, _>>()?;
+
+        let (mut kept, mut total, mut from) = (vec![nodes[0]], (0.0, 0.0), 0);
+        while from < costs.len() {
+            let (mut best, mut along) = ((from + 1, costs[from]), costs[from]);
+            for to in from + 2..nodes.len().min(from + LONGEST_CUT) {
+                along = (along.0 + costs[to - 1].0, along.1 + costs[to - 1].1);
+                if headings[from..to].iter().all(|&heading| heading == headings[from]) {
+                    best = (to, along);
+                } else if let Some(leg) = self.leg(nodes[from], nodes[to]) {
+                    let cut: (f64, f64) = surveyor.costs(&[leg])?.into();
+                    if cut.0 <= along.0 && cut.1 <= along.1 {
+                        best = (to, cut);
+                    }
+                }
+            }
+            (from, total) = (best.0, (total.0 + best.1.0, total.1 + best.1.1));
+            kept.push(nodes[from]);
+        }
+        Ok(self.track_through(total, kept.into_iter()))
+    }
+
+    /// The straight line between two nodes, unless it touches a missing cell.
+    fn leg(&self, from: Node, to: Node) -> Option<Leg> {
+        let ends = [from, to].map(|node| self.pixel(node));
+        self.is_clear(ends[0], ends[1])
+            .then(|| Leg { ends, ..self.leg_between([from, to].map(|node| self.position(node))) })
+    }
+}
