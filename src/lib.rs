@@ -58,6 +58,7 @@ mod search;
 pub mod terrain;
 #[cfg(feature = "testkit")]
 pub mod testkit;
+mod vehicle;
 
 pub use crate::cost::{Cost, Number};
 pub use crate::error::{BoxError, Error};

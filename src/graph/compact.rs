@@ -1,6 +1,6 @@
 //! A graph in flat arrays.
 
-use super::{Adjacency, Graph, check_costs};
+use super::{Adjacency, Graph, Internals, check_costs};
 use crate::{Cost, Error};
 
 /// A fixed graph in flat arrays, which the planner searches in place.
@@ -81,7 +81,11 @@ impl<C1: Cost, C2: Cost> Graph<C1, C2> for CompactGraph<C1, C2> {
     type Node = u32;
     type Edge = usize;
     const IN_PLACE: bool = true;
-    const CHECKED: bool = true;
+
+    #[inline(always)]
+    fn internals(&self) -> Internals<'_, u32, usize> {
+        Internals::Checked
+    }
 
     #[inline]
     fn outgoing(&self, node: u32) -> impl Iterator<Item = (u32, usize, C1, C2)> {

@@ -6,7 +6,7 @@ mod compact;
 mod hash;
 mod petgraph;
 mod straighten;
-mod tiles;
+pub(crate) mod tiles;
 
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -15,7 +15,7 @@ pub use self::closure::{Successors, successors, successors_mut};
 pub use self::compact::CompactGraph;
 pub use self::petgraph::{WithCosts, with_costs};
 pub(crate) use self::straighten::{GridEdge, straighten};
-pub(crate) use self::tiles::{AREA, SIDE, STEPS, ScoredTile, Scorer, TileCosts, TileStore, Tiles, Tiling};
+use self::tiles::{TiledGraph, Tiles};
 pub(crate) use self::{adjacency::Adjacency, hash::NodeMap};
 use crate::cost::{Cost, Summable};
 use crate::error::{BoxError, Error};
@@ -64,24 +64,11 @@ pub trait Graph<C1: Cost, C2: Cost> {
     /// [`incoming`](Self::incoming) and dense indices too.
     const IN_PLACE: bool = false;
 
-    /// Whether every cost and index was checked when the graph was made. Only for this crate's own graphs.
+    /// What the planner may know of this crate's own graphs. No other can name the type.
     #[doc(hidden)]
-    const CHECKED: bool = false;
-
-    /// Whether [`tiles`](Self::tiles) gives any. Only for this crate's own graphs.
-    #[doc(hidden)]
-    const TILED: bool = false;
-
-    /// The graph as the tile kernel reads it, with the same indices.
-    #[doc(hidden)]
-    fn tiles(&self) -> Option<Tiles<'_>> {
-        None
-    }
-
-    /// The name of an edge of the tiles, by its heading.
-    #[doc(hidden)]
-    fn edge_along(_heading: u8) -> Option<Self::Edge> {
-        None
+    #[inline(always)]
+    fn internals(&self) -> Internals<'_, Self::Node, Self::Edge> {
+        Internals::Unknown
     }
 
     /// The edges that leave `node`, as `(to, edge, c1, c2)`, always in the same order.
@@ -102,14 +89,6 @@ pub trait Graph<C1: Cost, C2: Cost> {
     fn load(&self, node: Self::Node) -> Result<(), BoxError> {
         let _ = node;
         Ok(())
-    }
-
-    /// The memory that the graph will take to score the edges of `node`: none, once it has. Only for this crate's
-    /// own graphs.
-    #[doc(hidden)]
-    #[inline]
-    fn bytes_to_score(&self, _node: Self::Node) -> usize {
-        0
     }
 
     /// Whether `node` is in the graph. By default, whether it has an index, if any node has.
@@ -143,6 +122,43 @@ pub trait Graph<C1: Cost, C2: Cost> {
     fn lower_bound(&self, from: Self::Node, to: Self::Node) -> Option<(C1, C2)> {
         let _ = (from, to);
         None
+    }
+}
+
+/// What one of this crate's own graphs offers beyond [`Graph`].
+#[allow(missing_debug_implementations, reason = "it cannot be named outside the crate")]
+pub enum Internals<'g, Node, Edge> {
+    Unknown,
+    /// Every cost and index was checked when the graph was made.
+    Checked,
+    /// It is a grid that the tile kernels can search.
+    Tiled(&'g dyn TiledGraph<Node, Edge>),
+    /// It wraps a graph that may be one.
+    Wrapper(&'g dyn Wrapper<Node>),
+}
+
+/// A graph whose nodes stand for those of another.
+pub trait Wrapper<Node> {
+    /// See [`Internals::tile_under`].
+    fn tile_under(&self, node: Node) -> Option<(Tiles<'_>, u32)>;
+}
+
+impl<'g, Node, Edge> Internals<'g, Node, Edge> {
+    #[inline(always)]
+    pub(crate) fn tiled(self) -> Option<&'g dyn TiledGraph<Node, Edge>> {
+        if let Self::Tiled(tiled) = self { Some(tiled) } else { None }
+    }
+
+    /// The tile that must be scored before the edges of a node are read, if there is one.
+    #[inline(always)]
+    pub(crate) fn tile_under(self, node: Node) -> Option<(Tiles<'g>, u32)> {
+        match self {
+            Self::Unknown | Self::Checked => None,
+            Self::Tiled(tiled) => {
+                Some(tiled.tiles()).map(|tiles| (tiles, tiles.tiling.slot_of(tiled.place_of(node).0).0))
+            }
+            Self::Wrapper(wrapper) => wrapper.tile_under(node),
+        }
     }
 }
 

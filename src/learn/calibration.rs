@@ -7,7 +7,7 @@ use super::hazard::{self, Anchors, Exposure};
 use super::saved::{Words, checksum};
 use super::{Drives, LearnError};
 use crate::BoxError;
-use crate::terrain::{HeightMap, Patch, RiskEstimator, TerrainError, estimate, map_all};
+use crate::terrain::{HeightMap, Makeup, Patch, RiskEstimator, TerrainError, estimate, map_all};
 
 const SIGNATURE: &str = "pareto-hull-calibration";
 
@@ -82,11 +82,12 @@ impl<E: RiskEstimator> RiskEstimator for Calibrated<E> {
 
     fn survivals(&self, patches: &[Patch<'_>]) -> Result<Vec<f64>, BoxError> {
         let Calibration { line: [factor, offset], level, .. } = self.calibration;
+        let is_floor_plan = self.makeup().is_floor_plan();
         let survival = |(probability, patch): (f64, &Patch<'_>)| match probability {
             // The impassable stays so, and what is no probability is for the caller to refuse.
             _ if !(probability > 0.0 && probability <= 1.0) => probability,
-            // No drive tells what unknown ground does.
-            _ if !patch.is_known() => probability.min(0.5),
+            // No drive tells what unknown ground does. A floor plan's missing cells are only where the robot has no room.
+            _ if !is_floor_plan && !patch.is_known() => probability.min(0.5),
             _ => hazard::survival(factor * logit(probability) + offset, level),
         };
         Ok(self.probabilities(patches)?.into_iter().zip(patches).map(survival).collect())
@@ -100,9 +101,13 @@ impl<E: RiskEstimator> RiskEstimator for Calibrated<E> {
         self.estimator.patch_size()
     }
 
-    /// To the drives, a fall is progress.
+    /// To the drives, a fall is progress. On a floor plan there is none.
     fn needs_guard(&self) -> bool {
-        true
+        !self.makeup().is_floor_plan()
+    }
+
+    fn makeup(&self) -> Makeup<'_> {
+        Makeup::Recalibrated(&self.estimator)
     }
 }
 

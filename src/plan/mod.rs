@@ -1,6 +1,7 @@
 //! The questions that the planner answers: hull, front, budgets and reach.
 //!
-//! A [`Trip`] checks its arguments, [`request`] picks a network, and hands it to [`method`], where each question is one function.
+//! [`asking`] checks a question and picks a network for it. In [`method`], each question is one function, and the front
+//! and budgets go on to [`labels`]. [`results`] holds what they return.
 
 mod asking;
 mod goal;

@@ -23,6 +23,15 @@ pub(super) enum Found<'r> {
 }
 
 impl Plan<'_> {
+    /// A plan on a map, of which nothing is proven.
+    pub(super) fn of(tracks: Vec<Track>, stops: Vec<Position>, stopped: Option<Stop>) -> Self {
+        Self { found: Found::Tracks(tracks), stops, stopped, suboptimality: None }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.costs().is_empty()
+    }
+
     /// Each route in the file's own coordinates and names.
     pub fn tracks(&self) -> impl ExactSizeIterator<Item = Track> {
         (0..self.costs().len()).map(|at| match &self.found {

@@ -16,33 +16,32 @@
 //! ```
 
 mod answer;
+mod ends;
 mod error;
-mod map_graph;
+mod ignored;
+mod map;
 mod open;
 mod place;
 mod planners;
 mod request;
 mod setup;
-mod space;
 mod streets;
-mod terrain;
 
 use std::path::{Path, PathBuf};
 
 pub use self::answer::{Corridor, Coverage, NodeRaster, Plan};
 pub use self::error::RouterError;
-use self::open::Spaces;
+use self::open::Space;
 pub use self::place::Place;
 pub use self::request::{Amount, Request};
 pub use self::setup::Setup;
-use self::space::Space;
 use crate::Limits;
 use crate::files::{Crs, EdgeList};
-use crate::terrain::{Assessment, Bounds, Grid, HeightMap, Position};
+use crate::terrain::{Assessment, Bounds, HeightMap, Position};
 
 /// Plans on whatever a file holds. Threads can share one.
 pub struct Router {
-    space: Spaces,
+    space: Space,
     crs: Crs,
     warnings: Vec<String>,
     files: Vec<PathBuf>,
@@ -52,12 +51,9 @@ pub struct Router {
 macro_rules! on_space {
     ($spaces:expr, |$space:ident| $work:expr) => {
         match $spaces {
-            Spaces::Ground($space) => $work,
-            Spaces::Knights($space) => $work,
-            Spaces::Turning($space) => $work,
-            Spaces::Stack($space) => $work,
-            Spaces::Integers($space) => $work,
-            Spaces::Floats($space) => $work,
+            Space::Map($space) => $work,
+            Space::Integers($space) => $work,
+            Space::Floats($space) => $work,
         }
     };
 }
@@ -68,7 +64,7 @@ impl Router {
     /// # Errors
     /// [`RouterError::File`], and [`RouterError::Terrain`] for a setting out of range.
     pub fn open(paths: &[impl AsRef<Path>], setup: &Setup) -> Result<Self, RouterError> {
-        open::Opening::new(setup).files(paths)
+        open::Opening::new(setup)?.files(paths)
     }
 
     /// Plans on a height map that is already in memory.
@@ -76,7 +72,7 @@ impl Router {
     /// # Errors
     /// As [`Self::open`].
     pub fn on_map(map: HeightMap, setup: &Setup) -> Result<Self, RouterError> {
-        open::Opening::new(setup).map(map)
+        open::Opening::new(setup)?.map(map)
     }
 
     /// Plans on level ground by the setup's [cost](Setup::cost_raster) and [risk](Setup::risk_raster) rasters alone,
@@ -85,7 +81,7 @@ impl Router {
     /// # Errors
     /// As [`Self::open`], and [`RouterError::Unsupported`] without a raster.
     pub fn on_layers(setup: &Setup) -> Result<Self, RouterError> {
-        open::Opening::new(setup).layers_alone()
+        open::Opening::new(setup)?.layers_alone()
     }
 
     /// What was assumed or left out. Show these to the user.
@@ -106,8 +102,8 @@ impl Router {
     /// The graph file, if that is what was opened.
     pub fn edge_list(&self) -> Option<&EdgeList> {
         match &self.space {
-            Spaces::Integers(streets) => Some(&streets.list),
-            Spaces::Floats(streets) => Some(&streets.list),
+            Space::Integers(streets) => Some(&streets.list),
+            Space::Floats(streets) => Some(&streets.list),
             _ => None,
         }
     }
@@ -117,11 +113,34 @@ impl Router {
     /// # Errors
     /// [`RouterError::Search`].
     pub fn prepare_for(&mut self, requests: usize, limits: &Limits) -> Result<(), RouterError> {
-        // Preparing would score the whole map.
-        if matches!(self.space, Spaces::Knights(_) | Spaces::Turning(_)) {
-            return Ok(());
+        match &mut self.space {
+            // The tile kernels are faster without.
+            Space::Map(_) => Ok(()),
+            Space::Integers(streets) => Ok(streets.planners.prepare_for(requests, limits)?),
+            Space::Floats(streets) => Ok(streets.planners.prepare_for(requests, limits)?),
         }
-        Ok(on_space!(&mut self.space, |space| space.planners.prepare_for(requests, limits))?)
+    }
+
+    /// The heights that it plans on, if it has a height map or a scan. A clone shares them until it is changed.
+    pub fn height_map(&self) -> Option<HeightMap> {
+        self.map()?.heights()
+    }
+
+    /// Plans on a height map that has been [shifted](HeightMap::shift) or changed from now on, and keeps all scores that
+    /// still hold. See [`LazyTerrainGraph::follow`](crate::terrain::LazyTerrainGraph::follow). Layers, areas to keep out
+    /// of and a scan's obstacles stay where they are on the ground. Beyond the first map, layers are missing.
+    ///
+    /// # Errors
+    /// [`RouterError::Unsupported`] without [heights](Self::height_map). The router is then unchanged.
+    pub fn follow(&mut self, map: &HeightMap) -> Result<(), RouterError> {
+        match &mut self.space {
+            Space::Map(own) => own.follow(map),
+            _ => Err(RouterError::unsupported("a graph has no heights to change")),
+        }
+    }
+
+    fn map(&self) -> Option<&map::Map> {
+        if let Space::Map(map) = &self.space { Some(map) } else { None }
     }
 
     /// The routes that a request asks for.
@@ -135,8 +154,12 @@ impl Router {
     /// The best survival from the request's starts to everywhere, and the safest route to each of its goals.
     ///
     /// # Errors
-    /// As [`Self::plan`].
+    /// As [`Self::plan`], and [`RouterError::Unsupported`] with stops on the way, or if the cap on memory has no room for
+    /// the rasters. On a map, that cap is by default [`Limits::DEFAULT_SCORING_MEMORY`] beside them.
     pub fn reach(&self, request: &Request) -> Result<Coverage<'_>, RouterError> {
+        if !request.stops.is_empty() {
+            return Err(RouterError::unsupported("stops on the way cannot go with a reach"));
+        }
         on_space!(&self.space, |space| space.reach(request, &self.crs))
     }
 
@@ -144,27 +167,24 @@ impl Router {
     /// [`Trip::corridor`](crate::Trip::corridor).
     ///
     /// # Errors
-    /// As [`Self::plan`], and [`RouterError::Unsupported`] on a graph or with stops on the way.
+    /// As [`Self::plan`], and [`RouterError::Unsupported`] on a graph.
     pub fn corridor(&self, request: &Request, k: f64, excess: f64) -> Result<Corridor<'_>, RouterError> {
-        on_space!(&self.space, |space| space.corridor(request, &self.crs, k, excess))
+        self.map()
+            .ok_or_else(|| RouterError::unsupported("a corridor is a raster, and needs a map"))?
+            .corridor(request, &self.crs, k, excess)
     }
 
     /// Judges a given route. See [`Survey::assess`](crate::terrain::Survey::assess).
     ///
     /// # Errors
-    /// As there, and [`RouterError::Unsupported`] without a height map, a scan or a floor plan.
+    /// As there, and [`RouterError::Unsupported`] on a graph.
     pub fn assess(&self, points: &[Position]) -> Result<Assessment, RouterError> {
-        match &self.space {
-            Spaces::Ground(space) => Ok(space.planners.graph().assess(points)?),
-            Spaces::Knights(space) => Ok(space.planners.graph().assess(points)?),
-            Spaces::Turning(space) => Ok(space.planners.graph().assess(points)?),
-            _ => Err(RouterError::unsupported("to assess a route takes a height map, a scan or a floor plan")),
-        }
+        self.map().ok_or_else(|| RouterError::unsupported("to assess a route takes a map"))?.assess(points)
     }
 
     /// The rectangle around the map. `None` for a graph.
     pub fn bounds(&self) -> Option<Bounds> {
-        on_space!(&self.space, |space| space.grid().map(Grid::bounds))
+        Some(self.map()?.bounds())
     }
 
     /// The probability of the step along `heading` (0 to 7) at every node of a map. It scores all of the map that
@@ -173,7 +193,9 @@ impl Router {
     /// # Errors
     /// [`RouterError::Unsupported`] on a graph, and the estimator's failures.
     pub fn probabilities(&self, heading: u8, limits: &Limits) -> Result<NodeRaster, RouterError> {
-        on_space!(&self.space, |space| space.probabilities(heading, limits))
+        self.map()
+            .ok_or_else(|| RouterError::unsupported("a graph has no probabilities by heading; those need a map"))?
+            .probabilities(heading, limits)
     }
 
     /// The SVG of a picture, with the map or the graph under it. Needs the `pictures` feature.

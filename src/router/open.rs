@@ -3,30 +3,22 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::map_graph::{Ground, Knighted, Turned};
+use super::map::Map;
 use super::planners::Planners;
-use super::setup::{Estimator, Turns};
+use super::setup::{Estimator, Source, Turns};
 use super::streets::Streets;
-use super::terrain::{Origin, Terrain};
 use super::{Router, RouterError, Setup};
 use crate::RiskEstimator;
 use crate::files::{Content, Crs, EdgeList, Loaded, Scan, Stack, Weighted};
-use crate::terrain::{
-    Grid, Gridding, HeightMap, KnightGraph, Layer, LazyTerrainGraph, OccupancyMap, Riskless, Survey, TerrainGraph,
-    Turning, TurningGraph,
-};
+use crate::terrain::{Grid, Gridding, HeightMap, Layer, MapGraph, OccupancyMap, Riskless, Survey};
+use crate::vehicle::Steering;
 
 /// The radius of a round robot on a floor plan, in metres.
 const RADIUS: f64 = 0.2;
 
-const KEEP_OUT: &str = "keep-out areas";
-
-/// A space of any kind.
-pub(super) enum Spaces {
-    Ground(Terrain<Ground>),
-    Knights(Terrain<Knighted>),
-    Turning(Terrain<Turned>),
-    Stack(Terrain<TerrainGraph>),
+/// What a router plans in.
+pub(super) enum Space {
+    Map(Box<Map>),
     Integers(Box<Streets<u64>>),
     Floats(Box<Streets<f64>>),
 }
@@ -43,9 +35,10 @@ pub(super) struct Opening<'s> {
 }
 
 impl<'s> Opening<'s> {
-    pub fn new(setup: &'s Setup) -> Self {
+    pub fn new(setup: &'s Setup) -> Result<Self, RouterError> {
+        setup.refuse_conflicts()?;
         let survey = setup.survey.clone().guard((!setup.is_unguarded).then(|| setup.body().falls_only()));
-        Self { setup, survey, crs: Crs::default(), warnings: Vec::new(), files: Vec::new(), base: None }
+        Ok(Self { setup, survey, crs: Crs::default(), warnings: Vec::new(), files: Vec::new(), base: None })
     }
 
     pub fn files(mut self, paths: &[impl AsRef<Path>]) -> Result<Router, RouterError> {
@@ -57,7 +50,7 @@ impl<'s> Opening<'s> {
         let space = match self.take(loaded) {
             Content::Raster(raster) => {
                 let map = self.take(raster.to_height_map()?);
-                self.on_heights(map, estimator)?
+                self.on_ground(map, estimator, Source::Heights, None)?
             }
             Content::Scan(scan) => self.on_scan(&scan, estimator)?,
             Content::Occupancy(plan) => self.on_floor_plan(plan)?,
@@ -69,7 +62,7 @@ impl<'s> Opening<'s> {
 
     pub fn map(mut self, map: HeightMap) -> Result<Router, RouterError> {
         let estimator = self.estimator()?;
-        let space = self.on_heights(map, estimator)?;
+        let space = self.on_ground(map, estimator, Source::Heights, None)?;
         Ok(self.finish(space))
     }
 
@@ -86,12 +79,11 @@ impl<'s> Opening<'s> {
         let layer = self.take(loaded);
         let map = layer.level_map();
         self.base = Some((layer, cost));
-        self.warn_of_all_but("layers without a map", &[]);
-        let space = self.on_ground(map, Arc::new(Riskless), Origin::Layers)?;
+        let space = self.on_ground(map, Arc::new(Riskless), Source::Layers, None)?;
         Ok(self.finish(space))
     }
 
-    fn finish(self, space: Spaces) -> Router {
+    fn finish(self, space: Space) -> Router {
         Router { space, crs: self.crs, warnings: self.warnings, files: self.files }
     }
 
@@ -113,13 +105,7 @@ impl<'s> Opening<'s> {
         Ok(Arc::new(self.setup.reader.calibration(path)?.of(estimator)))
     }
 
-    fn on_heights(&mut self, map: HeightMap, estimator: Arc<dyn RiskEstimator>) -> Result<Spaces, RouterError> {
-        self.warn_of_all_but("this map", &["estimator", "spacing", "certain-above"]);
-        self.on_ground(map, estimator, Origin::Raster)
-    }
-
-    fn on_scan(&mut self, scan: &Scan, estimator: Arc<dyn RiskEstimator>) -> Result<Spaces, RouterError> {
-        self.warn_of_all_but("a scan", &["estimator", "spacing", "certain-above", "robot-height"]);
+    fn on_scan(&mut self, scan: &Scan, estimator: Arc<dyn RiskEstimator>) -> Result<Space, RouterError> {
         let (robot, gridding) = (self.setup.body(), Gridding::new().max_step(self.setup.body().highest_step()));
         let gridded =
             self.take(scan.grid(self.setup.robot_height.map_or(gridding, |height| gridding.robot_height(height)))?);
@@ -128,11 +114,10 @@ impl<'s> Opening<'s> {
         if gridded.obstacles.count() > 0 {
             self.survey = self.survey.clone().keep_out(gridded.obstacles, clearance);
         }
-        self.on_ground(gridded.map, estimator, Origin::Scan)
+        self.on_ground(gridded.map, estimator, Source::Scan, None)
     }
 
-    fn on_floor_plan(&mut self, plan: OccupancyMap) -> Result<Spaces, RouterError> {
-        self.warn_of_all_but("a ROS map", &["certain-above", "robot-radius", "unknown"]);
+    fn on_floor_plan(&mut self, plan: OccupancyMap) -> Result<Space, RouterError> {
         let Setup { footprint, robot_radius, unknown, .. } = *self.setup;
         let (floor, clearance) = match (footprint, robot_radius) {
             (Some([length, width]), None) => plan.for_footprint(length, width, unknown)?,
@@ -142,36 +127,27 @@ impl<'s> Opening<'s> {
             }
             (None, radius) => plan.for_robot(radius.unwrap_or(RADIUS), unknown)?,
         };
-        self.on_ground(floor, Arc::new(clearance), Origin::FloorPlan(Box::new(plan)))
+        self.on_ground(floor, Arc::new(clearance), Source::FloorPlan, Some(plan))
     }
 
     fn on_ground(
         &mut self,
         map: HeightMap,
         estimator: Arc<dyn RiskEstimator>,
-        origin: Origin,
-    ) -> Result<Spaces, RouterError> {
+        source: Source,
+        floor_plan: Option<OccupancyMap>,
+    ) -> Result<Space, RouterError> {
+        self.warnings.extend(self.setup.ignored_on(source));
         self.add_layers(map.grid())?;
-        self.add_areas(map.grid(), &origin)?;
-        let turning = match self.setup.turning {
-            Some(_) if self.setup.has_knights => {
-                return Err(RouterError::unsupported(
-                    "sixteen neighbours cannot go with turning, which has moves of its own",
-                ));
-            }
-            None if self.setup.has_knights => {
-                let graph = KnightGraph::new(map, estimator, self.survey.clone())?;
-                return Ok(Spaces::Knights(Terrain { planners: Planners::new(graph), origin }));
-            }
-            Some(Turns::OnTheSpot) => Turning::Spot(self.width(&origin)),
-            Some(Turns::Radius(metres)) => Turning::Radius(metres),
-            None => {
-                let graph = LazyTerrainGraph::new(map, estimator, self.survey.clone())?;
-                return Ok(Spaces::Ground(Terrain { planners: Planners::new(graph), origin }));
-            }
+        self.add_areas(map.grid(), source)?;
+        let steering = match self.setup.turning {
+            Some(Turns::OnTheSpot) => Steering::Spot(self.width(source)),
+            Some(Turns::Radius(metres)) => Steering::Radius(metres),
+            None if self.setup.has_knights => Steering::Sixteen,
+            None => Steering::Eight,
         };
-        let graph = TurningGraph::new(map, estimator, self.survey.clone(), turning)?;
-        Ok(Spaces::Turning(Terrain { planners: Planners::new(graph), origin }))
+        let graph = MapGraph::new(&map, &estimator, self.survey.clone(), steering)?;
+        Ok(Space::Map(Box::new(Map::new(graph, estimator, source, floor_plan))))
     }
 
     fn add_layers(&mut self, grid: &Grid) -> Result<(), RouterError> {
@@ -182,9 +158,6 @@ impl<'s> Opening<'s> {
                     let reader = self.setup.reader.with_band(*band);
                     self.take(reader.layer_on(path, files.classes.as_deref(), grid, &self.crs)?)
                 }
-                _ if files.classes.is_some() => {
-                    return Err(RouterError::unsupported("a table of classes needs its raster"));
-                }
                 _ => continue,
             };
             self.survey = [Survey::cost_layer, Survey::risk_layer][cost](self.survey.clone(), layer);
@@ -192,72 +165,34 @@ impl<'s> Opening<'s> {
         Ok(())
     }
 
-    fn add_areas(&mut self, grid: &Grid, origin: &Origin) -> Result<(), RouterError> {
+    fn add_areas(&mut self, grid: &Grid, source: Source) -> Result<(), RouterError> {
         for path in &self.setup.keep_out {
             let areas = self.take(self.setup.reader.with_band(None).keep_out(path, grid, &self.crs)?);
-            self.survey = self.survey.clone().keep_out(areas, self.width(origin) / 2.0);
+            self.survey = self.survey.clone().keep_out(areas, self.width(source) / 2.0);
         }
         Ok(())
     }
 
     /// The robot's width in metres.
-    fn width(&self, origin: &Origin) -> f64 {
-        match (origin, self.setup.footprint) {
-            (Origin::FloorPlan(_), None) => {
-                2.0 * self.setup.robot_radius.filter(|&radius| radius > 0.0).unwrap_or(RADIUS)
-            }
+    fn width(&self, source: Source) -> f64 {
+        match (source, self.setup.footprint) {
+            (Source::FloorPlan, None) => 2.0 * self.setup.robot_radius.filter(|&radius| radius > 0.0).unwrap_or(RADIUS),
             _ => self.setup.body().size()[1],
         }
     }
 
-    /// Refuses the settings that only work on ground, since routes that ignore them must not pass for ones that do not.
-    fn refuse_all_but(&self, kind: &str, works: &[&str]) -> Result<(), RouterError> {
-        let Setup { turning, layers, keep_out, has_knights, .. } = self.setup;
-        let given = [
-            ("turning", turning.is_some()),
-            ("a cost or a risk raster", layers.iter().any(|files| files.raster.is_some() || files.classes.is_some())),
-            (KEEP_OUT, !keep_out.is_empty()),
-            ("sixteen neighbours", *has_knights),
-        ];
-        let reason = |what| format!("{what} cannot be used on {kind}; that takes a height map, a scan or a floor plan");
-        let refused = given.into_iter().find(|(what, is_given)| *is_given && !works.contains(what));
-        refused.map_or(Ok(()), |(what, _)| Err(RouterError::unsupported(reason(what))))
+    fn on_stack(&mut self, stack: &Stack) -> Result<Space, RouterError> {
+        let stack = stack.to_estimator()?;
+        self.on_ground(stack.level_map(), Arc::new(stack), Source::Stack, None)
     }
 
-    fn on_stack(&mut self, stack: &Stack) -> Result<Spaces, RouterError> {
-        self.refuse_all_but("a probability stack", &[KEEP_OUT])?;
-        self.add_areas(stack.grid(), &Origin::Raster)?;
-        self.warn_of_all_but("a probability stack", &["certain-above"]);
-        Ok(Spaces::Stack(Terrain {
-            planners: Planners::new(stack.to_graph(self.survey.clone())?),
-            origin: Origin::Raster,
-        }))
-    }
-
-    fn on_graph(&mut self, list: EdgeList) -> Result<Spaces, RouterError> {
-        self.refuse_all_but("a graph", &[])?;
-        self.warn_of_all_but("a graph", &["costs", "probability"]);
+    fn on_graph(&mut self, list: EdgeList) -> Result<Space, RouterError> {
+        self.setup.refuse_on_a_graph()?;
+        self.warnings.extend(self.setup.ignored_on(Source::Graph));
         let costs = self.setup.costs.as_ref().map(|costs| costs.each_ref().map(String::as_str));
         Ok(match self.take(list.to_graph(costs, self.setup.probability)?) {
-            Weighted::Integers(graph) => Spaces::Integers(Box::new(Streets { list, planners: Planners::new(graph) })),
-            Weighted::Floats(graph) => Spaces::Floats(Box::new(Streets { list, planners: Planners::new(graph) })),
+            Weighted::Integers(graph) => Space::Integers(Box::new(Streets { list, planners: Planners::new(graph) })),
+            Weighted::Floats(graph) => Space::Floats(Box::new(Streets { list, planners: Planners::new(graph) })),
         })
-    }
-
-    /// Warns of each setting that was given and is not one that `applies` to this kind of input.
-    fn warn_of_all_but(&mut self, kind: &str, applies: &[&str]) {
-        let setup = self.setup;
-        let given = [
-            ("estimator", setup.estimator.is_some() || setup.calibration.is_some()),
-            ("spacing", setup.spacing.is_some()),
-            ("certain-above", setup.certain_above.is_some()),
-            ("robot-radius", setup.robot_radius.is_some()),
-            ("robot-height", setup.robot_height.is_some()),
-            ("unknown", setup.unknown.is_some()),
-            ("costs", setup.costs.is_some()),
-            ("probability", setup.probability),
-        ];
-        let ignored = given.into_iter().filter(|(name, is_given)| *is_given && !applies.contains(name));
-        self.warnings.extend(ignored.map(|(name, _)| format!("the setting {name} does not apply to {kind}")));
     }
 }

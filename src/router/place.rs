@@ -7,60 +7,91 @@ use crate::terrain::{Bounds, Pose, Position, TerrainError, Units};
 
 /// A position in the file's own coordinates, or a node's name. Text of the form `x,y` is a position, unless a
 /// node has that very name. `x,y,degrees` adds a heading, counter-clockwise from east.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Place(pub(super) String);
+#[derive(Clone, Debug)]
+pub struct Place {
+    /// What was said, if it was text.
+    text: Option<String>,
+    position: Option<Position>,
+    /// In radians.
+    heading: Option<f64>,
+}
+
+/// Why a place was not found on a map.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Unplaced {
+    #[error("{0:?} is not a position x,y such as 13.2,-4, or x,y,degrees")]
+    NoPosition(String),
+    /// With the slip that would explain it, if there is one.
+    #[error("{0}{1}")]
+    Outside(TerrainError, String),
+    #[error(transparent)]
+    Refused(#[from] TerrainError),
+}
 
 impl From<&str> for Place {
     fn from(text: &str) -> Self {
-        Self(text.into())
+        text.to_owned().into()
     }
 }
 
 impl From<String> for Place {
     fn from(text: String) -> Self {
-        Self(text)
+        let numbers: Option<Vec<f64>> =
+            text.split(',').map(|part| part.trim().parse().ok().filter(|part: &f64| part.is_finite())).collect();
+        let (position, heading) = match numbers.as_deref() {
+            Some(&[x, y]) => (Some(Position::new(x, y)), None),
+            Some(&[x, y, degrees]) => (Some(Position::new(x, y)), Some(degrees.to_radians())),
+            _ => (None, None),
+        };
+        Self { text: Some(text), position, heading }
     }
 }
 
 impl From<(f64, f64)> for Place {
     fn from((x, y): (f64, f64)) -> Self {
-        Self(format!("{x},{y}"))
+        Position::new(x, y).into()
     }
 }
 
 impl From<Position> for Place {
-    fn from(Position { x, y }: Position) -> Self {
-        (x, y).into()
+    fn from(position: Position) -> Self {
+        Self { text: None, position: Some(position), heading: None }
     }
 }
 
 impl From<Pose> for Place {
     fn from(Pose { position, heading }: Pose) -> Self {
-        Self(format!("{},{},{}", position.x, position.y, heading.to_degrees()))
+        Self { heading: Some(heading), ..position.into() }
     }
 }
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        let Position { x, y } = self.position.unwrap_or_default();
+        match (&self.text, self.heading) {
+            (Some(text), _) => f.write_str(text),
+            (None, Some(heading)) => write!(f, "{x},{y},{}", heading.to_degrees()),
+            (None, None) => write!(f, "{x},{y}"),
+        }
+    }
+}
+
+/// Two places are equal if they read the same.
+impl PartialEq for Place {
+    fn eq(&self, other: &Self) -> bool {
+        self.to_string() == other.to_string()
     }
 }
 
 impl Place {
-    pub(super) fn position(&self) -> Result<Position, String> {
-        match self.numbers().as_deref() {
-            Some(&[x, y] | &[x, y, _]) => Ok(Position::new(x, y)),
-            _ => Err(format!("{:?} is not a position x,y such as 13.2,-4, or x,y,degrees", self.0)),
-        }
+    /// Its position, if it has one and all its numbers are finite.
+    pub(super) fn position(&self) -> Option<Position> {
+        self.position.filter(|at| at.x.is_finite() && at.y.is_finite() && self.heading.is_none_or(f64::is_finite))
     }
 
     /// Its heading in radians, if it has one. That only counts where turning is planned.
     pub fn heading(&self) -> Option<f64> {
-        Some(self.numbers()?.get(2)?.to_radians())
-    }
-
-    fn numbers(&self) -> Option<Vec<f64>> {
-        self.0.split(',').map(|part| part.trim().parse().ok().filter(|part: &f64| part.is_finite())).collect()
+        self.position().and(self.heading)
     }
 
     /// Finds the position with `locate`. A longitude counts the same from either side of the globe.
@@ -69,18 +100,18 @@ impl Place {
         units: Units,
         crs: &Crs,
         locate: impl Fn(Position) -> Result<T, TerrainError>,
-    ) -> Result<T, String> {
-        let at = self.position()?;
+    ) -> Result<T, Unplaced> {
+        let at = self.position().ok_or_else(|| Unplaced::NoPosition(self.to_string()))?;
         let is_angular = matches!(units, Units::Degrees | Units::Angular(_));
         match locate(at) {
             Err(error @ TerrainError::Outside { bounds, .. }) => {
                 let mut around = [360.0, -360.0].into_iter().map(|turn| Position::new(at.x + turn, at.y));
                 match around.find(|&other| is_angular && bounds.contains(other)) {
-                    Some(other) => locate(other).map_err(|error| error.to_string()),
-                    None => Err(format!("{error}{}", slip(at, bounds, is_angular, crs).unwrap_or_default())),
+                    Some(other) => Ok(locate(other)?),
+                    None => Err(Unplaced::Outside(error, slip(at, bounds, is_angular, crs).unwrap_or_default())),
                 }
             }
-            found => found.map_err(|error| error.to_string()),
+            found => Ok(found?),
         }
     }
 }

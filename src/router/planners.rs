@@ -4,9 +4,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::{Cost, Error, Graph, Limits, Planner, SharingPlanner};
 
-/// Preparing pays from about this many requests on, and costs little up to this many nodes.
+/// Preparing pays from about this many requests on.
 const MANY_REQUESTS: usize = 20;
-const FEW_NODES: usize = 100_000;
 
 pub(super) struct Planners<G: Graph<C, C>, C: Cost> {
     graph: Arc<G>,
@@ -26,7 +25,7 @@ impl<G: Graph<C, C>, C: Cost> Planners<G, C> {
 
     pub fn prepare_for(&mut self, requests: usize, limits: &Limits) -> Result<(), Error> {
         let idle = self.idle.get_mut().unwrap_or_else(PoisonError::into_inner);
-        if requests >= MANY_REQUESTS || self.graph.index_bound().is_some_and(|nodes| nodes <= FEW_NODES) {
+        if requests >= MANY_REQUESTS {
             idle.truncate(1);
             idle[0].set_limits(limits.clone());
             idle[0].prepare_in_place()?;
@@ -52,5 +51,25 @@ impl<G: Graph<C, C>, C: Cost> Planners<G, C> {
         let outcome = work(&mut planner);
         lock().push(planner);
         outcome
+    }
+
+    /// Lends a planner to `work` on another `graph`, with the memory that it has kept from this one.
+    pub fn lend_on<T>(
+        &self,
+        graph: G,
+        limits: &Limits,
+        threads: usize,
+        work: impl FnOnce(&mut SharingPlanner<G, C, C>) -> T,
+    ) -> T
+    where
+        G: Sync + Graph<C, C, Node: Send + Sync, Edge: Send + Sync>,
+        C: Send + Sync,
+    {
+        self.lend(limits, threads, |planner| {
+            let own = planner.replace_graph(graph.into());
+            let outcome = work(planner);
+            planner.replace_graph(own);
+            outcome
+        })
     }
 }

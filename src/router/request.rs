@@ -1,7 +1,7 @@
 //! What a router is asked.
 
 use super::Place;
-use crate::Limits;
+use crate::{Error, Limits};
 
 /// A cost. Whole numbers stay exact.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -10,6 +10,15 @@ pub enum Amount {
     Whole(u64),
     /// On any other.
     Real(f64),
+}
+
+impl Amount {
+    pub(super) fn real(self) -> f64 {
+        match self {
+            Self::Whole(whole) => whole as f64,
+            Self::Real(real) => real,
+        }
+    }
 }
 
 impl From<u64> for Amount {
@@ -130,35 +139,64 @@ impl Request {
         Self { max_detour, ..self }
     }
 
-    /// When to stop. The limits cover the scoring of the ground too.
+    /// When to stop. The limits cover all of the request: scoring the ground, searching, and making tracks.
+    /// All ground that the router keeps scored counts towards a cap on memory, and makes way if it must.
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
 
-    /// How many threads may search: 1. More need the `threads` feature.
+    /// How many threads may search. The default is 1, and more need the `threads` feature.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
 
-    /// Whether to cut zigzags straight where that is no riskier: no.
+    /// Cuts the corners of routes on a map where that is no riskier. The default is `false`.
     pub fn simplify(self, simplify: bool) -> Self {
         Self { simplify, ..self }
     }
 
+    /// The greatest length, and the greatest risk, that the budget or the least survival allows.
+    fn greatest(&self) -> [f64; 2] {
+        match self.question {
+            Question::ShortestWithin(risk) => [f64::INFINITY, risk.real()],
+            Question::SafestWithin(length) => [length.real(), f64::INFINITY],
+            Question::Hull { .. } | Question::Front { .. } => {
+                [f64::INFINITY, -self.drop_below.ln() * (1.0 + 1e-12) + 0.0]
+            }
+        }
+    }
+
+    /// Whether a route with these costs keeps to those.
+    pub(super) fn admits(&self, [length, risk]: [f64; 2]) -> bool {
+        length <= self.greatest()[0] && risk <= self.greatest()[1]
+    }
+
     /// Whether a route with these `costs` is sure to fit the budget and the window, as one that cost `before` did.
     pub(super) fn allows(&self, costs: (f64, f64), before: (f64, f64)) -> bool {
-        let real = |amount| match amount {
-            Amount::Whole(whole) => whole as f64,
-            Amount::Real(real) => real,
-        };
-        let fits_budget = match self.question {
-            Question::ShortestWithin(risk) => costs.1 <= real(risk),
-            Question::SafestWithin(length) => costs.0 <= real(length),
-            _ => true,
-        };
         // A detour is relative to a length that is rounded as much.
-        fits_budget
-            && (-costs.1).exp() >= self.drop_below
-            && (self.max_detour.is_infinite() || costs.0 <= before.0 * (1.0 + 1e-6))
+        self.admits(costs.into()) && (self.max_detour.is_infinite() || costs.0 <= before.0 * (1.0 + 1e-6))
+    }
+
+    /// This request with its budget or its window lower by a `share` of what a route has `missed` the `original`'s by.
+    pub(super) fn tightened(self, original: &Self, missed: [f64; 2], share: f64) -> Self {
+        let lowered =
+            |cost: usize| (self.greatest()[cost] - share * (missed[cost] - original.greatest()[cost])).max(0.0);
+        match self.question {
+            Question::ShortestWithin(_) => Self { question: Question::ShortestWithin(lowered(1).into()), ..self },
+            Question::SafestWithin(_) => Self { question: Question::SafestWithin(lowered(0).into()), ..self },
+            Question::Hull { .. } | Question::Front { .. } => Self { drop_below: (-lowered(1)).exp(), ..self },
+        }
+    }
+
+    /// The error for a request that not even a route with these costs fits.
+    pub(super) fn missed_by(&self, [length, risk]: [f64; 2]) -> Error {
+        let [max_length, max_risk] = self.greatest();
+        match self.question {
+            Question::ShortestWithin(_) => Error::OverBudget { budget: max_risk, best: risk },
+            Question::SafestWithin(_) => Error::OverBudget { budget: max_length, best: length },
+            Question::Hull { .. } | Question::Front { .. } => {
+                Error::EmptyWindow { max_first: None, max_second: Some(max_risk), least_second: None }
+            }
+        }
     }
 }

@@ -13,7 +13,7 @@ use crate::terrain::{Geometric, Survey};
 pub struct Setup {
     pub(super) reader: Reader,
     pub(super) survey: Survey,
-    pub(super) robot: Geometric,
+    pub(super) robot: Option<Geometric>,
     pub(super) estimator: Option<Estimator>,
     pub(super) calibration: Option<PathBuf>,
     pub(super) is_unguarded: bool,
@@ -50,6 +50,30 @@ pub(super) enum Turns {
     Radius(f64),
 }
 
+/// The kinds of input.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Source {
+    Heights,
+    Scan,
+    FloorPlan,
+    Stack,
+    Layers,
+    Graph,
+}
+
+impl std::fmt::Display for Source {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Heights => "this map",
+            Self::Scan => "a scan",
+            Self::FloorPlan => "a ROS map",
+            Self::Stack => "a probability stack",
+            Self::Layers => "layers without a map",
+            Self::Graph => "a graph",
+        })
+    }
+}
+
 impl Setup {
     /// The defaults, which each method states.
     pub fn new() -> Self {
@@ -61,9 +85,9 @@ impl Setup {
         Self { reader, ..self }
     }
 
-    /// The robot's limits: those of [`Geometric::new`]. They are the estimator, or else a learned one's guard.
+    /// The robot's limits, which are the estimator, or else a learned one's guard. The default is [`Geometric::new`].
     pub fn robot(self, robot: Geometric) -> Self {
-        Self { robot, ..self }
+        Self { robot: Some(robot), ..self }
     }
 
     /// The robot's length and width in metres. On a floor plan it is then a rectangle, and otherwise round.
@@ -71,12 +95,12 @@ impl Setup {
         Self { footprint: Some([length, width]), ..self }
     }
 
-    /// On a floor plan, the radius of a round robot in metres: 0.2.
+    /// On a floor plan, the radius of a round robot in metres. The default is 0.2.
     pub fn robot_radius(self, metres: f64) -> Self {
         Self { robot_radius: Some(metres), ..self }
     }
 
-    /// In a scan, the height under which anything is an obstacle, in metres: 1.
+    /// In a scan, the height under which anything is an obstacle, in metres. The default is 1.
     pub fn robot_height(self, metres: f64) -> Self {
         Self { robot_height: Some(metres), ..self }
     }
@@ -107,12 +131,12 @@ impl Setup {
         Self { turning: Some(Turns::Radius(metres)), ..self }
     }
 
-    /// Whether a learned estimator plans under the robot's limits on descent, tilt and drop: yes.
+    /// Keeps a learned estimator to the robot's limits on descent, tilt and drop. The default is `true`.
     pub fn guard(self, is_guarded: bool) -> Self {
         Self { is_unguarded: !is_guarded, ..self }
     }
 
-    /// On a floor plan, the probability of one metre through unknown cells: 0.
+    /// On a floor plan, the probability of one metre through unknown cells. The default is 0.
     pub fn unknown(self, probability: f64) -> Self {
         Self { unknown: Some(probability), ..self }
     }
@@ -172,14 +196,15 @@ impl Setup {
         Self { costs: Some([first.into(), second.into()]), ..self }
     }
 
-    /// Whether a graph's second column is the chance of getting through an edge: no.
+    /// Takes a graph's second column as the chance of getting through an edge. The default is `false`.
     pub fn probability(self, probability: bool) -> Self {
         Self { probability, ..self }
     }
 
     /// The robot's limits, with its footprint.
     pub(super) fn body(&self) -> Geometric {
-        self.footprint.map_or(self.robot, |[length, width]| self.robot.footprint(length, width))
+        let robot = self.robot.unwrap_or_default();
+        self.footprint.map_or(robot, |[length, width]| robot.footprint(length, width))
     }
 }
 

@@ -1,12 +1,11 @@
 //! A graph file, as a space to plan in.
 
-use super::answer::{Found, NodeRaster};
+use super::answer::{Coverage, Found, Plan};
+use super::ends::{Budget, Ends, best_survivals};
 use super::planners::Planners;
-use super::space::{Budget, Space};
 use super::{Place, Request, RouterError};
 use crate::files::{Crs, EdgeList};
-use crate::terrain::{Grid, Position};
-use crate::{CompactGraph, Limits, Route};
+use crate::{CompactGraph, Route};
 
 pub(super) struct Streets<C: Budget> {
     pub list: EdgeList,
@@ -30,55 +29,66 @@ impl Listed for f64 {
     }
 }
 
-impl<C: Listed> Space for Streets<C> {
-    type Cost = C;
-    type Graph = CompactGraph<C, C>;
-
-    fn planners(&self) -> &Planners<Self::Graph, C> {
-        &self.planners
+impl<C: Listed> Streets<C> {
+    pub fn plan(&self, request: &Request, crs: &Crs) -> Result<Plan<'_>, RouterError> {
+        let (limits, ends) = (request.limits.started(), self.locate(request, crs)?);
+        let routes = self.planners.lend(&limits, request.threads, |planner| ends.search(planner, request))?;
+        let (stopped, suboptimality) = (routes.stopped(), routes.suboptimality());
+        let stops = ends.stops.iter().filter_map(|stop| self.list.position(stop[0])).collect();
+        Ok(Plan { found: C::found(&self.list, routes.into_iter().collect()), stops, stopped, suboptimality })
     }
 
+    pub fn reach(&self, request: &Request, crs: &Crs) -> Result<Coverage<'_>, RouterError> {
+        let (limits, ends) = (request.limits.started(), self.locate(request, crs)?);
+        let reach = self.planners.lend(&limits, 1, |planner| planner.reach_from_any(ends.starts.iter().copied()))?;
+        let found = C::found(&self.list, ends.safest_routes(&reach, request)?);
+        Ok(Coverage {
+            plan: Plan { found, stops: Vec::new(), stopped: reach.stopped(), suboptimality: None },
+            nodes: self.planners.graph().node_count(),
+            survivals: best_survivals(reach.survivals()),
+            survival: None,
+            length: None,
+            risk: None,
+            starts: ends.starts.iter().filter_map(|&start| self.list.position(start)).collect(),
+        })
+    }
+
+    fn locate(&self, request: &Request, crs: &Crs) -> Result<Ends<u32>, RouterError> {
+        Ends::locate(
+            request,
+            |place| self.nodes_at(place, None, crs),
+            |place, _| self.nodes_at(place, request.within, crs),
+        )
+    }
+
+    /// The nodes that a place means, or all `within` so many metres of it. The error is for a person.
     fn nodes_at(&self, place: &Place, within: Option<f64>, crs: &Crs) -> Result<Vec<u32>, String> {
         let near = |at| self.list.nodes_near(at, within.unwrap_or(0.0));
-        match (self.list.node(&place.0), self.list.units()) {
+        match (self.list.node(&place.to_string()), self.list.units()) {
             (Some(node), _) if within.is_none() => Ok(vec![node]),
             (Some(node), _) => {
                 let position =
                     self.list.position(node).ok_or("a distance from it needs a graph whose nodes have coordinates")?;
                 near(position).map_err(|error| error.to_string())
             }
-            (None, Some(units)) if place.position().is_ok() => place.locate(units, crs, near),
+            (None, Some(units)) if place.position().is_some() => {
+                place.locate(units, crs, near).map_err(|error| error.to_string())
+            }
             (None, _) => {
                 let example =
                     (self.list.node_count() > 0).then(|| format!(", whose first node is {:?}", self.list.name(0)));
-                let unplaced = if place.position().is_ok() { " and whose nodes have no coordinates" } else { "" };
-                Err(format!("node {:?} is not in the graph{}{unplaced}", place.0, example.unwrap_or_default()))
+                let unplaced = if place.position().is_some() { " and whose nodes have no coordinates" } else { "" };
+                Err(format!(
+                    "node {:?} is not in the graph{}{unplaced}",
+                    place.to_string(),
+                    example.unwrap_or_default()
+                ))
             }
         }
     }
 
-    fn found(&self, routes: Vec<Route<u32, usize, C, C>>, _: &Request) -> Result<Found<'_>, RouterError> {
-        Ok(C::found(&self.list, routes))
-    }
-
-    fn position(&self, node: u32) -> Option<Position> {
-        self.list.position(node)
-    }
-
-    fn grid(&self) -> Option<&Grid> {
-        None
-    }
-
-    fn number(&self, node: u32) -> u32 {
-        node
-    }
-
-    fn probabilities(&self, _: u8, _: &Limits) -> Result<NodeRaster, RouterError> {
-        Err(RouterError::unsupported("a graph has no probabilities by heading; those need a map"))
-    }
-
     #[cfg(feature = "pictures")]
-    fn draw(&self, picture: crate::Picture<'_>) -> String {
+    pub fn draw(&self, picture: crate::Picture<'_>) -> String {
         match self.list.units() {
             Some(units) => picture.streets(&self.list.segments(), units).to_svg(),
             None => picture.to_svg(),

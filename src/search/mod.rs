@@ -1,14 +1,15 @@
 //! The search core that every question shares.
 //!
-//! A [`sweep`] measures distances fast, rounded and in rough order. It only ever yields bounds.
-//! A [`tree`] picks routes exactly. The [`corridor`] search uses the first to leave the second
-//! almost nothing to do. All run on a [`network`], whatever graph stands behind it.
+//! A [sweep](sweeps) measures distances fast, rounded and in rough order. It only ever yields bounds.
+//! A [tree](exact::tree) picks routes exactly. The [corridor](gaps::corridor) search uses the first to leave the second
+//! almost nothing to do. All run on a [network](networks), whatever graph stands behind it.
 
 mod exact;
 mod gaps;
 mod limits;
 mod networks;
 mod sweeps;
+mod table;
 mod tiles;
 mod weights;
 
@@ -29,7 +30,8 @@ pub(crate) use self::networks::shortcuts::SPARSE;
 #[cfg(feature = "threads")]
 pub(crate) use self::networks::shortcuts::Shortcuts;
 pub(crate) use self::networks::{Direction, EdgeNames, Flat, Names, Network, Path, Step};
-pub(crate) use self::tiles::{SafestRoutes, TileNames, Tiled};
+pub(crate) use self::table::NodeTable;
+pub(crate) use self::tiles::{Itinerary, SafestRoutes, TileNames, Tiled, score_all, score_links};
 pub(crate) use self::weights::Weights;
 use crate::Error;
 use crate::cost::{Total, Totals};
@@ -39,7 +41,7 @@ use crate::cost::{Total, Totals};
 pub(crate) struct Buffers {
     sweeps: sweeps::Sweeps,
     pub tree: Tree,
-    numbers: Vec<u32>,
+    numbers: NodeTable<u32>,
 }
 
 /// One query under way.

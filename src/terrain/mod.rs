@@ -27,19 +27,21 @@ mod maps;
 mod parallel;
 mod survey;
 mod tracks;
-mod turning;
 
 pub use self::cloud::{Gridded, Gridding, PointCloud, PointKind};
 pub use self::error::TerrainError;
 pub use self::estimators::clearance::Clearance;
 pub use self::estimators::geometric::Geometric;
 pub use self::estimators::patch::{Patch, Pose};
+pub use self::estimators::probabilities::Probabilities;
+pub use self::estimators::riskless::Riskless;
 pub use self::estimators::{Both, RiskEstimator};
+pub use self::graphs::Stance;
 pub use self::graphs::eager::TerrainGraph;
-pub use self::graphs::knights::KnightGraph;
-pub use self::graphs::lazy::LazyTerrainGraph;
+pub use self::graphs::lazy::{KnightGraph, LazyTerrainGraph};
+pub use self::graphs::turning::{Turning, TurningGraph};
+pub use self::layers::Layer;
 pub use self::layers::keep_out::{Barrier, Mask};
-pub use self::layers::{Layer, Riskless};
 pub use self::maps::grid::{Bounds, Cell, Grid, Position};
 pub use self::maps::height_map::HeightMap;
 pub use self::maps::occupancy::OccupancyMap;
@@ -49,10 +51,14 @@ pub use self::survey::Survey;
 pub use self::survey::assess::Assessment;
 pub use self::survey::lattice::{Lattice, Node};
 pub use self::tracks::{Track, Waypoint};
-pub use self::turning::{Stance, Turning, TurningGraph};
 pub(crate) use self::{
     estimators::geometric::{higher, lower},
     estimators::patch::{unknown_discount, unknown_factor},
-    estimators::{estimate, through_pointers},
-    parallel::{cores, map_all, update_all},
+    estimators::{Makeup, estimate, through_pointers},
+    parallel::{cores, map_all},
+};
+#[cfg(feature = "files")]
+pub(crate) use self::{
+    graphs::{Judged, MapGraph},
+    tracks::finish::{Finisher, Unfinished},
 };

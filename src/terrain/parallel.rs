@@ -19,15 +19,3 @@ pub(crate) fn map_all<T: Sync, R: Send>(items: &[T], map: impl Fn(&T) -> R + Syn
     }
     items.iter().map(map).collect()
 }
-
-/// Changes each of `items`. Of several errors it returns the first in order.
-pub(crate) fn update_all<T: Send, E: Send>(
-    items: &mut [T],
-    update: impl Fn(&mut T) -> Result<(), E> + Sync + Send,
-) -> Result<(), E> {
-    #[cfg(feature = "threads")]
-    if cores() > 1 {
-        return items.par_iter_mut().map(update).collect::<Vec<_>>().into_iter().collect();
-    }
-    items.iter_mut().try_for_each(update)
-}

@@ -12,7 +12,7 @@ pub fn run(flags: &Assess) -> Outcome {
     let router = input::open(&flags.input, &[], &[])?;
     let Some(bounds) = router.bounds() else { return refuse("assess needs a map, and this is a graph") };
     if flags.input.turning.is_some() {
-        note("warning", "--turning does not apply to assess, which judges each line along its own heading");
+        note("warning", "assess judges each line along its own heading, so --turning only makes its steps finer");
     }
     let routes = show_warnings(flags.input.reading.reader().polylines(&flags.routes, router.crs(), bounds)?);
     let assessments = routes.iter().map(|route| {

@@ -36,7 +36,7 @@ fn setup(input: &Input) -> Setup {
         .given(layers.cost_table.clone(), Setup::cost_table)
         .given(layers.risk_table.clone(), Setup::risk_table)
         .reader(input.reading.reader().undirected(input.undirected))
-        .robot(input.robot.geometric())
+        .given(input.robot.has_limits().then(|| input.robot.geometric()), Setup::robot)
         .guard(!input.no_guard)
         .probability(input.probability)
         .progress(note_scored)

@@ -61,6 +61,8 @@ pub fn run(plan: &Plan) -> Outcome {
     }
     let limits = plan.limits.limits().cancel_flag(interrupt::listen()?);
     router.prepare_for(queries.len(), &limits)?;
+    // The routes, the corridor and the overlay of a single query share its time.
+    let limits = limits.given(plan.from.as_ref().and(plan.limits.deadline()), Limits::deadline);
 
     let job = Job {
         router: &router,
@@ -71,7 +73,9 @@ pub fn run(plan: &Plan) -> Outcome {
         output: &plan.output,
         corridor: &plan.corridor,
     };
-    let Some(from) = &plan.from else { return job.batch(&queries) };
+    // Queries that ran side by side would have to share a cap on memory, and their answers would depend on one another.
+    let at_once = if plan.limits.max_memory.is_some() { 1 } else { 32 * rayon::current_num_threads() };
+    let Some(from) = &plan.from else { return job.batch(&queries, at_once) };
     let request = plan.to.iter().fold(Request::starting_at(&**from), |request, to| request.goal(&**to));
     job.single(request, &plan.input.title())
 }
@@ -79,8 +83,14 @@ pub fn run(plan: &Plan) -> Outcome {
 impl<'a> Job<'a> {
     fn single(&self, request: Request, title: &str) -> Outcome {
         let planning = progress("planning", None);
-        let corridor = self.corridor(request.clone())?;
-        let plan = self.answer(request.threads(rayon::current_num_threads()))?;
+        if self.corridor.corridor.is_some() && self.router.edge_list().is_some() {
+            return refuse("a corridor is a raster, and needs a map");
+        }
+        let request = self.request(request);
+        let plan = self.answer(&request.clone().threads(rayon::current_num_threads()))?;
+        let corridor = self.corridor(&request)?;
+        let stopped = plan.stopped().or(corridor.as_ref().and_then(|corridor| corridor.stopped));
+        let corridor = corridor.filter(|corridor| corridor.stopped.is_none());
         drop(planning);
         if self.output.files().iter().any(|path| path.is_some()) {
             let tracks: Vec<_> = plan.tracks().collect();
@@ -93,7 +103,8 @@ impl<'a> Job<'a> {
         if let (Some(path), Some(NodeRaster { grid, values, .. })) = (&self.corridor.corridor, &corridor) {
             files::write_raster(path, grid, self.router.crs(), &[("percent over the best", values)])?;
         }
-        let report = Report::new(self.router, &plan, self.output.json);
+        let mut report = Report::new(self.router, &plan, self.output.json);
+        report.stopped = stopped;
         self.show(&report)?;
         if report.rows.is_empty() {
             Err(Failure::NoRoute("the query stopped before it found a route".into()))
@@ -103,14 +114,14 @@ impl<'a> Job<'a> {
     }
 
     /// Prints every answer in order. A query without a route is an answer; a bad one fails the batch at its end.
-    fn batch(&self, queries: &[(usize, String, String)]) -> Outcome {
+    fn batch(&self, queries: &[(usize, String, String)], at_once: usize) -> Outcome {
         let (bar, mut outcome) = (progress("planning", Some(queries.len())), Ok(()));
         let report = |(_, from, to): &(_, String, String)| {
-            let plan = self.answer(Request::new(&**from, &**to));
+            let plan = self.answer(&self.request(Request::new(&**from, &**to)));
             bar.inc(1);
             Ok(Report::new(self.router, &plan?, self.output.json))
         };
-        for round in queries.chunks(32 * rayon::current_num_threads()).take_while(|_| !interrupt::was_pressed()) {
+        for round in queries.chunks(at_once).take_while(|_| !interrupt::was_pressed()) {
             let reports: Vec<Outcome<Report>> = round.par_iter().map(report).collect();
             for ((line, from, to), report) in round.iter().zip(reports) {
                 if let (Ok(()), Err(Failure::BadInput(message))) = (&outcome, &report) {
@@ -122,36 +133,39 @@ impl<'a> Job<'a> {
         outcome
     }
 
-    fn answer(&self, request: Request) -> Outcome<pareto_hull::router::Plan<'a>> {
+    /// Adds all other flags to a request that has its two ends.
+    fn request(&self, request: Request) -> Request {
         let Question { method, eps, eta, drop_below, max_detour, max_risk, min_survival, max_length } = *self.question;
         let request = match method {
             Method::Hull => request.hull(eps.unwrap_or(0.1), eta.unwrap_or(0.1)),
             Method::Front => request.front(eps.unwrap_or(0.0), eta.unwrap_or(0.0)),
         };
         let request = self.stops.iter().fold(request, |request, stop| request.via(&**stop));
-        let request = (request.limits(self.limits.clone()).simplify(self.output.simplify))
+        (request.limits(self.limits.clone()).simplify(self.output.simplify))
             .given(self.within, Request::within)
             .given(drop_below, Request::drop_below)
             .given(max_detour, Request::max_detour)
             .given(max_risk, Request::max_risk)
             .given(min_survival, Request::min_survival)
-            .given(max_length, Request::max_length);
-        self.router.plan(&request).map_err(|error| self.explain(error))
+            .given(max_length, Request::max_length)
     }
 
-    /// The corridor, if one is wanted and could be finished.
-    fn corridor(&self, request: Request) -> Outcome<Option<NodeRaster>> {
+    fn answer(&self, request: &Request) -> Outcome<pareto_hull::router::Plan<'a>> {
+        self.router.plan(request).map_err(|error| self.explain(error))
+    }
+
+    /// The corridor, if one is wanted.
+    fn corridor(&self, request: &Request) -> Outcome<Option<NodeRaster>> {
         let CorridorFlags { corridor: Some(path), corridor_within, corridor_k } = self.corridor else {
             return Ok(None);
         };
-        let request = request.limits(self.limits.clone()).given(self.within, Request::within);
-        let corridor = self.router.corridor(&request, *corridor_k, corridor_within / 100.0);
+        let corridor = self.router.corridor(request, *corridor_k, corridor_within / 100.0);
         let percent = corridor.map_err(|error| self.explain(error))?.percent;
         percent
             .stopped
             .iter()
             .for_each(|stop| note("warning", format!("{} is not written because {stop}", path.display())));
-        Ok(Some(percent).filter(|percent| percent.stopped.is_none()))
+        Ok(Some(percent))
     }
 
     /// Tells no route from bad input, and says which flag would help.

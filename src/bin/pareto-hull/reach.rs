@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 
 use crate::args::{Given, Reach, flag_for, is_stdout};
 use crate::console::{Failure, Outcome, note, print, printable, progress, refuse};
-use crate::input;
 use crate::report::Report;
+use crate::{input, interrupt};
 
 pub fn run(flags: &Reach) -> Outcome {
     input::check_places(&flags.input, flags.from.iter().chain(&flags.to))?;
@@ -20,7 +20,7 @@ pub fn run(flags: &Reach) -> Outcome {
     let request =
         (flags.from[1..].iter().fold(Request::starting_at(&*flags.from[0]), |request, from| request.start(&**from)))
             .given(flags.to.as_deref(), Request::goal)
-            .limits(flags.limits.limits());
+            .limits(flags.limits.limits().cancel_flag(interrupt::listen()?));
     let coverage = router.reach(&request).map_err(|error| match error {
         RouterError::NoRoute { from, to, .. } => Failure::NoRoute(format!("no route was found from {from} to {to}")),
         other => other.into(),

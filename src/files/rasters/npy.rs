@@ -43,7 +43,7 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Array, Probl
                 Draft::new(width as usize, height as usize, values).finish(source).map(Array::Raster)
             }
             [8, height, width] => {
-                let layers = values(file, bytes.len(), |value| value as f32)?;
+                let layers = values(file, bytes.len(), |value| value as f32)?.into();
                 Ok(Array::Stack(Stack { grid: plain_grid(source, width as usize, height as usize)?, layers }))
             }
             _ => Err(Problem::invalid(format!(

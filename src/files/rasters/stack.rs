@@ -1,12 +1,12 @@
 //! Ready-made probabilities for eight headings.
 
-use crate::terrain::{Grid, Survey, TerrainError, TerrainGraph};
+use crate::terrain::{Grid, Probabilities, Survey, TerrainError, TerrainGraph};
 
 /// Eight probabilities for each cell: one layer for each heading.
 #[derive(Clone)]
 pub struct Stack {
     pub(super) grid: Grid,
-    pub(super) layers: Vec<f32>,
+    pub(super) layers: std::sync::Arc<Vec<f32>>,
 }
 
 impl Stack {
@@ -25,7 +25,12 @@ impl Stack {
     /// # Errors
     /// [`TerrainError::InvalidProbability`].
     pub fn to_graph(&self, survey: Survey) -> Result<TerrainGraph, TerrainError> {
-        TerrainGraph::from_probabilities(self.grid, &self.layers, survey)
+        let stack = self.to_estimator()?;
+        TerrainGraph::surveyed(&stack.level_map(), &stack, survey)
+    }
+
+    pub(crate) fn to_estimator(&self) -> Result<Probabilities, TerrainError> {
+        Probabilities::shared(self.grid, std::sync::Arc::clone(&self.layers))
     }
 }
 

@@ -1,11 +1,18 @@
 //! From a user's question to the network that answers it.
+//!
+//! A [`planner`] makes a [`trip`], which checks the arguments. [`stops`] breaks that into legs if it has any, and
+//! [`dispatch`] picks a network for each.
 
-pub(super) mod dispatch;
+#[cfg(feature = "threads")]
+mod batch;
+mod dispatch;
+mod journey;
 pub(super) mod once;
 pub(super) mod planner;
-pub(super) mod preparation;
-pub(super) mod stages;
-pub(super) mod stops;
+mod preparation;
+mod stages;
+mod stops;
 #[cfg(feature = "threads")]
-pub(super) mod threads;
+mod threads;
 pub(super) mod trip;
+mod workspace;

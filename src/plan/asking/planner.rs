@@ -5,12 +5,13 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use super::dispatch::{self, index_bound};
+use super::journey::{Destination, Journey, Planned, check_nodes};
 use super::preparation::Preparation;
-#[cfg(feature = "threads")]
-use super::threads::Workers;
-use super::trip::{Destination, Planned};
-use crate::plan::{Goal, Reach, Trip};
-use crate::search::{Buffers, EdgeCache, Explorer, Halt, InPlace, Meter, Names, TileNames, Tiled};
+use super::trip::Trip;
+use super::workspace::Workspace;
+use crate::plan::{Goal, Reach};
+use crate::search::{Halt, Meter};
 use crate::{Cost, Error, Graph, Limits, Stop};
 
 /// Answers many queries on one graph, and reuses its memory between them.
@@ -33,7 +34,7 @@ use crate::{Cost, Error, Graph, Limits, Stop};
 /// [`SharingPlanner`], which a struct can keep.
 pub struct Planner<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost, H = &'g G> {
     graph: H,
-    pub(crate) workspace: Workspace<G, C1, C2>,
+    pub(super) workspace: Workspace<G, C1, C2>,
     borrow: PhantomData<&'g ()>,
 }
 
@@ -42,17 +43,6 @@ pub type OwningPlanner<G, C1, C2> = Planner<'static, G, C1, C2, G>;
 
 /// A [`Planner`] that shares its graph. [`Planner::sharing`] makes one, and each thread takes a clone.
 pub type SharingPlanner<G, C1, C2> = Planner<'static, G, C1, C2, Arc<G>>;
-
-/// All that a planner keeps but its graph.
-pub(crate) struct Workspace<G: Graph<C1, C2>, C1: Cost, C2: Cost> {
-    pub limits: Limits,
-    pub preparation: Option<Arc<Preparation<G, C1, C2>>>,
-    preparation_stopped: Option<Stop>,
-    pub cache: EdgeCache<G, C1, C2>,
-    pub buffers: Buffers,
-    #[cfg(feature = "threads")]
-    pub workers: Workers<G, C1, C2>,
-}
 
 impl<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> Planner<'g, G, C1, C2> {
     /// A planner for `graph`. It does no work yet, and a query costs only what it explores.
@@ -155,10 +145,13 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
     /// As [`Self::prepare`]. The planner is then unprepared.
     pub fn prepare_in_place(&mut self) -> Result<(), Error> {
         let (graph, workspace) = (self.graph.borrow(), &mut self.workspace);
-        let Some(bound) = index_bound(graph)?.filter(|_| workspace.preparation.is_none() && !G::TILED) else {
-            return Ok(());
-        };
-        let outcome = Preparation::new(graph, bound, &mut Meter::start(&workspace.limits, false, !G::IN_PLACE));
+        let is_needed = workspace.preparation.is_none() && graph.internals().tiled().is_none();
+        let Some(bound) = index_bound(graph)?.filter(|_| is_needed) else { return Ok(()) };
+        let mut meter = Meter::start(&workspace.limits);
+        if !G::IN_PLACE {
+            meter.expect_slow_steps();
+        }
+        let outcome = Preparation::new(graph, bound, &mut meter);
         let outcome = outcome.map(|preparation| workspace.preparation = Some(Arc::new(preparation)));
         workspace.preparation_stopped = Halt::into_stop(outcome)?;
         Ok(())
@@ -181,7 +174,7 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
         sources: impl IntoIterator<Item = G::Node>,
         to: impl Into<Goal<G::Node>>,
     ) -> Trip<'_, G, C1, C2> {
-        Trip::new(self.graph.borrow(), &mut self.workspace, sources, Destination::Targets(to.into()))
+        Trip::new(self.graph.borrow(), &mut self.workspace, Journey::new(sources, Destination::Targets(to.into())))
     }
 
     /// A query that ends at any node for which `is_goal` holds. That is asked at most once a node, and
@@ -200,7 +193,11 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
         sources: impl IntoIterator<Item = G::Node>,
         is_goal: impl Fn(G::Node) -> bool + 'p,
     ) -> Trip<'p, G, C1, C2> {
-        Trip::new(self.graph.borrow(), &mut self.workspace, sources, Destination::Predicate(Box::new(is_goal)))
+        Trip::new(
+            self.graph.borrow(),
+            &mut self.workspace,
+            Journey::new(sources, Destination::Predicate(Box::new(is_goal))),
+        )
     }
 
     /// The one route that minimises `(1-k)·c1 + k·c2`. The lower `c1`, then `c2`, settles a tie.
@@ -295,82 +292,7 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
     ) -> Result<Reach<G::Node, G::Edge, C1, C2>, Error> {
         let (graph, workspace, sources) = (self.graph.borrow(), &mut self.workspace, Vec::from_iter(sources));
         check_nodes(graph, "the list of sources", &sources)?;
-        let (bound, prepared) = (index_bound(graph)?, workspace.preparation.is_some());
-        let meter = workspace.start(bound.is_none(), G::IN_PLACE || G::TILED);
-        if G::TILED
-            && let Some(tiles) = graph.tiles()
-        {
-            let names = TileNames(InPlace::new(graph, true)?, tiles.tiling);
-            let roots = names.numbers(&sources)?;
-            return Reach::on_tiles(&Tiled::new(tiles, &roots, &[])?, &names, &mut workspace.buffers, meter, &sources);
-        }
-        let tree = &mut workspace.buffers.tree;
-        if G::IN_PLACE {
-            let net = InPlace::new(graph, prepared)?;
-            Reach::new(&net, &net, tree, meter, &sources)
-        } else {
-            let explorer = Explorer::new(graph, bound, &mut workspace.cache);
-            Reach::new(&explorer.network(), &explorer, tree, meter, &sources)
-        }
-    }
-}
-
-impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Workspace<G, C1, C2> {
-    pub fn new() -> Self {
-        Self {
-            limits: Limits::default(),
-            preparation: None,
-            preparation_stopped: None,
-            cache: EdgeCache::new(),
-            buffers: Buffers::default(),
-            #[cfg(feature = "threads")]
-            workers: Workers::default(),
-        }
-    }
-
-    /// Drops all that depends on the graph's edges.
-    fn forget(&mut self) {
-        (self.preparation, self.preparation_stopped) = (None, None);
-    }
-
-    /// Starts the clock of a query, which may be `endless`, on edges that may be `stored`.
-    pub fn start(&self, endless: bool, stored: bool) -> Meter {
-        let meter = Meter::start(&self.limits, endless, !stored);
-        #[cfg(feature = "threads")]
-        let meter = self.workers.offered_to(meter);
-        meter
-    }
-}
-
-/// The graph's index bound, if the planner can number that many nodes.
-pub(crate) fn index_bound<G: Graph<C1, C2>, C1: Cost, C2: Cost>(graph: &G) -> Result<Option<usize>, Error> {
-    let bound = graph.index_bound();
-    Error::check_count("nodes", bound.unwrap_or(0))?;
-    Ok(bound)
-}
-
-/// Checks that there is at least one of `nodes`, and that all are in the graph.
-pub(crate) fn check_nodes<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
-    graph: &G,
-    name: &'static str,
-    nodes: &[G::Node],
-) -> Result<(), Error> {
-    if nodes.is_empty() {
-        return Err(Error::argument(name, nodes, "at least one node"));
-    }
-    nodes.iter().find(|&&node| !graph.contains(node)).map_or(Ok(()), |node| Err(Error::unknown(node)))
-}
-
-impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Clone for Workspace<G, C1, C2> {
-    fn clone(&self) -> Self {
-        Self {
-            limits: self.limits.clone(),
-            preparation: self.preparation.clone(),
-            preparation_stopped: self.preparation_stopped,
-            #[cfg(feature = "threads")]
-            workers: self.workers.clone(),
-            ..Self::new()
-        }
+        dispatch::reach(graph, workspace, &sources)
     }
 }
 

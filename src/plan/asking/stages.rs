@@ -1,15 +1,18 @@
 //! A graph that counts the stops that a route has passed, so that any question can be asked of whole trips.
 
 use std::fmt;
+use std::marker::PhantomData;
 
-use super::dispatch::graph_bound;
-use super::planner::{Workspace, check_nodes};
-use super::trip::{Destination, Planned};
+use super::dispatch::{ask, graph_bound, least_excesses};
+use super::journey::{Destination, Journey, WithCorridor};
+use super::workspace::Workspace;
 use crate::cost::{Arithmetic, Totals, add};
-use crate::graph::NodeMap;
+use crate::graph::tiles::Tiles;
+use crate::graph::{Internals, NodeMap, Wrapper};
 use crate::plan::method::Query;
 use crate::plan::results::route::costs;
-use crate::plan::{Goal, Trip};
+use crate::plan::{Corridor, Goal};
+use crate::search::Meter;
 use crate::{BoxError, Cost, Graph};
 
 /// With more nodes than this in all stages, a search takes less memory without dense indices.
@@ -23,41 +26,41 @@ const MOST_BOUNDED: usize = 32;
 struct Staged<N>(N, usize);
 
 /// One copy of a graph for each leg. An edge to the next stop leads into the next copy.
-struct Stages<'g, G, N> {
+struct Stages<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
     graph: &'g G,
-    stops: Vec<NodeMap<N, ()>>,
+    stops: Vec<NodeMap<G::Node, ()>>,
+    costs: PhantomData<(C1, C2)>,
 }
 
 /// Asks a question of the routes that pass all `stops`.
-pub(crate) fn by_stages<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
-    trip: Trip<'_, G, C1, C2>,
-    stops: &[Goal<G::Node>],
+pub(super) fn by_stages<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
+    graph: &G,
+    journey: &Journey<'_, G::Node, C1, C2>,
     query: Query,
-) -> Planned<G, C1, C2> {
-    let Trip { graph, workspace, sources, destination, lower_bound, .. } = trip;
+    meter: &mut Meter,
+) -> WithCorridor<G, C1, C2> {
+    let Journey { sources, stops, destination, lower_bound } = journey;
     let as_set = |stop: &Goal<G::Node>| stop.targets().iter().map(|&node| (node, ())).collect();
-    let (stages, last) = (Stages { graph, stops: stops.iter().map(as_set).collect() }, stops.len());
-    let (goal, targets) = match &destination {
+    let (stages, last) = (Stages { graph, stops: stops.iter().map(as_set).collect(), costs: PhantomData }, stops.len());
+    let goal = match destination {
         Destination::Targets(goal) => {
-            check_nodes(graph, "the goal", goal.targets())?;
-            (Destination::Targets(Goal::any(goal.targets().iter().map(|&node| Staged(node, last)))), goal.targets())
+            Destination::Targets(Goal::any(goal.targets().iter().map(|&node| Staged(node, last))))
         }
         Destination::Predicate(is_goal) => {
-            (Destination::Predicate(Box::new(|Staged(node, stage)| stage == last && is_goal(node))), &[][..])
+            Destination::Predicate(Box::new(|Staged(node, stage)| stage == last && is_goal(node)))
         }
     };
-    let ends: Vec<_> = stops.iter().map(Goal::targets).chain([targets]).collect();
-    let through_stops = bound_through(graph, &ends);
+    let ends: Vec<_> = stops.iter().map(Goal::targets).chain([journey.targets().unwrap_or_default()]).collect();
 
-    let mut own = Workspace::new();
-    own.limits = workspace.limits.clone();
-    let trip = Trip::new(&stages, &mut own, sources.iter().map(|&source| stages.arrive(source, 0)), goal);
-    let trip = match (&lower_bound, through_stops) {
-        (Some(lower_bound), _) => trip.lower_bound(|Staged(node, _)| lower_bound(node)),
-        (None, Some(lower_bound)) => trip.lower_bound(lower_bound),
-        (None, None) => trip,
+    let mut staged = Journey::new(sources.iter().map(|&source| stages.arrive(source, 0)), goal);
+    staged.lower_bound = match (lower_bound, bound_through(graph, &ends)) {
+        (Some(lower_bound), _) => Some(Box::new(|Staged(node, _)| lower_bound(node))),
+        (None, Some(lower_bound)) => Some(Box::new(lower_bound)),
+        (None, None) => None,
     };
-    Ok(trip.ask(query)?.map_nodes(|Staged(node, _)| node))
+    let Corridor { best, nodes } = ask(&stages, &mut Workspace::new(), &staged, query, meter)?;
+    let nodes = least_excesses(nodes.into_iter().map(|(Staged(node, _), excess)| (node, excess)).collect());
+    Ok(Corridor { best: best.map_nodes(|Staged(node, _)| node), nodes })
 }
 
 /// The graph's own lower bounds, added up over the legs that remain. Each leg has its `ends`.
@@ -80,15 +83,15 @@ fn bound_through<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
     Some(move |Staged(node, leg)| costs(add(sums, on_leg(node, leg), after[leg])).unwrap_or(nothing))
 }
 
-impl<G, N: Copy + Eq + std::hash::Hash> Stages<'_, G, N> {
+impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Stages<'_, G, C1, C2> {
     /// Where a route is that comes to `node` with so many stops behind it.
     #[inline]
-    fn arrive(&self, node: N, stage: usize) -> Staged<N> {
+    fn arrive(&self, node: G::Node, stage: usize) -> Staged<G::Node> {
         Staged(node, stage + self.stops[stage..].iter().take_while(|stop| stop.contains_key(&node)).count())
     }
 }
 
-impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Graph<C1, C2> for Stages<'_, G, G::Node> {
+impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Graph<C1, C2> for Stages<'_, G, C1, C2> {
     type Node = Staged<G::Node>;
     type Edge = G::Edge;
 
@@ -100,8 +103,8 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Graph<C1, C2> for Stages<'_, G, G::No
         self.graph.load(node)
     }
 
-    fn bytes_to_score(&self, Staged(node, _): Self::Node) -> usize {
-        self.graph.bytes_to_score(node)
+    fn internals(&self) -> Internals<'_, Self::Node, G::Edge> {
+        Internals::Wrapper(self)
     }
 
     fn contains(&self, Staged(node, _): Self::Node) -> bool {
@@ -119,6 +122,12 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Graph<C1, C2> for Stages<'_, G, G::No
     fn node_at(&self, index: usize) -> Option<Self::Node> {
         let bound = self.graph.index_bound()?;
         Some(Staged(self.graph.node_at(index.checked_rem(bound)?)?, index / bound))
+    }
+}
+
+impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Wrapper<Staged<G::Node>> for Stages<'_, G, C1, C2> {
+    fn tile_under(&self, Staged(node, _): Staged<G::Node>) -> Option<(Tiles<'_>, u32)> {
+        self.graph.internals().tile_under(node)
     }
 }
 

@@ -1,91 +1,78 @@
 //! Trips with stops on the way.
 
+use super::dispatch::{ask, tiles_for};
+use super::journey::{Destination, Journey, WithCorridor};
 use super::stages::by_stages;
-use super::trip::{Destination, Planned};
+use super::workspace::Workspace;
 use crate::cost::{Arithmetic, Totals};
 use crate::plan::method::answer::{Answer, compound};
 use crate::plan::method::prune::{keep_undominated, keep_vertices};
 use crate::plan::method::{Query, is_close};
-use crate::plan::results::route::{costs, totals_of};
-use crate::plan::{Goal, Route, Routes, Trip};
-use crate::search::{Path, Weights};
+use crate::plan::results::route::{GRACE, costs, totals_of};
+use crate::plan::{Corridor, Route, Routes};
+use crate::search::{Halt, Meter, Path, Weights};
 use crate::{Cost, Error, Graph};
 
-/// The stops of a trip, and what plans through them.
-pub(crate) struct Stops<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
-    pub places: Vec<Goal<G::Node>>,
-    /// A pointer, so that the code for stops is only compiled for graphs that are given some.
-    pub plan: ThroughStops<'p, G, C1, C2>,
+/// A whole trip: its totals, and the leg on which it takes the next route after that of the trip before.
+type Choice = (Totals, Option<usize>);
+
+/// Answers a query for the routes that pass all stops of a journey.
+pub(super) fn through<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
+    graph: &G,
+    workspace: &mut Workspace<G, C1, C2>,
+    journey: Journey<'_, G::Node, C1, C2>,
+    query: Query,
+    meter: &mut Meter,
+) -> WithCorridor<G, C1, C2> {
+    // For one weighting, the legs between single nodes are independent. A limit on a sum ties them together.
+    let meet_at_nodes = journey.stops.iter().all(|stop| stop.targets().len() == 1);
+    let (of_each_leg, tolerances) = match query {
+        Query::Best(_) if meet_at_nodes => (query, [0.0; 2]),
+        Query::Hull { eps, eta, frame } if meet_at_nodes && frame.is_open(Arithmetic::of::<C1, C2>()) => {
+            (Query::Hull { eps: 0.0, eta: 0.0, frame }, [eps, eta])
+        }
+        // The tile kernels keep a copy of the grid for each leg themselves.
+        _ if journey.targets().is_some() && tiles_for(graph, journey.stops.len()).is_some() => {
+            return ask(graph, workspace, &journey, query, meter);
+        }
+        _ => return by_stages(graph, &journey, query, meter),
+    };
+    let legs = by_legs(graph, workspace, journey, of_each_leg, meter)?;
+    Ok(Corridor { best: whole_trips(&legs, tolerances, meter)?, nodes: Vec::new() })
 }
 
-type ThroughStops<'p, G, C1, C2> =
-    fn(Trip<'p, G, C1, C2>, &[Goal<<G as Graph<C1, C2>>::Node>], Query) -> Planned<G, C1, C2>;
-
-/// A whole trip: its totals, and which route it takes on each leg.
-type Choice = (Totals, Vec<usize>);
-
-impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'_, G, C1, C2> {
-    /// Adds a stop, which every route passes after the earlier ones. It is one node, or any of several.
-    ///
-    /// The answer is that for whole trips, with all its guarantees, but a route may pass a node once on each leg.
-    ///
-    /// ```
-    /// use pareto_hull::{CompactGraph, Planner};
-    ///
-    /// let graph = CompactGraph::new(3, [(0, 1, 1, 9), (0, 1, 4, 0), (1, 0, 1, 0), (0, 2, 1, 5), (0, 2, 9, 0)])?;
-    /// let routes = Planner::new(&graph).trip([0], 2).via(1).hull(0.0)?;
-    /// assert_eq!(routes.iter().map(|route| route.costs()).collect::<Vec<_>>(), [(3, 14), (6, 5), (14, 0)]);
-    /// assert_eq!(routes[0].nodes(), [0, 1, 0, 2]);
-    /// # Ok::<(), pareto_hull::Error>(())
-    /// ```
-    pub fn via(mut self, stop: impl Into<Goal<G::Node>>) -> Self {
-        self.stops.get_or_insert(Stops { places: Vec::new(), plan: Self::through }).places.push(stop.into());
-        self
-    }
-
-    fn through(self, stops: &[Goal<G::Node>], query: Query) -> Planned<G, C1, C2> {
-        stops
-            .iter()
-            .try_for_each(|stop| crate::plan::asking::planner::check_nodes(self.graph, "a stop", stop.targets()))?;
-        // For one weighting, the legs between single nodes are independent. A limit on a sum ties them together.
-        let meet_at_nodes = stops.iter().all(|stop| stop.targets().len() == 1);
-        match query {
-            Query::Best(_) if meet_at_nodes => self.by_legs(stops, query, [0.0; 2]),
-            Query::Hull { eps, eta, frame } if meet_at_nodes && frame.is_open(Arithmetic::of::<C1, C2>()) => {
-                self.by_legs(stops, Query::Hull { eps: 0.0, eta: 0.0, frame }, [eps, eta])
-            }
-            _ => by_stages(self, stops, query),
+/// Asks each leg the same question, until one is stopped before it has a route.
+fn by_legs<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
+    graph: &G,
+    workspace: &mut Workspace<G, C1, C2>,
+    Journey { mut sources, stops, destination, mut lower_bound }: Journey<'_, G::Node, C1, C2>,
+    query: Query,
+    meter: &mut Meter,
+) -> Result<Vec<Routes<G::Node, G::Edge, C1, C2>>, Error> {
+    let mut legs = Vec::new();
+    for (place, end) in stops.iter().cloned().map(Destination::Targets).chain([destination]).enumerate() {
+        let next = stops.get(place).map_or(Vec::new(), |stop| stop.targets().to_vec());
+        let mut leg = Journey::new(std::mem::replace(&mut sources, next), end);
+        leg.lower_bound = lower_bound.take_if(|_| place == stops.len());
+        let mut part = meter.for_part(place, stops.len() + 1);
+        legs.push(ask(graph, workspace, &leg, query, &mut part)?.best);
+        meter.kept = part.kept + legs[place].iter().map(Route::bytes).sum::<usize>();
+        if legs[place].is_empty() {
+            break;
         }
     }
-
-    /// Asks each leg for its exact answer, and adds those up.
-    fn by_legs(self, stops: &[Goal<G::Node>], query: Query, tolerances: [f64; 2]) -> Planned<G, C1, C2> {
-        let Self { graph, workspace, mut sources, destination, mut lower_bound, .. } = self;
-        let (limits, count) = (workspace.limits.clone(), stops.len() + 1);
-        let (whole, mut legs) = (limits.started(), Vec::new());
-        let ends = stops.iter().cloned().map(Destination::Targets).chain([destination]);
-        let outcome = ends.enumerate().try_for_each(|(leg, end)| {
-            let next = stops.get(leg).map_or(Vec::new(), |stop| stop.targets().to_vec());
-            workspace.limits = whole.for_part(leg, count);
-            let mut trip = Trip::new(graph, workspace, std::mem::replace(&mut sources, next), end);
-            if leg == stops.len() {
-                trip.lower_bound = lower_bound.take();
-            }
-            trip.ask(query).map(|routes| legs.push(routes))
-        });
-        workspace.limits = limits;
-        outcome.and_then(|()| whole_trips(&legs, tolerances))
-    }
+    Ok(legs)
 }
 
-/// The routes that the method would return, of those that join a route of each leg.
+/// The routes that the method would return, of those that join a route of each leg, as far as the limits allow.
 fn whole_trips<N: Copy, E: Copy, C1: Cost, C2: Cost>(
     legs: &[Routes<N, E, C1, C2>],
     [eps, eta]: [f64; 2],
+    meter: &mut Meter,
 ) -> Result<Routes<N, E, C1, C2>, Error> {
     let (sums, mut choices) = (Arithmetic::of::<C1, C2>(), vec![Choice::default()]);
-    for leg in legs {
-        choices = minkowski_sum(sums, &choices, &leg.iter().map(totals_of).collect::<Vec<_>>())?;
+    for (place, leg) in legs.iter().enumerate() {
+        choices = minkowski_sum(sums, &choices, place, &leg.iter().map(totals_of).collect::<Vec<_>>())?;
     }
     // Pruning works on paths. Here a path's end is the place of its choice.
     let mut paths =
@@ -98,28 +85,55 @@ fn whole_trips<N: Copy, E: Copy, C1: Cost, C2: Cost>(
     let mut answer = Answer { paths, suboptimality, ..Answer::default() };
     answer.prune(sums, eta);
 
-    let join = |path: &Path| {
-        let parts = legs.iter().zip(&choices[path.end as usize].1).map(|(leg, &route)| &leg[route]);
-        let nodes = parts.clone().enumerate().flat_map(|(leg, part)| &part.nodes[usize::from(leg > 0)..]);
-        let (nodes, edges) = (nodes.copied().collect(), parts.flat_map(Route::edges).copied().collect());
-        Ok(Route { nodes, edges, costs: costs(path.totals)?, strategies: None })
-    };
-    let routes = answer.paths.iter().map(join).collect::<Result<_, Error>>()?;
+    let mut routes = Vec::<Route<N, E, C1, C2>>::new();
+    meter.grant_grace(GRACE);
+    let cut_short = Halt::into_stop(answer.paths.iter().try_for_each(|path| {
+        meter.chore(routes.last().map_or(0, |last| last.nodes.len()), || 0)?;
+        let route = joined(legs, &choices[..=path.end as usize])?;
+        meter.held += route.bytes();
+        routes.push(route);
+        Ok(())
+    }))?;
     let (searches, stopped) = (legs.iter().map(Routes::searches).sum(), legs.iter().find_map(Routes::stopped));
-    Ok(Routes::from_parts(routes, searches, stopped, answer.suboptimality))
+    Ok(Routes::from_parts(
+        routes,
+        searches,
+        stopped.or(cut_short),
+        answer.suboptimality.filter(|_| cut_short.is_none()),
+    ))
+}
+
+/// The whole trip that the last of some `choices` stands for.
+fn joined<N: Copy, E: Copy, C1: Cost, C2: Cost>(
+    legs: &[Routes<N, E, C1, C2>],
+    choices: &[Choice],
+) -> Result<Route<N, E, C1, C2>, Error> {
+    let mut taken = vec![0; legs.len()];
+    choices.iter().filter_map(|choice| choice.1).for_each(|leg| taken[leg] += 1);
+    let parts = legs.iter().zip(taken).map(|(leg, route)| &leg[route]);
+    let nodes = parts.clone().enumerate().flat_map(|(leg, part)| &part.nodes[usize::from(leg > 0)..]);
+    let (nodes, edges) = (nodes.copied().collect(), parts.flat_map(Route::edges).copied().collect());
+    Ok(Route { nodes, edges, costs: costs(choices[choices.len() - 1].0)?, strategies: None })
 }
 
 /// The vertices of the sum of two hulls, and perhaps points on its edges. Of their edges, the steepest go first.
-fn minkowski_sum(sums: [Arithmetic; 2], trips: &[Choice], leg: &[Totals]) -> Result<Vec<Choice>, Error> {
-    let (mut joined, mut trip, mut route) = (Vec::new(), 0, 0);
-    while let (Some((so_far, choices)), Some(more)) = (trips.get(trip), leg.get(route)) {
+/// The second hull is that of the leg in this `place`.
+fn minkowski_sum(sums: [Arithmetic; 2], trips: &[Choice], place: usize, leg: &[Totals]) -> Result<Vec<Choice>, Error> {
+    let (mut joined, mut trip, mut route, mut changed) = (Vec::new(), 0, 0, None);
+    while let (Some((so_far, _)), Some(more)) = (trips.get(trip), leg.get(route)) {
         let sum = |i: usize| sums[i].checked_add(so_far[i], more[i]).ok_or(Error::Overflow { cost: i as u8 + 1 });
-        joined.push(([sum(0)?, sum(1)?], [&choices[..], &[route]].concat()));
+        joined.push(([sum(0)?, sum(1)?], changed));
         let is_leg_steeper = leg.get(route + 1).is_some_and(|&next| {
             let weights = Weights::between(sums, *more, next);
             trips.get(trip + 1).is_none_or(|other| !weights.is_lighter(sums, other.0, *so_far))
         });
-        *if is_leg_steeper { &mut route } else { &mut trip } += 1;
+        if is_leg_steeper {
+            route += 1;
+            changed = Some(place);
+        } else {
+            trip += 1;
+            changed = trips.get(trip).and_then(|next| next.1);
+        }
     }
     Ok(joined)
 }
@@ -153,8 +167,8 @@ mod tests {
 
     #[test]
     fn a_sum_of_hulls_takes_their_edges_by_slope() {
-        let trips = [[0, 9], [1, 4], [9, 0]].map(|totals| (totals, vec![]));
-        let sum = minkowski_sum([Arithmetic::INTEGER; 2], &trips, &[[0, 2], [2, 0]]).unwrap();
-        assert_eq!(sum.iter().map(|choice| choice.0).collect::<Vec<_>>(), [[0, 11], [1, 6], [3, 4], [11, 0]]);
+        let trips = [([0, 9], None), ([1, 4], Some(0)), ([9, 0], Some(0))];
+        let sum = minkowski_sum([Arithmetic::INTEGER; 2], &trips, 1, &[[0, 2], [2, 0]]).unwrap();
+        assert_eq!(sum, [([0, 11], None), ([1, 6], Some(0)), ([3, 4], Some(1)), ([11, 0], Some(0))]);
     }
 }

@@ -1,19 +1,13 @@
-//! Several threads: on the gaps of one query, or on a batch of queries.
+//! Several threads on the gaps of one query.
 
-use std::borrow::Borrow;
-use std::ops::Deref;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
-use crate::plan::Planner;
 use crate::plan::method::hull::{Findings, Hull, Visit};
 use crate::search::{Buffers, Halt, InPlace, Meter, Network, Search, Shortcuts, SumOf, Tiled};
 use crate::{Cost, Graph};
 
 /// The buffers of a query's threads, and the code that runs them. That code needs a graph that is
-/// `Sync`, which only [`Planner::threads`] knows it to be; hence the function pointers.
+/// `Sync`, which only [`Self::resize`] knows it to be; hence the function pointers.
 pub(crate) struct Workers<G: Graph<C1, C2>, C1: Cost, C2: Cost> {
     buffers: Vec<Buffers>,
     in_place: Option<InPlaceRunner<G, C1, C2>>,
@@ -54,14 +48,36 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Workers<G, C1, C2> {
         meter
     }
 
+    /// Keeps the buffers of so many threads. One alone needs none.
+    pub fn resize(&mut self, count: usize)
+    where
+        G: Sync,
+        G::Node: Sync,
+        G::Edge: Send + Sync,
+    {
+        self.buffers.resize_with(if count > 1 { count.min(rayon::max_num_threads()) } else { 0 }, Buffers::default);
+        self.in_place = Some(|hull, search, visit, buffers| visit_in_parallel(hull, search, visit, buffers));
+        self.shortcuts = Some(|hull, search, visit, buffers| visit_in_parallel(hull, search, visit, buffers));
+    }
+
     pub fn tiled<'g>(
         &mut self,
         hull: &mut Hull,
         search: &mut Search<'_, Tiled<'g>>,
         visit: Visit<'_, Tiled<'g>>,
     ) -> Result<(), Halt> {
-        visit_in_parallel(hull, search, visit, &mut self.buffers)
+        visit_tiles_in_parallel(hull, search, visit, &mut self.buffers)
     }
+}
+
+/// It is not generic, so the kernels are compiled once, with this crate.
+fn visit_tiles_in_parallel<'g>(
+    hull: &mut Hull,
+    search: &mut Search<'_, Tiled<'g>>,
+    visit: Visit<'_, Tiled<'g>>,
+    buffers: &mut [Buffers],
+) -> Result<(), Halt> {
+    visit_in_parallel(hull, search, visit, buffers)
 }
 
 impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Default for Workers<G, C1, C2> {
@@ -73,58 +89,6 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Default for Workers<G, C1, C2> {
 impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Clone for Workers<G, C1, C2> {
     fn clone(&self) -> Self {
         Self { buffers: self.buffers.iter().map(|_| Buffers::default()).collect(), ..*self }
-    }
-}
-
-impl<G, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, H>
-where
-    G: Graph<C1, C2> + Sync,
-    G::Node: Sync,
-    G::Edge: Send + Sync,
-{
-    /// Lets each hull query search its gaps on up to `count` threads of rayon's current pool. On a
-    /// [`TerrainGraph`](crate::terrain::TerrainGraph), two of them share the first gap.
-    ///
-    /// It applies to terrain, a prepared planner or a graph that is read in place, with no cap on work or
-    /// memory. For many queries, [`batch`](Self::batch) gains more.
-    #[must_use]
-    pub fn threads(mut self, count: usize) -> Self {
-        self.workspace.workers = Workers::default();
-        if count > 1 {
-            self.workspace.workers = Workers {
-                buffers: (0..count.min(rayon::max_num_threads())).map(|_| Buffers::default()).collect(),
-                in_place: Some(|hull, search, visit, buffers| visit_in_parallel(hull, search, visit, buffers)),
-                shortcuts: Some(|hull, search, visit, buffers| visit_in_parallel(hull, search, visit, buffers)),
-            };
-        }
-        self
-    }
-
-    /// Answers `queries` on all the threads of rayon's current pool, in their order. A planner that owns
-    /// its graph does this through [`borrowed`](Self::borrowed).
-    ///
-    /// ```
-    /// use pareto_hull::{CompactGraph, Planner};
-    ///
-    /// let graph = CompactGraph::new(3, [(0, 1, 1, 9), (0, 1, 9, 1), (1, 2, 1, 1)])?;
-    /// let planner = Planner::new(&graph).prepare()?;
-    /// let answers = planner.batch(&[(0, 2), (2, 0)], |planner, &(from, to)| planner.hull(from, to, 0.1));
-    /// assert!(answers[0].is_ok() && answers[1].is_err());
-    /// # Ok::<(), pareto_hull::Error>(())
-    /// ```
-    pub fn batch<Q: Sync, A: Send>(&self, queries: &[Q], answer: impl Fn(&mut Self, &Q) -> A + Sync) -> Vec<A>
-    where
-        H: Deref<Target = G> + Clone + Sync,
-    {
-        let next = AtomicUsize::new(0);
-        let work = |_| {
-            let mut planner = self.clone().threads(1);
-            let mine = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            mine.map_while(|place| Some((place, answer(&mut planner, queries.get(place)?)))).collect::<Vec<_>>()
-        };
-        let mut answers: Vec<_> = (0..rayon::current_num_threads()).into_par_iter().flat_map_iter(work).collect();
-        answers.sort_unstable_by_key(|(place, _)| *place);
-        answers.into_iter().map(|(_, answer)| answer).collect()
     }
 }
 
@@ -176,10 +140,12 @@ impl<N: Network + Sync> Task<'_, N> {
             if !shared.idle.is_empty() && shared.hull.has_open_gaps() {
                 scope.spawn(|scope| self.work(scope));
             }
+            let mut meter = self.meter.clone();
+            meter.held = shared.hull.bytes() + gap.bytes();
             drop(shared);
 
             let mut found = Findings::default();
-            let mut search = Search::new(self.net, self.sources, self.goals, buffers, self.meter.clone());
+            let mut search = Search::new(self.net, self.sources, self.goals, buffers, meter);
             let outcome = (self.visit)(&mut search, &gap, &mut found);
 
             shared = lock();

@@ -2,31 +2,24 @@
 
 use std::fmt;
 
-use super::planner::Workspace;
-use super::stops::Stops;
+use super::journey::{Journey, Planned, WithCorridor};
+use super::workspace::Workspace;
+use super::{dispatch, stops};
 use crate::cost::{Arithmetic, Summable, total};
 use crate::plan::method::Query;
 use crate::plan::window::limit;
-use crate::plan::{Corridor, Goal, Routes, Window};
-use crate::search::{Objective, Weights};
+use crate::plan::{Goal, Window};
+use crate::search::{Meter, Objective, Weights};
 use crate::{Cost, Error, Graph};
 
-/// The result of a query for routes.
-pub(crate) type Planned<G, C1, C2> =
-    Result<Routes<<G as Graph<C1, C2>>::Node, <G as Graph<C1, C2>>::Edge, C1, C2>, Error>;
-
-/// The same, with any corridor around them.
-pub(crate) type WithCorridor<G, C1, C2> =
-    Result<Corridor<<G as Graph<C1, C2>>::Node, <G as Graph<C1, C2>>::Edge, C1, C2>, Error>;
-
-/// Where routes may end.
-pub(crate) enum Destination<'p, N> {
-    Targets(Goal<N>),
-    Predicate(Box<dyn Fn(N) -> bool + 'p>),
-}
-
-/// A lower bound on what remains from a node.
-pub(crate) type LowerBound<'p, N, C1, C2> = Box<dyn Fn(N) -> (C1, C2) + 'p>;
+/// What answers a query on a journey.
+type Answerer<G, C1, C2> = fn(
+    &G,
+    &mut Workspace<G, C1, C2>,
+    Journey<'_, <G as Graph<C1, C2>>::Node, C1, C2>,
+    Query,
+    &mut Meter,
+) -> WithCorridor<G, C1, C2>;
 
 /// A query's sources, goal and options, which wait for a question. [`Planner::trip`](crate::Planner::trip)
 /// and [`Planner::trip_until`](crate::Planner::trip_until) make one.
@@ -46,24 +39,41 @@ pub(crate) type LowerBound<'p, N, C1, C2> = Box<dyn Fn(N) -> (C1, C2) + 'p>;
 /// ```
 #[must_use]
 pub struct Trip<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
-    pub(crate) graph: &'p G,
-    pub(crate) workspace: &'p mut Workspace<G, C1, C2>,
-    pub(crate) sources: Vec<G::Node>,
-    pub(crate) destination: Destination<'p, G::Node>,
-    pub(crate) lower_bound: Option<LowerBound<'p, G::Node, C1, C2>>,
-    pub(crate) stops: Option<Stops<'p, G, C1, C2>>,
+    graph: &'p G,
+    workspace: &'p mut Workspace<G, C1, C2>,
+    journey: Journey<'p, G::Node, C1, C2>,
     window: Window<C1, C2>,
+    /// A pointer, so that the code for stops is only compiled for graphs that are given some.
+    answer: Answerer<G, C1, C2>,
 }
 
 impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
-    pub(crate) fn new(
+    pub(super) fn new(
         graph: &'p G,
         workspace: &'p mut Workspace<G, C1, C2>,
-        sources: impl IntoIterator<Item = G::Node>,
-        destination: Destination<'p, G::Node>,
+        journey: Journey<'p, G::Node, C1, C2>,
     ) -> Self {
-        let sources = sources.into_iter().collect();
-        Self { graph, workspace, sources, destination, lower_bound: None, stops: None, window: Window::new() }
+        let answer: Answerer<G, C1, C2> =
+            |graph, workspace, journey, query, meter| dispatch::ask(graph, workspace, &journey, query, meter);
+        Self { graph, workspace, journey, window: Window::new(), answer }
+    }
+
+    /// Adds a stop, which every route passes after the earlier ones. It is one node, or any of several.
+    ///
+    /// The answer is that for whole trips, with all its guarantees, but a route may pass a node once on each leg.
+    ///
+    /// ```
+    /// use pareto_hull::{CompactGraph, Planner};
+    ///
+    /// let graph = CompactGraph::new(3, [(0, 1, 1, 9), (0, 1, 4, 0), (1, 0, 1, 0), (0, 2, 1, 5), (0, 2, 9, 0)])?;
+    /// let routes = Planner::new(&graph).trip([0], 2).via(1).hull(0.0)?;
+    /// assert_eq!(routes.iter().map(|route| route.costs()).collect::<Vec<_>>(), [(3, 14), (6, 5), (14, 0)]);
+    /// assert_eq!(routes[0].nodes(), [0, 1, 0, 2]);
+    /// # Ok::<(), pareto_hull::Error>(())
+    /// ```
+    pub fn via(mut self, stop: impl Into<Goal<G::Node>>) -> Self {
+        self.journey.stops.push(stop.into());
+        Self { answer: stops::through, ..self }
     }
 
     /// Keeps the hull or the front to the routes inside `window`.
@@ -80,8 +90,9 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
     /// It must be *consistent*: zero at the goal, and falling along an edge by no more than the edge
     /// costs. It takes the place of [`Graph::lower_bound`]. A prepared planner and a terrain graph
     /// use their own bounds.
-    pub fn lower_bound(self, lower_bound: impl Fn(G::Node) -> (C1, C2) + 'p) -> Self {
-        Self { lower_bound: Some(Box::new(lower_bound)), ..self }
+    pub fn lower_bound(mut self, lower_bound: impl Fn(G::Node) -> (C1, C2) + 'p) -> Self {
+        self.journey.lower_bound = Some(Box::new(lower_bound));
+        self
     }
 
     /// See [`Planner::best`](crate::Planner::best).
@@ -106,17 +117,14 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
     /// ```
     ///
     /// # Errors
-    /// As [`Self::best`]. It takes no stops, and `excess` must be finite, and zero or more.
+    /// As [`Self::best`]. `excess` must be finite, and zero or more.
     pub fn corridor(self, k: f64, excess: f64) -> WithCorridor<G, C1, C2> {
         self.refuse_window()?;
-        if let Some(stops) = &self.stops {
-            return Err(Error::argument("the number of stops", stops.places.len(), "zero for a corridor"));
-        }
         if !(0.0..f64::INFINITY).contains(&excess) {
             return Err(Error::argument("the excess", excess, "finite, and zero or more"));
         }
         let (objective, weights) = (strategy::<C1, C2>(k)?, Weights::strategy(Arithmetic::of::<C1, C2>(), k));
-        self.ask_directly(Query::Corridor { objective, weights, excess })
+        self.ask_with_corridor(Query::Corridor { objective, weights, excess })
     }
 
     /// See [`pareto_hull`](crate::pareto_hull()).
@@ -178,11 +186,14 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
         self.ask(Query::Budget { cost, limit, asked: C::Number::ARITHMETIC.in_units(total(budget)) })
     }
 
-    pub(crate) fn ask(mut self, query: Query) -> Planned<G, C1, C2> {
-        match self.stops.take() {
-            Some(stops) => (stops.plan)(self, &stops.places, query),
-            None => Ok(self.ask_directly(query)?.best),
-        }
+    fn ask(self, query: Query) -> Planned<G, C1, C2> {
+        Ok(self.ask_with_corridor(query)?.best)
+    }
+
+    fn ask_with_corridor(self, query: Query) -> WithCorridor<G, C1, C2> {
+        self.journey.check(self.graph)?;
+        let mut meter = self.workspace.start();
+        (self.answer)(self.graph, self.workspace, self.journey, query, &mut meter)
     }
 
     fn refuse_window(&self) -> Result<(), Error> {
@@ -208,6 +219,9 @@ fn tolerance(name: &'static str, value: f64) -> Result<f64, Error> {
 
 impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> fmt::Debug for Trip<'_, G, C1, C2> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Trip").field("sources", &self.sources).field("window", &self.window).finish_non_exhaustive()
+        f.debug_struct("Trip")
+            .field("sources", &self.journey.sources)
+            .field("window", &self.window)
+            .finish_non_exhaustive()
     }
 }

@@ -10,6 +10,8 @@ use crate::{Error, Stop};
 #[derive(Debug, Default)]
 pub(crate) struct Answer {
     pub paths: Vec<Path>,
+    /// How many weights were searched.
+    pub searches: usize,
     pub stopped: Option<Stop>,
     pub suboptimality: Option<f64>,
     /// If one was asked for: its nodes, each with its excess.

@@ -28,6 +28,11 @@ pub(crate) fn in_window<N: Network>(
     let Some(shortest) = shortest else { return Ok(()) };
     let a = shortest.totals;
     *limits = frame.limits_given(N::SUMS, a[0]);
+    if a[1] == 0 {
+        // No route is safer, so it is both ends.
+        found.vertices.extend([shortest.clone(), shortest]);
+        return Ok(());
+    }
     found.vertices.push(shortest);
 
     let length_alone = |length| [length, N::SUMS[1].unlimited()];

@@ -86,12 +86,17 @@ impl Hull {
     }
 
     fn visit_widest<N: Network>(&mut self, search: &mut Search<'_, N>, visit: Visit<'_, N>) -> Result<(), Halt> {
-        search.meter.held = self.route_bytes + self.open.iter().map(|widest| widest.0.bytes()).sum::<usize>();
+        search.meter.held = self.bytes();
         let Some(gap) = self.take_widest() else { return Ok(()) };
         let mut findings = Findings::default();
         let outcome = visit(search, &gap, &mut findings);
         self.absorb_visit(gap, findings);
         outcome
+    }
+
+    /// The memory of its routes and its corridors.
+    pub fn bytes(&self) -> usize {
+        self.route_bytes + self.open.iter().map(|widest| widest.0.bytes()).sum::<usize>()
     }
 
     pub fn has_open_gaps(&self) -> bool {

@@ -2,19 +2,24 @@
 
 use super::reach::Entry;
 use crate::graph::NodeMap;
+use crate::graph::tiles::TiledGraph;
 use crate::plan::Reach;
 use crate::search::{
-    Buffers, Direction, EdgeNames, Growth, Halt, Meter, Network, Objective, SafestRoutes, Tiled, Tree, unmirrored,
+    Buffers, Direction, EdgeNames, Growth, Halt, Itinerary, Meter, Names, Network, NodeTable, Objective, SafestRoutes,
+    TileNames, Tiled, Tree, score_links, unmirrored,
 };
-use crate::{Cost, Error};
+use crate::{Cost, Error, Stop};
+
+/// The memory that a node takes beside its entry, in the lists that lead to that.
+const BYTES_BESIDE: usize = 24;
 
 /// Labels become entries in batches of at least this many, so that little is left to do after a stop.
 const BATCH: usize = 512;
 
 impl<N: Copy, E: Copy, C1: Cost, C2: Cost> Reach<N, E, C1, C2> {
-    pub(crate) fn new(
-        net: &impl Network,
-        names: &impl EdgeNames<N, E>,
+    pub(crate) fn new<Net: Network>(
+        net: &Net,
+        names: &impl EdgeNames<Net, N, E>,
         tree: &mut Tree,
         meter: Meter,
         sources: &[N],
@@ -25,50 +30,60 @@ impl<N: Copy, E: Copy, C1: Cost, C2: Cost> Reach<N, E, C1, C2> {
         let outcome = search.span(&growth).and_then(|()| search.settle_near_ties(&growth));
         let stopped = Halt::into_stop(outcome)?;
         if search.entries.is_empty() {
-            // Stopped before the first step.
-            let source = |&root| Ok(Entry { node: names.node(root)?, totals: [0; 2], overflow: 0, from: None });
-            search.entries = roots.iter().map(source).collect::<Result<_, Error>>()?;
-            search.safest = (0..roots.len() as u32).collect();
+            return Self::at_sources(names, &roots, stopped);
         }
         Ok(Self::from_entries(search.entries, search.safest, stopped))
     }
 
-    /// On a grid, two sweeps do it. They have nothing to show until they are done, and need sums that fit 31
-    /// bits. Otherwise a tree does it.
+    /// What is known after a stop before the first step.
+    fn at_sources(names: &impl Names<N, E>, roots: &[u32], stopped: Option<Stop>) -> Result<Self, Error> {
+        let source = |&root| Ok(Entry { node: names.node(root)?, totals: [0; 2], overflow: 0, from: None });
+        let entries = roots.iter().map(source).collect::<Result<_, Error>>()?;
+        Ok(Self::from_entries(entries, (0..roots.len() as u32).collect(), stopped))
+    }
+
+    /// On a grid, two sweeps do it. They need sums that fit 31 bits, and some steps after a stop, which a cap on work
+    /// does not leave. Otherwise a tree does it.
     pub(crate) fn on_tiles(
-        net: &Tiled<'_>,
-        names: &impl EdgeNames<N, E>,
+        tiled: &dyn TiledGraph<N, E>,
         buffers: &mut Buffers,
         mut meter: Meter,
         sources: &[N],
     ) -> Result<Self, Error> {
-        let mut entries = None;
-        if !meter.can_be_interrupted() {
-            Halt::into_stop(entries_by_sweeps(net, names, buffers, &mut meter).map(|found| entries = found))?;
+        let (tiles, names) = (tiled.tiles(), TileNames::new(tiled));
+        let roots = names.numbers(sources)?;
+        let links = match score_links(&tiles, &mut meter) {
+            Ok(links) => links,
+            Err(halt) => return Self::at_sources(&names, &roots, Halt::into_stop(Err(halt))?),
+        };
+        let trip = Itinerary::new(&tiles, roots, &[], Vec::new());
+        let net = Tiled::new(tiles, links, &trip);
+        if !meter.caps_work()
+            && let Some(routes) = SafestRoutes::new(&net, buffers, &mut meter, size_of::<Entry<N, E>>() + BYTES_BESIDE)?
+        {
+            let entries = entries_of(&routes, &net, &names)?;
+            let safest = (0..entries.len() as u32).collect();
+            return Ok(Self::from_entries(entries, safest, routes.stopped));
         }
-        let Some(entries) = entries else { return Self::new(net, names, &mut buffers.tree, meter, sources) };
-        let safest = (0..entries.len() as u32).collect();
-        Ok(Self::from_entries(entries, safest, None))
+        Self::new(&net, &names, &mut buffers.tree, meter, sources)
     }
 }
 
-fn entries_by_sweeps<N, E>(
+fn entries_of<N, E>(
+    routes: &SafestRoutes<'_>,
     net: &Tiled<'_>,
-    names: &impl EdgeNames<N, E>,
-    buffers: &mut Buffers,
-    meter: &mut Meter,
-) -> Result<Option<Vec<Entry<N, E>>>, Halt> {
-    let Some(routes) = SafestRoutes::new(net, buffers, meter)? else { return Ok(None) };
-    let (nodes, mut places): (Vec<_>, _) = (routes.nodes().collect(), vec![0; net.len()]);
-    meter.look(nodes.len() * (size_of::<Entry<N, E>>() + 24))?;
-    nodes.iter().zip(0..).for_each(|(&node, place)| places[node as usize] = place);
+    names: &impl Names<N, E>,
+) -> Result<Vec<Entry<N, E>>, Error> {
+    let (nodes, mut places): (Vec<_>, _) = (routes.nodes().collect(), NodeTable::default());
+    places.cover(net);
+    nodes.iter().zip(0..).for_each(|(&node, place)| places[node] = place);
     let mut entries = Vec::with_capacity(nodes.len());
     for node in nodes {
         let (totals, last_edge) = routes.route_to(node);
-        let from = last_edge.map(|step| names.edge(step).map(|name| (places[step.from as usize], name))).transpose()?;
+        let from = last_edge.map(|step| names.edge(step).map(|name| (places[step.from], name))).transpose()?;
         entries.push(Entry { node: names.node(node)?, totals, overflow: 0, from });
     }
-    Ok(Some(entries))
+    Ok(entries)
 }
 
 struct ReachSearch<'a, Net, Names, N, E> {
@@ -81,7 +96,7 @@ struct ReachSearch<'a, Net, Names, N, E> {
     safest: Vec<u32>,
 }
 
-impl<Net: Network, Names: EdgeNames<N, E>, N: Copy, E: Copy> ReachSearch<'_, Net, Names, N, E> {
+impl<Net: Network, Names: EdgeNames<Net, N, E>, N: Copy, E: Copy> ReachSearch<'_, Net, Names, N, E> {
     /// Grows the tree, and makes an entry of each label.
     fn span(&mut self, growth: &Growth<'_>) -> Result<(), Halt> {
         self.tree.plant(self.net, growth);
@@ -150,7 +165,7 @@ impl<Net: Network, Names: EdgeNames<N, E>, N: Copy, E: Copy> ReachSearch<'_, Net
         let (mut last_edges, mut edges_read) = (vec![None; labels.len()], 0);
         for children in by_parent.chunk_by(|x, y| x.0 == y.0) {
             let parent = all[children[0].0];
-            names.named_edges(parent.node, |far, name, costs| {
+            names.named_edges(self.net, parent.node, |far, name, costs| {
                 edges_read += 1;
                 let at_far = children[children.partition_point(|child| child.1 < far)..]
                     .iter()

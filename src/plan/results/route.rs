@@ -9,7 +9,7 @@ use crate::search::{Halt, Meter, Names, Network, Path};
 use crate::{Cost, Error, Stop};
 
 /// The edges of routes that may still be named once time has run out.
-const GRACE: usize = 1 << 21;
+pub(crate) const GRACE: usize = 1 << 21;
 
 /// A path through a graph, and what it costs.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,6 +41,10 @@ impl<N, E, C1: Cost, C2: Cost> Route<N, E, C1, C2> {
         }
         nodes.push(names.node(end)?);
         Self::new(nodes, edges, totals)
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..]) + size_of_val(&self.edges[..])
     }
 
     /// The sums of the two costs.
@@ -100,17 +104,16 @@ impl<N, E, C1: Cost, C2: Cost> Routes<N, E, C1, C2> {
         net: &impl Network,
         names: &impl Names<N, E>,
         answer: Answer,
-        searches: usize,
         mut meter: Meter,
     ) -> Result<Self, Error> {
-        let Answer { paths, mut stopped, mut suboptimality, .. } = answer;
+        let Answer { paths, searches, mut stopped, mut suboptimality, .. } = answer;
         let (mut totals, mut routes): (Vec<_>, _) = (paths.iter().map(|path| path.totals).collect(), Vec::new());
         meter.grant_grace(GRACE);
         meter.held = 0;
         let outcome = paths.into_iter().try_for_each(|path| {
             meter.chore(routes.last().map_or(0, |last: &Route<N, E, C1, C2>| last.nodes.len()), || 0)?;
             let route = Route::named(names, net.unpack(path)?)?;
-            meter.held += size_of_val(&route.nodes[..]) + size_of_val(&route.edges[..]);
+            meter.held += route.bytes();
             routes.push(route);
             Ok(())
         });

@@ -7,8 +7,9 @@ use super::labels::Labels;
 use super::objective::Objective;
 use super::tentative::{Status, Stored, Tentative, UNREACHED};
 use crate::cost::{Summable, Total, Totals, add, fits};
+use crate::search::NodeTable;
 use crate::search::limits::meter::{Halt, Meter};
-use crate::search::networks::{Direction, Network, Path, cover};
+use crate::search::networks::{Direction, Network, Path};
 
 /// What a tree is grown for.
 #[derive(Clone, Copy)]
@@ -49,7 +50,7 @@ impl<'a> Growth<'a> {
 /// how narrowly a route lost, and [`Self::add_near_ties`] brings such routes back if that matters.
 #[derive(Debug, Default)]
 pub(crate) struct Tree {
-    tentative: Vec<Stored>,
+    tentative: NodeTable<Stored>,
     reached: Vec<u32>,
     queue: Heap,
     /// A label for each scan.
@@ -97,7 +98,7 @@ impl Tree {
     /// Starts afresh at the roots.
     pub fn plant<N: Network>(&mut self, net: &N, growth: &Growth<'_>) {
         self.clear();
-        cover(&mut self.tentative, net.len(), UNREACHED);
+        self.tentative.cover(net);
         for &root in growth.roots {
             self.reached.push(root);
             self.enqueue::<N>(growth, root, Tentative::ROOT);
@@ -173,7 +174,7 @@ impl Tree {
     fn dequeue(&mut self, horizon: u64) -> Option<(u32, Tentative)> {
         loop {
             let (_, node) = self.queue.pop().filter(|&(main, _)| main <= horizon)?;
-            let route = Tentative::load(self.tentative[node as usize]);
+            let route = Tentative::load(self.tentative[node]);
             if route.status != Status::Scanned {
                 return Some((node, route));
             }
@@ -182,7 +183,7 @@ impl Tree {
 
     #[inline(always)]
     fn enqueue<N: Network>(&mut self, growth: &Growth<'_>, node: u32, route: Tentative) {
-        self.tentative[node as usize] = route.stored();
+        self.tentative[node] = route.stored();
         let estimate = Tentative { totals: growth.estimate::<N>(node, route.apex(&growth.objective)), ..route };
         let key = estimate.key::<N>(&growth.objective);
         self.queue.push(key, route.length, node);
@@ -194,7 +195,7 @@ impl Tree {
         meter.step(|| self.bytes() + net.bytes())?;
         meter.tolerate(self.labels.len())?;
         let label = self.labels.push(route.totals, node, route.label);
-        self.tentative[node as usize] = Tentative { label, status: Status::Scanned, ..route }.stored();
+        self.tentative[node] = Tentative { label, status: Status::Scanned, ..route }.stored();
         Ok(label)
     }
 
@@ -211,7 +212,7 @@ impl Tree {
     ) -> Result<(), Halt> {
         if growth.direction == Direction::Forward {
             net.open(node, meter)?;
-            cover(&mut self.tentative, net.len(), UNREACHED);
+            self.tentative.cover(net);
         }
         net.edges(
             growth.direction,
@@ -229,7 +230,7 @@ impl Tree {
     /// Keeps the better of `offer` and the route known to `node`.
     #[inline(always)]
     fn offer<N: Network>(&mut self, net: &N, growth: &Growth<'_>, node: u32, offer: Tentative) {
-        let (objective, known) = (&growth.objective, Tentative::load(self.tentative[node as usize]));
+        let (objective, known) = (&growth.objective, Tentative::load(self.tentative[node]));
         if known.length == 0 {
             self.reached.push(node);
             if N::STORED {
@@ -257,7 +258,7 @@ impl Tree {
             Ordering::Equal if offer.length == known.length => {
                 let [offering, holding] = [offer, known].map(|route| net.rank(self.labels[route.label].node));
                 if offering < holding {
-                    self.tentative[node as usize] = offer.stored();
+                    self.tentative[node] = offer.stored();
                 }
             }
             _ => {}
@@ -301,7 +302,7 @@ impl Tree {
 
     #[inline]
     fn route(&self, node: u32) -> Option<Tentative> {
-        Some(Tentative::load(*self.tentative.get(node as usize)?)).filter(|route| route.length != 0)
+        Some(Tentative::load(*self.tentative.get(node)?)).filter(|route| route.length != 0)
     }
 
     /// How many nodes have been reached.
@@ -316,7 +317,7 @@ impl Tree {
     /// Empties the tree, in the time that it took to grow.
     fn clear(&mut self) {
         for node in self.reached.drain(..) {
-            self.tentative[node as usize] = UNREACHED;
+            self.tentative[node] = UNREACHED;
         }
         self.queue.clear();
         self.labels.clear();

@@ -4,7 +4,7 @@ use super::Gap;
 use crate::cost::Totals;
 use crate::graph::Adjacency;
 use crate::search::limits::meter::Halt;
-use crate::search::networks::{Direction, Flat, Network, Step, cover};
+use crate::search::networks::{Direction, Flat, Network, Step};
 use crate::search::sweeps::{SLACK, Sweep};
 use crate::search::{Search, unmirrored};
 
@@ -34,8 +34,8 @@ impl<N: Network> Search<'_, N> {
         by_rank.sort_unstable();
         let nodes: Vec<u32> = by_rank.into_iter().map(|node| node as u32).collect();
         let numbers = &mut self.buffers.numbers;
-        cover(numbers, net.len(), 0);
-        nodes.iter().zip(0..).for_each(|(&node, number)| numbers[node as usize] = number);
+        numbers.cover(net);
+        nodes.iter().zip(0..).for_each(|(&node, number)| numbers[node] = number);
 
         let (mut outgoing, mut steps) = (Adjacency::default(), Vec::new());
         for &from in &nodes {
@@ -43,7 +43,7 @@ impl<N: Network> Search<'_, N> {
             let (spare, mut place) = (limit - sweep.bound(from), 0);
             net.edges(Direction::Forward, from, |to, a, b| {
                 if sweep.distance(to).is_some_and(|left| weigh(a, b) + left <= spare) {
-                    outgoing.push((numbers[to as usize], a, b));
+                    outgoing.push((numbers[to], a, b));
                     steps.push(Step { from, place });
                 }
                 place += 1;
@@ -52,7 +52,7 @@ impl<N: Network> Search<'_, N> {
         }
         let [sources, goals] = [self.sources, self.goals].map(|ends| {
             let swept = ends.iter().filter(|&&end| sweep.distance(end).is_some());
-            let mut ends: Vec<u32> = swept.map(|&end| numbers[end as usize]).collect();
+            let mut ends: Vec<u32> = swept.map(|&end| numbers[end]).collect();
             ends.sort_unstable();
             ends
         });

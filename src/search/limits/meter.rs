@@ -27,6 +27,12 @@ impl From<Error> for Halt {
     }
 }
 
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
 impl Halt {
     /// Separates an early stop, which still has a result, from an error, which has none.
     pub fn into_stop(outcome: Result<(), Self>) -> Result<Option<Stop>, Error> {
@@ -53,10 +59,10 @@ pub(crate) struct Meter {
     grace: usize,
     /// Bytes in use outside the running search.
     pub held: usize,
-    /// Bytes that the query has had a lazy graph score.
-    pub scored: usize,
-    /// The cap on those and `held` together, if the user set one.
-    own_cap: Option<usize>,
+    /// Bytes that outlast a search: scored ground, and the routes of earlier legs.
+    pub kept: usize,
+    /// Whether the default cap on memory applies, where the user has set none.
+    may_never_end: bool,
     /// The most nodes that the running search may reach before it gives up.
     pub allowance: usize,
     /// Whether other threads may help, with gaps or with a sweep.
@@ -65,42 +71,57 @@ pub(crate) struct Meter {
 }
 
 impl Meter {
-    /// `endless` applies the default cap on memory. `slow` says that one step may take long.
-    pub fn start(limits: &Limits, endless: bool, slow: bool) -> Self {
-        let mut limits = limits.started();
-        let own_cap = limits.memory;
-        limits.memory = limits.memory.or(endless.then_some(Limits::DEFAULT_MEMORY));
-        let watchful = slow && (limits.deadline.is_some() || limits.cancel.is_some());
-        let interval = if watchful { 1 } else { STEPS_BETWEEN_LOOKS };
+    /// Starts the clock.
+    pub fn start(limits: &Limits) -> Self {
         Self {
-            limits,
-            interval,
+            limits: limits.started(),
+            interval: STEPS_BETWEEN_LOOKS,
             fuel: 0,
             chores: 0,
             grace: 0,
             held: 0,
-            scored: 0,
-            own_cap,
+            kept: limits.kept,
+            may_never_end: false,
             allowance: usize::MAX,
             #[cfg(feature = "threads")]
             has_helper: false,
         }
     }
 
+    /// A meter that allows so many steps, whatever else happens.
+    pub fn for_steps(steps: u64) -> Self {
+        Self::start(&Limits::new().max_work(steps))
+    }
+
     #[cfg(test)]
     pub fn unlimited() -> Self {
-        Self::start(&Limits::new(), false, false)
+        Self::start(&Limits::new())
     }
 
-    /// Whether anything but memory can stop the query.
-    pub fn can_be_interrupted(&self) -> bool {
-        self.limits.work.is_some() || self.limits.deadline.is_some() || self.limits.cancel.is_some()
+    /// Applies the default cap on memory.
+    pub fn expect_no_end(&mut self) {
+        self.may_never_end = true;
     }
 
-    /// Whether work or memory is capped. Such a query must run in one fixed order.
-    #[cfg(feature = "threads")]
+    /// Looks at the flag and the clock at every step.
+    pub fn expect_slow_steps(&mut self) {
+        if self.limits.deadline.is_some() || self.limits.cancel.is_some() {
+            self.interval = 1;
+        }
+    }
+
+    /// The meter for one of so many `parts` of the query. It leaves some time and work for the later ones.
+    pub fn for_part(&self, part: usize, parts: usize) -> Self {
+        Self { limits: self.limits.for_part(part, parts), ..self.clone() }
+    }
+
+    pub fn caps_work(&self) -> bool {
+        self.limits.work.is_some()
+    }
+
+    /// Whether the user has capped work or memory. Such a query must run in one fixed order.
     pub fn is_capped(&self) -> bool {
-        self.limits.work.is_some() || self.limits.memory.is_some()
+        self.caps_work() || self.limits.memory.is_some()
     }
 
     /// Counts one step of a search that holds `bytes`.
@@ -146,40 +167,46 @@ impl Meter {
     /// Looks at the flag, the clock and the memory now.
     pub fn look(&self, bytes: usize) -> Result<(), Halt> {
         self.look_at_clock()?;
-        self.look_at_memory(bytes)
+        Ok(self.look_at_memory(bytes)?)
     }
 
-    /// Looks at the limits before more of a lazy graph is scored, which can take long.
-    pub fn look_before_scoring(&self) -> Result<(), Halt> {
-        if self.own_cap.is_none() && self.scored > Limits::DEFAULT_SCORING_MEMORY {
-            return Err(Halt::Stopped(Stop::Memory));
-        }
-        self.look(0)
+    #[cfg(feature = "files")]
+    pub fn has_room_for(&self, bytes: usize) -> bool {
+        Self { kept: self.kept + bytes, ..self.clone() }.look_at_memory(0).is_ok()
     }
 
-    fn look_at_clock(&self) -> Result<(), Halt> {
+    /// Counts `bytes` that outlast the search, and looks at the limits.
+    pub fn keep(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.kept += bytes;
+        self.look_at_clock()?;
+        self.look_at_memory(0)
+    }
+
+    fn look_at_clock(&self) -> Result<(), Stop> {
         if self.limits.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            return Err(Halt::Stopped(Stop::Cancelled));
+            return Err(Stop::Cancelled);
         }
-        if self.limits.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            return Err(Halt::Stopped(Stop::Time));
-        }
-        Ok(())
+        if self.limits.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Stop::Time) } else { Ok(()) }
     }
 
-    fn look_at_memory(&self, bytes: usize) -> Result<(), Halt> {
-        let over =
-            self.limits.memory.is_some_and(|cap| self.held + bytes + self.own_cap.map_or(0, |_| self.scored) > cap);
-        if over { Err(Halt::Stopped(Stop::Memory)) } else { Ok(()) }
+    fn look_at_memory(&self, bytes: usize) -> Result<(), Stop> {
+        let searching = self.held + bytes;
+        let is_over = match self.limits.memory {
+            Some(cap) => searching + self.kept > cap,
+            None => {
+                self.kept > Limits::DEFAULT_SCORING_MEMORY || self.may_never_end && searching > Limits::DEFAULT_MEMORY
+            }
+        };
+        if is_over { Err(Stop::Memory) } else { Ok(()) }
     }
 
     #[cold]
     fn look_after_chores(&mut self, bytes: usize) -> Result<(), Halt> {
         let chores = std::mem::take(&mut self.chores);
-        if let Err(halt) = self.look_at_clock() {
-            self.grace = self.grace.checked_sub(chores).ok_or(halt)?;
+        if let Err(stop) = self.look_at_clock() {
+            self.grace = self.grace.checked_sub(chores).ok_or(stop)?;
         }
-        self.look_at_memory(bytes)
+        Ok(self.look_at_memory(bytes)?)
     }
 
     #[cold]
@@ -204,13 +231,13 @@ mod tests {
 
     #[test]
     fn the_cap_on_work_is_exact() {
-        let mut meter = Meter::start(&Limits::new().max_work(300), false, false);
+        let mut meter = Meter::start(&Limits::new().max_work(300));
         assert_eq!(successes(|| meter.step(|| 0)), 300);
     }
 
     #[test]
     fn grace_outlasts_the_deadline_but_not_the_cap_on_memory() {
-        let mut meter = Meter::start(&Limits::new().deadline(Instant::now()).max_memory(10), false, false);
+        let mut meter = Meter::start(&Limits::new().deadline(Instant::now()).max_memory(10));
         meter.grant_grace(3 * CHORES_BETWEEN_LOOKS);
         assert_eq!(successes(|| meter.chore(CHORES_BETWEEN_LOOKS, || 10)), 3);
         meter.grant_grace(usize::MAX);

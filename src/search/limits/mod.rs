@@ -32,6 +32,8 @@ pub struct Limits {
     pub(crate) cancel: Option<Arc<AtomicBool>>,
     pub(crate) work: Option<u64>,
     pub(crate) memory: Option<usize>,
+    /// The bytes that count towards that cap from the start.
+    pub(crate) kept: usize,
 }
 
 impl Limits {

@@ -149,9 +149,9 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Names<G::Node, G::Edge> for Explorer<
     }
 }
 
-impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> EdgeNames<G::Node, G::Edge> for Explorer<'_, G, C1, C2> {
+impl<N, C1: Cost, C2: Cost, G: Graph<C1, C2>> EdgeNames<N, G::Node, G::Edge> for Explorer<'_, G, C1, C2> {
     #[inline]
-    fn named_edges(&self, node: u32, mut visit: impl FnMut(u32, G::Edge, Totals)) {
+    fn named_edges(&self, _: &N, node: u32, mut visit: impl FnMut(u32, G::Edge, Totals)) {
         let (known, names) = (self.known.borrow(), self.names.borrow());
         let (start, _) = known.spans[node as usize].unwrap_or_default();
         for (&(far, a, b), &name) in known.list(Direction::Forward, node).iter().zip(&names.edges[start as usize..]) {

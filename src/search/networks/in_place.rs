@@ -4,9 +4,10 @@ use std::marker::PhantomData;
 
 use super::{Direction, EdgeNames, Names, Network, Step, passable};
 use crate::cost::Totals;
-use crate::graph::check_costs;
+use crate::graph::{Internals, check_costs};
 use crate::search::limits::meter::{Halt, Meter};
 use crate::search::sweeps::node_sweep::NodeSweep;
+use crate::search::tiles::{score, score_links};
 use crate::{Cost, Error, Graph};
 
 /// The index of a node, checked against the bound.
@@ -33,10 +34,9 @@ pub(crate) fn load<C1: Cost, C2: Cost, G: Graph<C1, C2>>(
     node: G::Node,
     meter: &mut Meter,
 ) -> Result<(), Halt> {
-    let bytes = graph.bytes_to_score(node);
-    if bytes > 0 {
-        meter.look_before_scoring()?;
-        meter.scored += bytes;
+    if let Some((tiles, tile)) = graph.internals().tile_under(node) {
+        score(&tiles, tile, &Vec::new, meter)?;
+        return score_links(&tiles, meter).map(drop);
     }
     Ok(graph.load(node).map_err(|source| Error::Load { node: format!("{node:?}"), source })?)
 }
@@ -54,6 +54,7 @@ impl<'g, C1: Cost, C2: Cost, G: Graph<C1, C2>> InPlace<'g, G, C1, C2> {
     pub fn new(graph: &'g G, checked: bool) -> Result<Self, Error> {
         let reason = "`IN_PLACE` needs dense indices";
         let len = graph.index_bound().ok_or(Error::InconsistentGraph { reason })?;
+        Error::check_count("nodes", len)?;
         Ok(Self { graph, len, checked, costs: PhantomData })
     }
 
@@ -92,8 +93,7 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Network for InPlace<'_, G, C1, C2> {
 
     #[inline(always)]
     fn prefetch(&self, direction: Direction, node: u32) {
-        let is_scored = |&node: &G::Node| self.graph.bytes_to_score(node) == 0;
-        let Some(node) = self.graph.node_at(node as usize).filter(is_scored) else { return };
+        let Some(node) = self.graph.node_at(node as usize) else { return };
         let first = if direction == Direction::Forward {
             self.graph.outgoing(node).next()
         } else {
@@ -106,9 +106,8 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Network for InPlace<'_, G, C1, C2> {
 
     #[inline]
     fn open(&self, node: u32, meter: &mut Meter) -> Result<(), Halt> {
-        let Some(node) = self.graph.node_at(node as usize).filter(|_| !G::CHECKED && !self.checked) else {
-            return Ok(());
-        };
+        let is_checked = self.checked || matches!(self.graph.internals(), Internals::Checked);
+        let Some(node) = self.graph.node_at(node as usize).filter(|_| !is_checked) else { return Ok(()) };
         load(self.graph, node, meter)?;
         if self.graph.incoming(node).is_none() {
             return Err(Error::InconsistentGraph { reason: "`IN_PLACE` needs `incoming`" }.into());
@@ -135,9 +134,9 @@ impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Names<G::Node, G::Edge> for InPlace<'
     }
 }
 
-impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> EdgeNames<G::Node, G::Edge> for InPlace<'_, G, C1, C2> {
+impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> EdgeNames<Self, G::Node, G::Edge> for InPlace<'_, G, C1, C2> {
     #[inline]
-    fn named_edges(&self, node: u32, mut visit: impl FnMut(u32, G::Edge, Totals)) {
+    fn named_edges(&self, _: &Self, node: u32, mut visit: impl FnMut(u32, G::Edge, Totals)) {
         let Some(node) = self.graph.node_at(node as usize) else { return };
         for (far, name, c1, c2) in self.graph.outgoing(node) {
             if let (Some(far), Some(costs)) = (self.graph.index_of(far), passable(c1.to_number(), c2.to_number())) {

@@ -54,6 +54,9 @@ pub(crate) trait Network: Sized {
     /// and a search gives up when it floods far more of it than the query has needed so far.
     const STORED: bool = true;
 
+    /// Whether it may number far more nodes than memory could hold a value for.
+    const IS_VAST: bool = false;
+
     /// The nodes numbered so far.
     fn len(&self) -> usize;
 
@@ -129,9 +132,9 @@ pub(crate) trait Names<Node, Edge> {
 }
 
 /// The names of a network whose edges are the graph's own, with no shortcuts.
-pub(crate) trait EdgeNames<Node, Edge>: Names<Node, Edge> {
+pub(crate) trait EdgeNames<N, Node, Edge>: Names<Node, Edge> {
     /// Visits the passable outgoing edges of an opened node, with their names and costs.
-    fn named_edges(&self, node: u32, visit: impl FnMut(u32, Edge, Totals));
+    fn named_edges(&self, net: &N, node: u32, visit: impl FnMut(u32, Edge, Totals));
 }
 
 /// An edge: the node that it leaves, and its place among that node's edges.

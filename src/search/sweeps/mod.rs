@@ -121,6 +121,7 @@ impl<N: Network> Network for Tight<'_, N> {
     type A = N::A;
     type B = N::B;
     type Sweep = NodeSweep;
+    const IS_VAST: bool = N::IS_VAST;
 
     fn len(&self) -> usize {
         self.net.len()

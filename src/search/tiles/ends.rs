@@ -1,4 +1,4 @@
-//! Best routes on a grid where no gap gives a limit: the two ends, one strategy, and reach.
+//! Best routes on a grid where no gap gives a limit: the two ends, and one strategy.
 //!
 //! Lengths and risks are whole multiples of a unit. While a cost's sums fit 31 bits of those, a sweep of
 //! that cost is exact. A second sweep, of the other cost along the first one's tight edges, then settles
@@ -7,12 +7,16 @@
 
 use super::Tiled;
 use super::sweep::{MAX_LIMIT, SCALE, TileSweep};
-use crate::cost::Totals;
-use crate::search::sweeps::Sweep;
-use crate::search::{Buffers, Direction, Halt, Meter, Network, Objective, Path, Search, Step, Weights, unmirrored};
+use crate::graph::tiles::AREA;
+use crate::search::{Direction, Halt, Meter, Network, Objective, Path, Search, Step, Weights, unmirrored};
 
 /// How much coarser each sweep is than one whose limit cut it short of the goals.
 const COARSER: f64 = 16.0;
+
+/// A sweep of risk has met a flood once it has made so many visits to each plane on ground that adds no risk. Each
+/// further attempt allows so many times more.
+const FLOOD: usize = 4096;
+const FLOOD_GROWTH: usize = 8;
 
 /// The best route, which gives up if that would mean looking at routes over `max_length`.
 pub(super) fn best(
@@ -94,13 +98,13 @@ impl Tiled<'_> {
 
     /// About the length of a way along two sides of the grid.
     fn breadth(&self) -> f64 {
-        self.tiles.least_steps[0] * f64::from(self.tiles.tiling.width)
-            + self.tiles.least_steps[1] * f64::from(self.tiles.tiling.height)
+        let ([across, down], tiling) = (self.tiles.ruler.steps(), self.tiles.tiling);
+        across * f64::from(tiling.width) + down * f64::from(tiling.height)
     }
 
     /// Whether a sweep of length can still be exact on a route twice as long as the straight way.
     fn is_within_exact_length(&self) -> bool {
-        let straight = self.to_goals.map_or(0.0, |goals| goals.at(self.tiles.tiling.place(self.sources[0])));
+        let straight = self.lengths_onward(self.sources[0] / AREA as u32)[self.sources[0] as usize % AREA];
         2.0 * f64::from(straight) * self.exact_weights(0).scaled[0] < MAX_LIMIT
     }
 }
@@ -121,11 +125,36 @@ impl TileSweep {
         max_length: f64,
         meter: &mut Meter,
     ) -> Result<Reached, Halt> {
+        if cost == 0 {
+            return self.sweep_one_way(net, Direction::Forward, cost, max_length, meter);
+        }
+        // Going back, the sweep of risk leaves bounds for the sweeps to come. But it floods all the safe ground around
+        // the goals before it takes any risk, and there may be far less of that around the sources.
+        let (before, mut allowance) = (meter.allowance, FLOOD * net.tiles.hops.planes());
+        loop {
+            for direction in [Direction::Backward, Direction::Forward] {
+                meter.allowance = allowance;
+                let outcome = self.sweep_one_way(net, direction, cost, max_length, meter);
+                meter.allowance = before;
+                if !matches!(outcome, Err(Halt::GaveUp)) {
+                    return outcome;
+                }
+            }
+            allowance = allowance.saturating_mul(FLOOD_GROWTH);
+        }
+    }
+
+    fn sweep_one_way(
+        &mut self,
+        net: &Tiled<'_>,
+        direction: Direction,
+        cost: usize,
+        max_length: f64,
+        meter: &mut Meter,
+    ) -> Result<Reached, Halt> {
         // Safe ground can be endless, so the sweep of risk stops at its far end: no node that it leaves is any nearer.
         let is_risk = cost == 1;
-        // Going back, it leaves bounds on risk for the sweeps to come. Only sweeps from the sources score ground.
-        let reversed = (is_risk && net.tiles.is_scored()).then(|| net.reversed());
-        let (way, direction) = reversed.as_ref().map_or((net, Direction::Forward), |way| (way, Direction::Backward));
+        let way = &if direction == Direction::Forward { *net } else { net.reversed() };
         self.start_exact(way, cost, max_length);
         let at_far_end = self.spread(way, direction, way.goals, i32::from(!is_risk), meter)?;
         if at_far_end == 0 {
@@ -134,19 +163,20 @@ impl TileSweep {
         self.keep_to_tight_edges(direction, at_far_end, if is_risk { at_far_end } else { i32::MIN });
         match direction {
             Direction::Forward => self.main.leading_to_goals = self.main.nodes_leading_to(net, net.goals),
-            Direction::Backward => self.main.bounds_risk = max_length == f64::INFINITY,
+            // A limit on length holds for the rest of the query, so the routes beyond it need no bound.
+            Direction::Backward => self.main.bounds_risk = true,
         }
         Ok(Reached::Goals)
     }
 
     /// Starts a sweep of one cost that does not round: its factor is a power of two.
-    fn start_exact(&mut self, net: &Tiled<'_>, cost: usize, max_length: f64) {
+    pub(super) fn start_exact(&mut self, net: &Tiled<'_>, cost: usize, max_length: f64) {
         self.restart(net, net.exact_weights(cost).scaled.map(|weight| (weight * SCALE) as f32), MAX_LIMIT);
         self.start_within(net, max_length);
     }
 
     /// Whether a sweep that has run out would have gone further under a higher limit.
-    fn was_cut_short(&self, net: &Tiled<'_>, direction: Direction) -> bool {
+    pub(super) fn was_cut_short(&self, net: &Tiled<'_>, direction: Direction) -> bool {
         let has_way_in = |node| {
             let mut is_source_or_next = net.sources.binary_search(&node).is_ok();
             net.edges(direction.opposite(), node, |near, _, risk| {
@@ -154,24 +184,29 @@ impl TileSweep {
             });
             is_source_or_next
         };
-        self.field.unreached().any(has_way_in)
+        self.field.nodes_where(|left, bound| left == 0 && bound < i32::MAX).any(has_way_in)
     }
 
-    /// The last edge of a best route to a node that an exact sweep reached. `None` at a source. It keeps to
-    /// the `preferred` heading if it can, which makes for few turns.
+    /// The last edge of a best route to a node that an exact sweep reached, with its costs. `None` at a source. It keeps
+    /// to the `preferred` move if it can, which makes for few turns.
     #[inline(always)]
-    fn last_edge(&self, net: &Tiled<'_>, node: u32, preferred: u32) -> Option<Step> {
-        let headings = self.tight_headings(net, node, 0).rotate_right(preferred);
-        let heading = (headings != 0).then(|| (headings.trailing_zeros() + preferred) % 8)?;
-        Some(Step { from: net.step_back(node, heading as usize), place: heading })
+    pub(super) fn last_edge(&self, net: &Tiled<'_>, node: u32, preferred: u32) -> Option<(Step, [f32; 2])> {
+        let mut best = None::<(Step, [f32; 2])>;
+        self.tight_steps(net, node, 0, |step, costs| {
+            if best.is_none_or(|(known, _)| step.place.wrapping_sub(preferred) < known.place.wrapping_sub(preferred)) {
+                best = Some((step, costs));
+            }
+        });
+        best
     }
 
     fn path_to(&self, net: &Tiled<'_>, goal: u32) -> Result<Path, Halt> {
         let (mut edges, mut node, mut preferred) = (Vec::new(), goal, 0);
-        // Every edge has a length, so this cannot go round in a circle.
-        while let Some(step) = self.last_edge(net, node, preferred) {
-            edges.push((step, net.costs(step.from, step.place as usize).map(|cost| f64::from(cost).to_bits())));
-            (node, preferred) = (step.from, step.place);
+        // Every edge has a length or leads to a later stage, so this cannot go round in a circle.
+        while let Some((step, costs)) = self.last_edge(net, node, preferred) {
+            edges.push((step, costs.map(|cost| f64::from(cost).to_bits())));
+            // The first move of a vehicle with a heading is straight on.
+            (node, preferred) = (step.from, if net.tiles.hops.planes() == 1 { step.place } else { 0 });
         }
         net.sources.binary_search(&node).map_err(|_| unmirrored())?;
         edges.reverse();
@@ -186,44 +221,5 @@ impl Tiled<'_> {
         sweep.restart(self, TileSweep::rounded_down(Weights::new([0.1 / self.breadth(); 2])), MAX_LIMIT);
         sweep.start_within(self, f64::INFINITY);
         sweep.spread(self, Direction::Forward, &[], 0, meter).map(drop)
-    }
-}
-
-/// The safest route from the sources to every node.
-pub(crate) struct SafestRoutes<'a> {
-    net: &'a Tiled<'a>,
-    sweep: &'a TileSweep,
-}
-
-impl<'a> SafestRoutes<'a> {
-    /// `None` if the sums do not fit 31 bits.
-    pub fn new(net: &'a Tiled<'a>, buffers: &'a mut Buffers, meter: &mut Meter) -> Result<Option<Self>, Halt> {
-        let sweep = &mut buffers.sweeps.tiles;
-        sweep.forget_main_cost();
-        sweep.start_exact(net, 1, f64::INFINITY);
-        sweep.spread(net, Direction::Forward, &[], 0, meter)?;
-        if sweep.was_cut_short(net, Direction::Forward) {
-            return Ok(None);
-        }
-        sweep.keep_to_tight_edges(Direction::Forward, 1, i32::MIN);
-        sweep.start_exact(net, 0, f64::INFINITY);
-        sweep.spread(net, Direction::Forward, &[], 0, meter)?;
-        Ok((sweep.field.reached() == sweep.main.field.reached()).then_some(Self { net, sweep }))
-    }
-
-    /// Every node reached.
-    pub fn nodes(&self) -> impl Iterator<Item = u32> {
-        self.sweep.nodes()
-    }
-
-    /// The totals of the route to a reached node, and its last edge.
-    #[inline]
-    pub fn route_to(&self, node: u32) -> (Totals, Option<Step>) {
-        let Self { net, sweep } = self;
-        let left = [sweep.field.left_at(node), sweep.main.field.left_at(node)];
-        (
-            [0, 1].map(|i| (f64::from(sweep.limit - left[i]) * net.tiles.units[i]).to_bits()),
-            sweep.last_edge(net, node, 0),
-        )
     }
 }

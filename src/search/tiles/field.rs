@@ -1,53 +1,64 @@
-//! What a sweep knows of each tile.
+//! What a sweep knows of each block.
 
-use super::kernel::Square;
-use crate::graph::AREA;
+use super::lanes::Square;
+use crate::graph::tiles::AREA;
 
-/// Values are aligned to this many, which is a cache line.
-const ALIGNMENT: usize = 16;
+/// Room for up to so many blocks is reserved at once. The system maps only the pages that a sweep touches.
+const RESERVED: usize = 1 << 18;
 
-/// For each node, what is left of the limit and its lower bound, side by side for each tile.
-///
-/// It is all zeros at first, so the system maps only the pages that a sweep touches.
+/// What is left of the limit at each node of a block, and each node's lower bound.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+struct Values([Square; 2]);
+
+/// The values of the blocks that a sweep has admitted. They lie side by side, so a vast grid costs only its directory.
 #[derive(Debug, Default)]
 pub(super) struct Field {
-    values: Vec<i32>,
-    start: usize,
-    /// For each tile, zero if it is shut out, [`Self::IDLE`], or the priority with which it waits.
-    states: Vec<i32>,
+    values: Vec<Values>,
+    /// How many of those are in use.
+    used: usize,
+    /// For each block, its state and the place of its values. The state is zero if the block is shut out,
+    /// [`Self::IDLE`], or the priority with which it waits.
+    directory: Vec<(i32, u32)>,
     admitted: Vec<u32>,
 }
 
 impl Field {
     pub const IDLE: i32 = -1;
 
-    /// Shuts out every one of so many tiles.
-    pub fn reset(&mut self, tiles: usize) {
-        if self.states.len() != tiles {
-            let values = vec![0; 2 * AREA * tiles + ALIGNMENT];
-            let start = values.as_ptr().align_offset(4 * ALIGNMENT).min(ALIGNMENT);
-            *self = Self { values, start, states: vec![0; tiles], admitted: Vec::new() };
+    /// Shuts out every one of so many blocks.
+    pub fn reset(&mut self, blocks: usize) {
+        if self.directory.len() != blocks {
+            (self.directory, self.admitted) = (vec![(0, 0); blocks], Vec::new());
+            self.values.clear();
+            self.values.reserve(blocks.min(RESERVED));
+            self.values.push(Values::default());
         }
-        self.admitted.drain(..).for_each(|tile| self.states[tile as usize] = 0);
+        self.admitted.drain(..).for_each(|block| self.directory[block as usize].0 = 0);
+        self.used = 0;
     }
 
-    /// Lets a tile in with nothing reached, and returns its bounds to fill.
+    /// Lets a block in with nothing reached, and returns its bounds to fill.
     #[inline(always)]
-    pub fn admit(&mut self, tile: u32) -> &mut [i32] {
-        debug_assert_eq!(self.states[tile as usize], 0, "tile {tile} is admitted twice");
-        self.states[tile as usize] = Self::IDLE;
-        self.admitted.push(tile);
-        let [left, bounds] = self.squares_mut(tile);
+    pub fn admit(&mut self, block: u32) -> &mut [i32] {
+        debug_assert_eq!(self.state(block), Some(0), "block {block} is admitted twice");
+        if self.used == self.values.len() {
+            self.values.push(Values::default());
+        }
+        self.directory[block as usize] = (Self::IDLE, self.used as u32);
+        self.admitted.push(block);
+        self.used += 1;
+        let [left, bounds] = &mut self.values[self.used - 1].0;
         *left = Square::default();
         bounds.as_flattened_mut()
     }
 
-    /// Takes the values of a tile from a sweep whose limit is higher by `excess`, where they are better and the
-    /// bounds allow them. Returns the most that a node of the tile then has to spare.
+    /// Takes the values of a block from a sweep whose limit is higher by `excess`, where they are better and the
+    /// bounds allow them. Returns the most that a node of the block then has to spare.
     #[cfg(feature = "threads")]
-    pub fn take_over(&mut self, other: &Self, tile: u32, excess: i32) -> i32 {
-        let (Some(offers), Some(_)) = (other.left_in(tile), self.left_in(tile)) else { return 0 };
-        let ([left, bounds], mut most) = (self.squares_mut(tile), 0);
+    pub fn take_over(&mut self, other: &Self, block: u32, excess: i32) -> i32 {
+        let (Some(offers), Some(_)) = (other.left_in(block), self.left_in(block)) else { return 0 };
+        let ([left, bounds], mut most) = (self.squares_mut(block), 0);
         let nodes = left.as_flattened_mut().iter_mut().zip(bounds.as_flattened());
         for ((left, &bound), offer) in nodes.zip(offers.as_flattened().iter().map(|offer| offer - excess)) {
             *left = if offer > bound { offer.max(*left) } else { *left };
@@ -56,13 +67,13 @@ impl Field {
         most
     }
 
-    /// Keeps the admitted tiles for which `change`, given what is left and the bounds, says so.
+    /// Keeps the admitted blocks for which `change`, given what is left and the bounds, says so.
     #[inline(always)]
     pub fn retain(&mut self, mut change: impl FnMut(&mut [Square; 2]) -> bool) {
         let mut admitted = std::mem::take(&mut self.admitted);
-        admitted.retain(|&tile| {
-            let keep = change(self.squares_mut(tile));
-            self.states[tile as usize] = if keep { Self::IDLE } else { 0 };
+        admitted.retain(|&block| {
+            let keep = change(self.squares_mut(block));
+            self.set_state(block, if keep { Self::IDLE } else { 0 });
             keep
         });
         self.admitted = admitted;
@@ -72,21 +83,21 @@ impl Field {
         &self.admitted
     }
 
-    /// `None` for a tile that is not there.
+    /// `None` for a block that is not there.
     #[inline(always)]
-    pub fn state(&self, tile: u32) -> Option<i32> {
-        self.states.get(tile as usize).copied()
+    pub fn state(&self, block: u32) -> Option<i32> {
+        self.directory.get(block as usize).map(|entry| entry.0)
     }
 
     #[inline(always)]
-    pub fn set_state(&mut self, tile: u32, state: i32) {
-        self.states[tile as usize] = state;
+    pub fn set_state(&mut self, block: u32, state: i32) {
+        self.directory[block as usize].0 = state;
     }
 
-    /// What is left at each node of a tile, if that is admitted.
+    /// What is left at each node of a block, if that is admitted.
     #[inline(always)]
-    pub fn left_in(&self, tile: u32) -> Option<&Square> {
-        self.state(tile).filter(|&state| state != 0).map(|_| &self.squares(tile)[0])
+    pub fn left_in(&self, block: u32) -> Option<&Square> {
+        self.state(block).filter(|&state| state != 0).map(|_| &self.squares(block)[0])
     }
 
     /// What is left at a node: zero if it has not been reached.
@@ -95,35 +106,27 @@ impl Field {
         self.left_in(node / AREA as u32).map_or(0, |left| left.as_flattened()[node as usize % AREA])
     }
 
-    /// The nodes that have not been reached, though their bounds do not shut them out.
-    pub fn unreached(&self) -> impl Iterator<Item = u32> {
-        self.admitted.iter().flat_map(|&tile| {
-            let [left, bounds] = self.squares(tile).each_ref().map(|square| square.as_flattened());
-            (0..AREA).filter(|&at| left[at] == 0 && bounds[at] < i32::MAX).map(move |at| tile * AREA as u32 + at as u32)
+    /// The nodes of admitted blocks that are `wanted`, given what is left at each and its bound.
+    pub fn nodes_where(&self, wanted: impl Fn(i32, i32) -> bool + Copy) -> impl Iterator<Item = u32> {
+        self.admitted.iter().flat_map(move |&block| {
+            let [left, bounds] = self.squares(block).each_ref().map(|square| square.as_flattened());
+            (0..AREA).filter(move |&at| wanted(left[at], bounds[at])).map(move |at| block * AREA as u32 + at as u32)
         })
     }
 
-    /// How many nodes have been reached.
-    pub fn reached(&self) -> usize {
-        self.admitted
-            .iter()
-            .map(|&tile| self.squares(tile)[0].as_flattened().iter().filter(|&&left| left > 0).count())
-            .sum()
-    }
-
-    /// What is left at the nodes of an admitted tile, and their bounds.
+    /// What is left at the nodes of an admitted block, and their bounds.
     #[inline(always)]
-    pub fn squares(&self, tile: u32) -> &[Square; 2] {
-        &self.values[self.start..].as_chunks().0.as_chunks().0.as_chunks().0[tile as usize]
+    pub fn squares(&self, block: u32) -> &[Square; 2] {
+        &self.values[self.directory[block as usize].1 as usize].0
     }
 
     #[inline(always)]
-    pub fn squares_mut(&mut self, tile: u32) -> &mut [Square; 2] {
-        &mut self.values[self.start..].as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0[tile as usize]
+    pub fn squares_mut(&mut self, block: u32) -> &mut [Square; 2] {
+        &mut self.values[self.directory[block as usize].1 as usize].0
     }
 
     pub fn bytes(&self) -> usize {
-        self.admitted.len() * size_of::<[Square; 2]>()
+        self.used * size_of::<Values>()
     }
 }
 

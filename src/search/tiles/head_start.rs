@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Tiled;
+use super::scoring::WhenUnscored;
 use super::sweep::TileSweep;
 use crate::search::{Direction, Halt, Limits, Meter};
 
@@ -34,8 +35,7 @@ impl TileSweep {
         slack: i32,
         meter: &mut Meter,
     ) -> Result<i32, Halt> {
-        // A lazy graph has its other threads score ground, and a sweep back would miss the edges still to come.
-        let is_first_sweep = self.is_guided && !self.has_main_cost && net.tiles.is_scored();
+        let is_first_sweep = self.is_guided && !self.has_main_cost;
         match direction {
             Direction::Forward if meter.has_helper && is_first_sweep => {
                 return self.spread_from_both_ends(net, goals, slack, meter);
@@ -54,10 +54,11 @@ impl TileSweep {
         slack: i32,
         meter: &mut Meter,
     ) -> Result<i32, Halt> {
-        let reversed = net.reversed();
+        // Ground that only the sweep back would reach is not worth scoring.
+        let reversed = Tiled { when_unscored: WhenUnscored::GiveUp, ..net.reversed() };
         let mut back = self.lend_sweep_back(&reversed);
         let is_done = Arc::new(AtomicBool::new(false));
-        let mut until_done = Meter::start(&Limits::new().cancel_flag(Arc::clone(&is_done)), false, false);
+        let mut until_done = Meter::start(&Limits::new().cancel_flag(Arc::clone(&is_done)));
         let at_goal = rayon::in_place_scope(|scope| {
             scope.spawn(|_| drop(back.spread(&reversed, Direction::Backward, &[], 0, &mut until_done)));
             let at_goal = self.spread(net, Direction::Forward, goals, slack, meter);
@@ -83,10 +84,10 @@ impl TileSweep {
     fn take_over_head_start(&mut self, net: &Tiled<'_>) {
         let has_begun = std::mem::take(&mut self.head_start.has_begun);
         let Some(back) = self.head_start.back.take_if(|_| has_begun) else { return };
-        for &tile in back.field.admitted() {
-            let spare = self.field.take_over(&back.field, tile, back.limit - self.limit);
-            if spare > 0 && back.field.state(tile) > Some(0) {
-                self.enqueue(net, tile, spare);
+        for &block in back.field.admitted() {
+            let spare = self.field.take_over(&back.field, block, back.limit - self.limit);
+            if spare > 0 && back.field.state(block) > Some(0) {
+                self.enqueue(net, block, spare);
             }
         }
         self.head_start.back = Some(back);
@@ -97,9 +98,10 @@ impl TileSweep {
 mod tests {
     use super::*;
     use crate::Graph;
+    use crate::graph::tiles::Links;
     use crate::random::Random;
-    use crate::search::Weights;
     use crate::search::sweeps::Sweep;
+    use crate::search::{Itinerary, Weights};
     use crate::terrain::{Grid, Survey, TerrainGraph};
 
     /// What is left at each node after a sweep there and back, with a head start of so many steps.
@@ -109,7 +111,7 @@ mod tests {
         sweep.start_within(net, f64::INFINITY);
         if let Some(steps) = head_start {
             let (mut back, limits) = (sweep.lend_sweep_back(&reversed), Limits::new().max_work(steps));
-            drop(back.spread(&reversed, Direction::Backward, &[], 0, &mut Meter::start(&limits, false, false)));
+            drop(back.spread(&reversed, Direction::Backward, &[], 0, &mut Meter::start(&limits)));
             sweep.head_start.back = Some(back);
         }
         sweep.spread(net, Direction::Forward, &[], 0, meter).unwrap();
@@ -125,7 +127,9 @@ mod tests {
         let mut random = Random::new(5);
         let layers: Vec<_> = (0..8 * 64 * 64).map(|_| random.between(0.1, 1.0) as f32).collect();
         let graph = TerrainGraph::from_probabilities(Grid::new(64, 64, 1.0).unwrap(), &layers, Survey::new()).unwrap();
-        let net = Tiled::new(graph.tiles().unwrap(), &[9 * 64], &[54 * 64 + 63]).unwrap();
+        let tiles = graph.internals().tiled().unwrap().tiles();
+        let trip = Itinerary::new(&tiles, vec![9 * 64], &[], vec![54 * 64 + 63]);
+        let net = Tiled::new(tiles, Links::NONE, &trip);
         let alone = there_and_back(&net, None);
         assert!((200..4000).contains(&alone.iter().filter(|&&left| left > 0).count()));
         for steps in (0..2000).step_by(40).chain([u64::MAX]) {

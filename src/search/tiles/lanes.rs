@@ -11,11 +11,22 @@
 
 #![allow(unsafe_code)]
 
-/// One row of a tile.
+/// One row of a block.
 pub(super) type Row = [i32; 8];
+
+/// A value for each node of a block.
+///
+/// A node holds what is *left* of the sweep's limit on reaching it. So more is better, and zero means unreached. A node
+/// takes a value only if that exceeds its lower bound.
+pub(super) type Square = [Row; 8];
+
+/// The weight that a value pays for each of the hops from a plane, of which there are at most so many.
+pub(super) type Flows = [Square; 32];
 
 /// What the kernel needs of a vector. No method may be left as a call, or it would not use AVX2.
 pub(super) trait Lanes: Copy {
+    const ZERO: Self;
+
     fn from_row(row: Row) -> Self;
     fn to_row(self) -> Row;
 
@@ -38,6 +49,9 @@ pub(super) trait Lanes: Copy {
     /// Moves each lane to the next higher, or lower. Zero comes in.
     fn shift_up(self) -> Self;
     fn shift_down(self) -> Self;
+
+    /// Moves each lane up by any number from -7 to 7. Zero comes in.
+    fn shifted(self, by: i32) -> Self;
 
     fn is_zero(self) -> bool;
     fn greatest(self) -> i32;
@@ -105,6 +119,8 @@ impl Portable {
 }
 
 impl Lanes for Portable {
+    const ZERO: Self = Self([0; 8]);
+
     #[inline(always)]
     fn from_row(row: Row) -> Self {
         Self(row)
@@ -163,6 +179,12 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn shifted(self, by: i32) -> Self {
+        let padded = [[0; 8], self.0, [0; 8]];
+        Self(std::array::from_fn(|lane| padded.as_flattened()[(8 - by) as usize % 16 + lane]))
+    }
+
+    #[inline(always)]
     fn is_zero(self) -> bool {
         self.0.into_iter().fold(0, |any, lane| any | lane) == 0
     }
@@ -184,6 +206,9 @@ mod avx2 {
     pub(super) struct Avx2(__m256i);
 
     impl Lanes for Avx2 {
+        // SAFETY: fact 2.
+        const ZERO: Self = Self(unsafe { transmute::<Row, __m256i>([0; 8]) });
+
         #[inline(always)]
         fn from_row(row: Row) -> Self {
             // SAFETY: fact 2.
@@ -257,6 +282,16 @@ mod avx2 {
         fn shift_down(self) -> Self {
             // SAFETY: fact 1.
             Self(unsafe { _mm256_alignr_epi8::<4>(_mm256_permute2x128_si256::<0x81>(self.0, self.0), self.0) })
+        }
+
+        #[inline(always)]
+        fn shifted(self, by: i32) -> Self {
+            // SAFETY: fact 1.
+            Self(unsafe {
+                let from = _mm256_sub_epi32(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7), _mm256_set1_epi32(by));
+                let is_inside = _mm256_cmpeq_epi32(_mm256_srli_epi32::<3>(from), _mm256_setzero_si256());
+                _mm256_and_si256(_mm256_permutevar8x32_epi32(self.0, from), is_inside)
+            })
         }
 
         #[inline(always)]

@@ -1,16 +1,17 @@
 //! A finished sweep of the main cost, whose tight edges a sweep of the secondary cost keeps to.
 
-use super::Tiled;
 use super::field::Field;
-use super::kernel::{Flows, Square};
-use super::lanes::{Lanes, truncate};
-use crate::graph::{AREA, NodeMap, SIDE, STEPS, TileCosts};
+use super::lanes::{Flows, Lanes, Square, truncate};
+use super::{Tiled, any_moves};
+use crate::graph::NodeMap;
+use crate::graph::tiles::{AREA, SIDE, Sheet};
+use crate::search::Direction;
 
-/// The state of a tile whose bounds have made way for its tight edges: a bit for each heading.
+/// The state of a block whose bounds have made way for its tight edges: a bit for each hop.
 const MARKED: i32 = -2;
 
-/// Going back along tight edges pays for up to so many nodes for each tile that was swept.
-const NODES_A_TILE: usize = 4;
+/// Going back along tight edges pays for up to so many nodes for each block that was swept.
+const NODES_A_BLOCK: usize = 4;
 
 const UNREACHED: &Square = &[[0; SIDE]; SIDE];
 
@@ -27,112 +28,122 @@ pub(super) struct MainCost {
     /// Any node that has less left than `least`, or was not reached, counts as having `otherwise`.
     pub least: i32,
     pub otherwise: i32,
-    /// If they are few: the nodes from which tight edges lead to a goal, as a bit for each in its tile.
+    /// If they are few: the nodes from which tight edges lead to a goal, as a bit for each in its block.
     pub leading_to_goals: Option<NodeMap<u32, u64>>,
+    /// Room for what is left at the far end of each hop from a block.
+    ends: Box<Flows>,
 }
 
 impl MainCost {
-    /// Makes every edge from a tile impassable that is not tight.
+    /// Makes every hop from a block impassable that is not tight.
     #[inline(always)]
     pub fn forbid_slack_edges<L: Lanes>(
         &mut self,
         net: &Tiled<'_>,
-        tile: u32,
-        costs: [&TileCosts; 2],
+        block: u32,
+        costs: [&[Sheet]; 2],
         flows: &mut Flows,
     ) {
-        if self.field.state(tile) != Some(MARKED) {
-            self.mark::<L>(net, tile, costs);
+        if self.field.state(block) != Some(MARKED) {
+            self.mark::<L>(net, block, costs);
         }
-        for (flows, marks) in flows.iter_mut().zip(&self.field.squares(tile)[1]) {
-            for (heading, flow) in flows.iter_mut().enumerate() {
-                *flow = L::from_row(*flow).where_bit(L::from_row(*marks), heading, i32::MAX).to_row();
+        let marks = &self.field.squares(block)[1];
+        for (place, flow) in flows[..net.tiles.hops.per_plane()].iter_mut().enumerate() {
+            for (flow, marks) in flow.iter_mut().zip(marks) {
+                *flow = L::from_row(*flow).where_bit(L::from_row(*marks), place, i32::MAX).to_row();
             }
         }
     }
 
     /// Tight edges lead to every node swept. Unless many routes tie, those that lead on to `goals` are far fewer.
     pub fn nodes_leading_to(&self, net: &Tiled<'_>, goals: &[u32]) -> Option<NodeMap<u32, u64>> {
-        let left_at =
-            |node| Some(self.field.left_at(node)).filter(|&left| left >= self.least).unwrap_or(self.otherwise);
-        let (mut found, mut allowance) = (NodeMap::<u32, u64>::default(), NODES_A_TILE * self.field.admitted().len());
-        let mut open: Vec<u32> = goals.iter().copied().filter(|&goal| left_at(goal) == self.least).collect();
+        let (mut found, mut allowance) = (NodeMap::<u32, u64>::default(), NODES_A_BLOCK * self.field.admitted().len());
+        let mut open: Vec<u32> = goals.iter().copied().filter(|&goal| self.left_at(goal) == self.least).collect();
         while let Some(node) = open.pop() {
             let (bits, bit) = (found.entry(node / AREA as u32).or_default(), 1 << (node as usize % AREA));
             if std::mem::replace(bits, *bits | bit) & bit != 0 {
                 continue;
             }
             allowance = allowance.checked_sub(1)?;
-            let own = left_at(node);
-            for (heading, from) in (0..8).map(|heading| (heading, net.step_back(node, heading))) {
+            let (hops, own) = (net.tiles.hops, self.left_at(node));
+            for (hop, from) in
+                hops.entering(net.plane_of(node / AREA as u32)).map(|hop| (hop, hops.step_back(node, hop)))
+            {
                 // Beyond the grid there is no edge. From a tile that is not scored yet, there may be.
-                if left_at(from) >= own && self.field.state(from / AREA as u32).is_some() {
-                    let [length, risk] = net.tiles.costs(from / AREA as u32)?.map(|costs| costs.get(from, heading));
-                    let weight = truncate(self.factors[0] * length + self.factors[1] * risk);
-                    open.extend((left_at(from) - weight == own).then_some(from));
+                if self.left_at(from) >= own && self.field.state(from / AREA as u32).is_some() {
+                    let costs = net.scored(from / AREA as u32)?.map(|costs| costs[hop].get(from as usize));
+                    open.extend(self.is_tight(from, node, costs).then_some(from));
                 }
             }
+            net.each_leap(Direction::Backward, node, |leap| {
+                open.extend(self.is_tight(leap.from, node, leap.costs).then_some(leap.from));
+            });
         }
         Some(found)
     }
 
-    /// A lower bound on the risk from each node of a tile to the goals, if the sweep [gives one](Self::bounds_risk).
+    /// A lower bound on the risk from each node of a block to the goals, if the sweep [gives one](Self::bounds_risk).
     #[inline(always)]
-    pub fn risks_onward(&self, tile: u32) -> [f32; AREA] {
+    pub fn risks_onward(&self, block: u32) -> [f32; AREA] {
         let mut risks = [0.0; AREA];
         if self.bounds_risk {
             // Less than converting to a float, and weighing that, can add.
             let unit = (1.0 - 4.0 * f32::EPSILON) / self.factors[1];
-            for (risk, &left) in risks.iter_mut().zip(self.field.left_in(tile).unwrap_or(UNREACHED).as_flattened()) {
+            for (risk, &left) in risks.iter_mut().zip(self.field.left_in(block).unwrap_or(UNREACHED).as_flattened()) {
                 *risk = (self.limit - left.max(self.least)) as f32 * unit;
             }
         }
         risks
     }
 
-    /// Whether an edge is tight. The second sweep must have reached its start.
+    /// What counts as left at a node that has so much.
     #[inline(always)]
-    pub fn is_tight(&self, from: u32, heading: usize) -> bool {
-        let is_marked = self.field.state(from / AREA as u32) == Some(MARKED);
-        is_marked && self.field.squares(from / AREA as u32)[1].as_flattened()[from as usize % AREA] >> heading & 1 != 0
+    fn counted(&self, left: i32) -> i32 {
+        if left >= self.least { left } else { self.otherwise }
     }
 
     #[inline(always)]
-    fn mark<L: Lanes>(&mut self, net: &Tiled<'_>, tile: u32, [lengths, risks]: [&TileCosts; 2]) {
-        let (around, mut marks) = (self.around(net, tile), Square::default());
-        for (row, marks) in marks.iter_mut().enumerate() {
-            for (heading, [across, down]) in STEPS.into_iter().enumerate() {
-                let weights = L::weigh(lengths.0[row][heading], risks.0[row][heading], self.factors).to_row();
-                let here = &around[row + 1][1..=SIDE];
-                let there = &around[(row as i32 + 1 + down) as usize][(1 + across) as usize..][..SIDE];
-                let (near, far) = if self.is_backward { (there, here) } else { (here, there) };
+    fn left_at(&self, node: u32) -> i32 {
+        self.counted(self.field.left_at(node))
+    }
+
+    /// Whether an edge of this `weight` is tight, given what counts as left at its start and at its end.
+    #[inline(always)]
+    fn spans(&self, start: i32, end: i32, weight: i32) -> bool {
+        let (near, far) = if self.is_backward { (end, start) } else { (start, end) };
+        near.wrapping_sub(weight) == far
+    }
+
+    /// Whether an edge with these costs is tight.
+    #[inline(always)]
+    pub fn is_tight(&self, from: u32, to: u32, [length, risk]: [f32; 2]) -> bool {
+        self.spans(self.left_at(from), self.left_at(to), truncate(self.factors[0] * length + self.factors[1] * risk))
+    }
+
+    #[inline(always)]
+    fn mark<L: Lanes>(&mut self, net: &Tiled<'_>, block: u32, [lengths, risks]: [&[Sheet]; 2]) {
+        let (plane, mut marks) = (net.plane_of(block), Square::default());
+        let hops = net.tiles.hops.leaving(plane);
+        self.ends[..hops.len()].fill(Square::default());
+        for crossing in net.tiles.hops.crossings(true, plane) {
+            if let Some(far) = self.field.left_in(block.wrapping_add(crossing.blocks)) {
+                any_moves::gather::<L>(far, crossing, hops.start, &mut self.ends);
+            }
+        }
+        let own = self.field.left_in(block).unwrap_or(UNREACHED);
+        for (place, hop) in hops.enumerate() {
+            for (row, marks) in marks.iter_mut().enumerate() {
+                let weights = L::weigh(lengths[hop].0[row], risks[hop].0[row], self.factors).to_row();
                 for lane in 0..SIDE {
-                    marks[lane] |= i32::from(near[lane].wrapping_sub(weights[lane]) == far[lane]) << heading;
+                    let [start, end] = [self.counted(own[row][lane]), self.counted(self.ends[place][row][lane])];
+                    marks[lane] |= i32::from(self.spans(start, end, weights[lane])) << place;
                 }
             }
         }
-        if self.field.state(tile) == Some(0) {
-            self.field.admit(tile);
+        if self.field.state(block) == Some(0) {
+            self.field.admit(block);
         }
-        self.field.squares_mut(tile)[1] = marks;
-        self.field.set_state(tile, MARKED);
-    }
-
-    /// What is left at the nodes of a tile, and at those that border on it.
-    #[inline(always)]
-    fn around(&self, net: &Tiled<'_>, tile: u32) -> [[i32; SIDE + 2]; SIDE + 2] {
-        let square = |heading| self.field.left_in(net.tiles.tiling.neighbour(tile, heading)).unwrap_or(UNREACHED);
-        let own = self.field.left_in(tile).unwrap_or(UNREACHED);
-        let bands = [[square(3), square(2), square(1)], [square(4), own, square(0)], [square(5), square(6), square(7)]];
-        let mut around = [[0; SIDE + 2]; SIDE + 2];
-        for (place, line) in around.iter_mut().enumerate() {
-            let ([west, middle, east], row) = (bands[place.div_ceil(SIDE)], (place + SIDE - 1) % SIDE);
-            line[1..=SIDE].copy_from_slice(&middle[row]);
-            (line[0], line[SIDE + 1]) = (west[row][SIDE - 1], east[row][0]);
-        }
-        for left in around.as_flattened_mut() {
-            *left = if *left >= self.least { *left } else { self.otherwise };
-        }
-        around
+        self.field.squares_mut(block)[1] = marks;
+        self.field.set_state(block, MARKED);
     }
 }

@@ -1,90 +1,137 @@
 //! The network for a grid in tiles, whose sweeps use vector instructions.
 //!
-//! A general sweep spends its time on a queue and on scattered memory. Here the queue holds tiles of 8 × 8
-//! nodes, and a tile is relaxed in registers. Tiles are also what a lazy graph scores.
+//! A general sweep spends its time on a queue and on scattered memory. Here the queue holds blocks of 8 × 8
+//! nodes, and a row of a block is one vector. [`any_moves`] relaxes a block under any vehicle's moves, and
+//! [`neighbours`] does so faster for the eight steps of a point.
 
+mod any_moves;
 mod ends;
 mod field;
 #[cfg(feature = "threads")]
 mod head_start;
-mod kernel;
+mod itinerary;
 mod lanes;
 mod main_cost;
 mod names;
-mod octile;
+mod neighbours;
+mod reach;
+mod scoring;
 mod spread;
 mod sweep;
+mod yardstick;
 
-pub(crate) use self::ends::SafestRoutes;
+use std::ops::Range;
+
+pub(crate) use self::itinerary::Itinerary;
 pub(crate) use self::names::TileNames;
-use self::octile::Octile;
+pub(crate) use self::reach::SafestRoutes;
+use self::scoring::WhenUnscored;
+pub(crate) use self::scoring::{score, score_all, score_links};
 pub(crate) use self::sweep::TileSweep;
+use self::yardstick::Yardstick;
 use super::gaps::region::Region;
-use super::limits::meter::{Halt, Meter};
-use super::networks::{Direction, Network, Path, Step};
-use super::{Objective, Search, unmirrored};
+use super::{Direction, Halt, Meter, Network, Objective, Path, Search, Step};
 use crate::Error;
 use crate::cost::{Total, Totals};
-use crate::graph::{AREA, GridEdge, SIDE, STEPS, TileCosts, TileStore, Tiles, straighten};
+use crate::graph::tiles::{AREA, Link, Links, Sheet, Tiles};
+use crate::graph::{GridEdge, straighten};
 
-/// A queue's entry has 25 bits for its tile.
-const MOST_TILES: usize = 1 << 25;
-
-/// A grid, for one query. Nodes go by their [numbers](crate::graph::Tiling).
+/// A grid, for one query. Nodes go by their [numbers](crate::graph::tiles::Hops), stage by stage.
+#[derive(Clone, Copy)]
 pub(crate) struct Tiled<'g> {
     tiles: Tiles<'g>,
+    links: &'g Links,
+    passes: &'g Links,
+    /// Whether there is any link or pass.
+    has_links: bool,
     /// Both sorted.
-    sources: &'g [u32],
-    goals: &'g [u32],
-    from_sources: Octile,
-    to_goals: Option<Octile>,
-    /// What each heading adds to the number of a node, by its place in its tile.
-    offsets: [[u32; 8]; AREA],
+    pub sources: &'g [u32],
+    pub goals: &'g [u32],
+    behind: &'g [Yardstick],
+    ahead: &'g [Yardstick],
+    blocks_a_stage: u32,
+    blocks: u32,
+    when_unscored: WhenUnscored,
+}
+
+/// An edge that is no hop, in the numbers of its stage.
+#[derive(Clone, Copy)]
+struct Leap {
+    from: u32,
+    to: u32,
+    costs: [f32; 2],
 }
 
 impl<'g> Tiled<'g> {
-    pub fn new(tiles: Tiles<'g>, sources: &'g [u32], goals: &'g [u32]) -> Result<Self, Error> {
-        if tiles.tiling.tiles() > MOST_TILES {
-            return Err(Error::TooLarge {
-                what: "tiles of 8 × 8 nodes",
-                count: tiles.tiling.tiles() as u64,
-                limit: MOST_TILES as u64,
-            });
-        }
-        let offset = |place: usize, heading: usize| {
-            let [column, row] = [(place % SIDE) as i32 + STEPS[heading][0], (place / SIDE) as i32 + STEPS[heading][1]];
-            let tile = (column >> 3) + (row >> 3) * tiles.tiling.across as i32;
-            (tile * AREA as i32 + (row & 7) * 8 + (column & 7) - place as i32) as u32
-        };
-        Ok(Self {
+    pub fn new(tiles: Tiles<'g>, links: &'g Links, trip: &'g Itinerary) -> Self {
+        let Itinerary { sources, goals, passes, behind, ahead, .. } = trip;
+        Self {
             tiles,
+            links,
+            passes,
+            has_links: !links.all().is_empty() || !passes.all().is_empty(),
             sources,
             goals,
-            from_sources: Octile::around(&tiles, sources),
-            to_goals: (!goals.is_empty()).then(|| Octile::around(&tiles, goals)),
-            offsets: std::array::from_fn(|place| std::array::from_fn(|heading| offset(place, heading))),
-        })
+            behind,
+            ahead,
+            blocks_a_stage: trip.blocks_a_stage,
+            blocks: trip.blocks_a_stage * behind.len() as u32,
+            when_unscored: WhenUnscored::Score,
+        }
     }
 
     /// The same grid for a sweep from the goals back to the sources.
     fn reversed(&self) -> Self {
-        let from_sources = Octile::around(&self.tiles, self.goals);
-        Self { sources: self.goals, goals: self.sources, from_sources, to_goals: Some(self.from_sources), ..*self }
+        Self { sources: self.goals, goals: self.sources, behind: self.ahead, ahead: self.behind, ..*self }
     }
 
-    /// How far a tile is from the goals, on a scale that grows ever coarser.
-    #[inline]
-    fn remoteness(&self, tile: u32) -> u8 {
-        let middle = self.tiles.tiling.place(tile * AREA as u32).map(|first| first + 4);
-        let steps = self.to_goals.map_or(0.0, |goals| goals.at(middle)) / self.tiles.least_steps[0] as f32;
-        (2.0 * steps.sqrt()) as u8
-    }
-
-    /// A lower bound on the length from each node of a tile to the goals.
+    /// The stage of a block, and its tile. For a block that is not there, neither is the tile.
     #[inline(always)]
-    fn lengths_onward(&self, tile: u32) -> [f32; AREA] {
-        match &self.to_goals {
-            Some(goals) => goals.over_tile(self.tiles.tiling.place(tile * AREA as u32)),
+    fn stage_and_tile(&self, block: u32) -> (usize, u32) {
+        let (stage, within) = match block {
+            _ if block < self.blocks_a_stage => (0, block),
+            _ if block < self.blocks => (block / self.blocks_a_stage, block % self.blocks_a_stage),
+            _ => (0, u32::MAX),
+        };
+        (stage as usize, self.tiles.hops.split(within).0)
+    }
+
+    #[inline(always)]
+    fn tile_of(&self, block: u32) -> u32 {
+        self.stage_and_tile(block).1
+    }
+
+    #[inline(always)]
+    fn plane_of(&self, block: u32) -> usize {
+        self.tiles.hops.split(block).1
+    }
+
+    /// How far a block is from the goals, or else from the sources, on a scale that grows ever coarser.
+    #[inline]
+    fn remoteness(&self, block: u32) -> u8 {
+        let (stage, tile) = self.stage_and_tile(block);
+        let middle = self.tiles.tiling.place(tile, 0).map(|first| first + 4);
+        let length = self.ahead.get(stage).unwrap_or(&self.behind[stage]).at(middle);
+        (2.0 * (length / self.tiles.ruler.steps()[0] as f32).sqrt()) as u8
+    }
+
+    /// A lower bound on the length from each node of a block to the goals.
+    #[inline(always)]
+    fn lengths_onward(&self, block: u32) -> [f32; AREA] {
+        self.measure(self.ahead, block)
+    }
+
+    /// The same from the sources to each node.
+    #[inline(always)]
+    fn lengths_so_far(&self, block: u32) -> [f32; AREA] {
+        self.measure(self.behind, block)
+    }
+
+    #[inline(always)]
+    fn measure(&self, yardsticks: &[Yardstick], block: u32) -> [f32; AREA] {
+        let (stage, tile) = self.stage_and_tile(block);
+        match yardsticks.get(stage) {
+            Some(yardstick) => yardstick.over_tile(self.tiles.tiling.place(tile, 0)),
             None => [0.0; AREA],
         }
     }
@@ -94,48 +141,60 @@ impl<'g> Tiled<'g> {
         if let Some(&Region::Ellipse(length)) = region { length } else { f64::INFINITY }
     }
 
-    /// The node one step along a heading. Off the grid it is another, or none that there is.
+    /// The lengths and the risks of a block's tile, by hop, if it is there and has been scored.
     #[inline(always)]
-    fn step(&self, node: u32, heading: usize) -> u32 {
-        node.wrapping_add(self.offsets[node as usize % AREA][heading])
+    fn scored(&self, block: u32) -> Option<[&'g [Sheet]; 2]> {
+        self.tiles.costs(self.tile_of(block))
     }
 
-    /// Where the edge starts that comes to `node` along a heading.
+    /// The same, but that any other tile has no edges.
     #[inline(always)]
-    fn step_back(&self, node: u32, heading: usize) -> u32 {
-        self.step(node, kernel::opposite(heading))
-    }
-
-    /// The lengths and the risks of a tile. One that is not there, or has not been scored, has no edges.
-    #[inline(always)]
-    fn costs_in(&self, tile: u32) -> [&'g TileCosts; 2] {
-        self.tiles.costs(tile).unwrap_or([&TileCosts::ZERO, &TileCosts::INFINITE])
-    }
-
-    #[inline(always)]
-    fn costs(&self, from: u32, heading: usize) -> [f32; 2] {
-        let [lengths, risks] = self.costs_in(from / AREA as u32);
-        [lengths.get(from, heading), risks.get(from, heading)]
-    }
-
-    /// Has every tile scored.
-    pub fn score_all(&self, meter: &mut Meter) -> Result<(), Halt> {
-        let count = self.tiles.tiling.tiles() as u32;
-        (0..count).filter(|&tile| self.tiles.costs(tile).is_none()).try_for_each(|tile| {
-            self.score(tile, &|| (tile + 1..count).take(sweep::LIKELY_TILES).collect(), meter).map(drop)
-        })
-    }
-
-    /// Scores a tile, and perhaps some of those that are `likely` to be needed.
-    #[cold]
-    fn score(&self, tile: u32, likely: &dyn Fn() -> Vec<u32>, meter: &mut Meter) -> Result<[&'g TileCosts; 2], Halt> {
-        if let TileStore::Lazy { scorer, .. } = self.tiles.store {
-            meter.look_before_scoring()?;
-            let [column, row] = self.tiles.tiling.place(tile * AREA as u32);
-            let failed = |source| Error::Load { node: format!("at row {row}, column {column}"), source };
-            meter.scored += scorer.score(tile, likely).map_err(failed)? * size_of::<[TileCosts; 2]>();
+    fn costs_in(&self, block: u32) -> [&'g [Sheet]; 2] {
+        match self.scored(block) {
+            Some(costs) => costs,
+            None => self.tiles.blank(),
         }
-        Ok(self.tiles.costs(tile).ok_or_else(unmirrored)?)
+    }
+
+    #[inline(always)]
+    fn costs(&self, from: u32, hop: usize) -> [f32; 2] {
+        let [lengths, risks] = self.costs_in(from / AREA as u32);
+        [lengths[hop].get(from as usize), risks[hop].get(from as usize)]
+    }
+
+    /// The links and then the passes that leave some `nodes` of one stage or, backward, that enter them.
+    fn leaps(&self, direction: Direction, nodes: Range<u32>) -> impl Iterator<Item = Leap> + use<'g> {
+        let side = if direction == Direction::Forward { Links::leaving } else { Links::entering };
+        let first = self.stage_and_tile(nodes.start / AREA as u32).0 as u32 * self.blocks_a_stage * AREA as u32;
+        let of = |links: &'g Links, first: u32| {
+            let leap = move |link: &Link| Leap {
+                from: first + link.from as u32,
+                to: first + link.to as u32,
+                costs: link.costs,
+            };
+            side(links, (nodes.start - first).into()..(nodes.end - first).into()).iter().map(leap)
+        };
+        of(self.links, first).chain(of(self.passes, 0))
+    }
+
+    /// The leaps at one node.
+    #[inline(always)]
+    fn each_leap(&self, direction: Direction, node: u32, visit: impl FnMut(Leap)) {
+        if self.has_links {
+            self.leaps(direction, node..node + 1).for_each(visit);
+        }
+    }
+
+    /// A leap as a step. They come after a node's hops.
+    fn step_of(&self, leap: Leap) -> Step {
+        let before = self.leaps(Direction::Forward, leap.from..leap.from + 1).take_while(|other| other.to != leap.to);
+        Step { from: leap.from, place: (self.tiles.hops.per_plane() + before.count()) as u32 }
+    }
+
+    fn is_pass(&self, step: Step) -> bool {
+        let place = (step.place as usize).checked_sub(self.tiles.hops.per_plane());
+        let leap = place.and_then(|place| self.leaps(Direction::Forward, step.from..step.from + 1).nth(place));
+        leap.is_some_and(|leap| leap.to.checked_sub(leap.from) == Some(self.blocks_a_stage * AREA as u32))
     }
 }
 
@@ -143,60 +202,79 @@ impl Network for Tiled<'_> {
     type A = f64;
     type B = f64;
     type Sweep = TileSweep;
+    const IS_VAST: bool = true;
 
     fn len(&self) -> usize {
-        self.tiles.tiling.tiles() * AREA
+        self.blocks as usize * AREA
     }
 
-    /// Forward it lists the impassable edges too, so that an edge's place is its heading.
+    /// Forward it lists the impassable hops too, so that an edge's place is that of its move.
     #[inline(always)]
     fn edges(&self, direction: Direction, node: u32, mut visit: impl FnMut(u32, f64, f64)) {
+        let (hops, block) = (self.tiles.hops, node / AREA as u32);
         if direction == Direction::Forward {
-            let [lengths, risks] = self.costs_in(node / AREA as u32);
-            for heading in 0..8 {
-                visit(self.step(node, heading), lengths.get(node, heading).into(), risks.get(node, heading).into());
+            let [lengths, risks] = self.costs_in(block);
+            for hop in hops.leaving(self.plane_of(block)) {
+                let [length, risk] = [lengths[hop].get(node as usize), risks[hop].get(node as usize)];
+                visit(hops.step(node, hop), length.into(), risk.into());
             }
+            self.each_leap(direction, node, |leap| visit(leap.to, leap.costs[0].into(), leap.costs[1].into()));
         } else {
-            for (heading, from) in (0..8).map(|heading| (heading, self.step_back(node, heading))) {
-                if let [length, risk @ ..f32::INFINITY] = self.costs(from, heading) {
+            for (hop, from) in hops.entering(self.plane_of(block)).map(|hop| (hop, hops.step_back(node, hop))) {
+                if let [length, risk @ ..f32::INFINITY] = self.costs(from, hop) {
                     visit(from, length.into(), risk.into());
                 }
             }
+            self.each_leap(direction, node, |leap| visit(leap.from, leap.costs[0].into(), leap.costs[1].into()));
         }
     }
 
     #[inline]
     fn open(&self, node: u32, meter: &mut Meter) -> Result<(), Halt> {
-        let tile = node / AREA as u32;
-        if self.tiles.costs(tile).is_none() { self.score(tile, &Vec::new, meter).map(drop) } else { Ok(()) }
+        let block = node / AREA as u32;
+        if self.scored(block).is_none() { self.score(block, &Vec::new, meter).map(drop) } else { Ok(()) }
     }
 
+    /// A point's nodes go by their indices, as they do on the general path.
     #[inline]
     fn rank(&self, node: u32) -> u32 {
-        self.tiles.tiling.index(node)
+        let has_index = self.tiles.hops.planes() == 1 && node / (AREA as u32) < self.blocks_a_stage;
+        if has_index { self.tiles.tiling.index(node / AREA as u32, node as usize % AREA) } else { node }
     }
 
     fn best(search: &mut Search<'_, Self>, objective: Objective, max_first: Total) -> Result<Option<Path>, Halt> {
         ends::best(search, objective, f64::from_bits(max_first.min(f64::INFINITY.to_bits())))
     }
 
+    /// Only a vehicle without a heading can make its moves in any order, and only within one leg.
     fn straighten(&self, path: &mut Path, meter: &mut Meter) {
-        let edge = |from: u32, heading: u8| {
+        let hops = self.tiles.hops;
+        let mut edge = |from: u32, hop: u8| {
             self.open(from, meter).ok()?;
-            let costs = Some(self.costs(from, heading.into())).filter(|costs| costs[1] < f32::INFINITY)?;
-            Some((self.step(from, heading.into()), costs))
+            let costs = Some(self.costs(from, hop.into())).filter(|costs| costs[1] < f32::INFINITY)?;
+            Some((hops.step(from, hop.into()), costs))
         };
         let as_edge = |step: &Step| GridEdge {
             from: step.from,
             heading: step.place as u8,
             costs: self.costs(step.from, step.place as usize),
         };
-        let mut edges: Vec<_> = path.steps.iter().map(as_edge).collect();
-        straighten(&mut edges, edge, |old, new| old == new);
-        path.steps = edges.iter().map(|edge| Step { from: edge.from, place: edge.heading.into() }).collect();
+        for leg in path.steps.split_mut(|step| hops.planes() > 1 || step.place as usize >= hops.per_plane()) {
+            let mut edges: Vec<_> = leg.iter().map(as_edge).collect();
+            straighten(&mut edges, &mut edge, |old, new| old == new);
+            leg.iter_mut()
+                .zip(edges)
+                .for_each(|(step, edge)| *step = Step { from: edge.from, place: edge.heading.into() });
+        }
     }
 
-    /// The octile distances rule out nearly as much as two sweeps would, and need no ground scored.
+    /// Drops the passes from stage to stage.
+    fn unpack(&self, mut path: Path) -> Result<Path, Error> {
+        path.steps.retain(|&step| !self.is_pass(step));
+        Ok(path)
+    }
+
+    /// The yardsticks rule out nearly as much as two sweeps would, and need no ground scored.
     fn region(_: &mut Search<'_, Self>, limits: Totals) -> Result<Region, Halt> {
         Ok(Region::Ellipse(f64::from_bits(limits[0])))
     }

@@ -1,33 +1,57 @@
 //! The names of a grid's nodes and edges.
 
+use super::Tiled;
+use crate::Error;
 use crate::cost::Totals;
-use crate::graph::Tiling;
-use crate::search::networks::in_place::InPlace;
-use crate::search::{EdgeNames, Names, Step, unmirrored};
-use crate::{Cost, Error, Graph};
+use crate::graph::tiles::{AREA, LINK, TiledGraph, Tiles};
+use crate::search::networks::passable;
+use crate::search::{Direction, EdgeNames, Names, Network, Step};
 
-/// A graph's own names, by the numbers of its tiling in place of its indices.
-pub(crate) struct TileNames<'g, G, C1, C2>(pub InPlace<'g, G, C1, C2>, pub Tiling);
+/// A graph's own names for the numbers of its tiles. It numbers the first stage, and names any.
+pub(crate) struct TileNames<'g, N, E> {
+    graph: &'g dyn TiledGraph<N, E>,
+    tiles: Tiles<'g>,
+    nodes_a_stage: u32,
+}
 
-impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Names<G::Node, G::Edge> for TileNames<'_, G, C1, C2> {
-    fn number(&self, node: G::Node) -> Result<u32, Error> {
-        Ok(self.1.number(self.0.number(node)?))
+impl<'g, N, E> TileNames<'g, N, E> {
+    pub fn new(graph: &'g dyn TiledGraph<N, E>) -> Self {
+        let tiles = graph.tiles();
+        Self { graph, tiles, nodes_a_stage: (tiles.tiling.tiles() * tiles.hops.planes() * AREA) as u32 }
     }
 
     #[inline]
-    fn node(&self, number: u32) -> Result<G::Node, Error> {
-        self.0.node(self.1.index(number))
-    }
-
-    #[inline]
-    fn edge(&self, step: Step) -> Result<G::Edge, Error> {
-        G::edge_along(step.place as u8).ok_or_else(unmirrored)
+    fn edge_at(&self, place: usize) -> E {
+        self.graph.edge_named(if place < self.tiles.hops.per_plane() { place as u8 } else { LINK })
     }
 }
 
-impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> EdgeNames<G::Node, G::Edge> for TileNames<'_, G, C1, C2> {
+impl<N, E> Names<N, E> for TileNames<'_, N, E> {
+    fn number(&self, node: N) -> Result<u32, Error> {
+        let (index, plane) = self.graph.place_of(node);
+        Ok(self.tiles.hops.number(self.tiles.tiling.slot_of(index), plane) as u32)
+    }
+
     #[inline]
-    fn named_edges(&self, node: u32, mut visit: impl FnMut(u32, G::Edge, Totals)) {
-        self.0.named_edges(self.1.index(node), |far, name, costs| visit(self.1.number(far), name, costs));
+    fn node(&self, number: u32) -> Result<N, Error> {
+        let in_first_stage = if number < self.nodes_a_stage { number } else { number % self.nodes_a_stage };
+        let ((tile, slot), plane) = self.tiles.hops.locate(in_first_stage.into());
+        Ok(self.graph.node_in(self.tiles.tiling.index(tile, slot), plane))
+    }
+
+    #[inline]
+    fn edge(&self, step: Step) -> Result<E, Error> {
+        Ok(self.edge_at(step.place as usize))
+    }
+}
+
+impl<N, E> EdgeNames<Tiled<'_>, N, E> for TileNames<'_, N, E> {
+    #[inline]
+    fn named_edges(&self, net: &Tiled<'_>, node: u32, mut visit: impl FnMut(u32, E, Totals)) {
+        let mut place = 0;
+        net.edges(Direction::Forward, node, |far, length, risk| {
+            passable(length, risk).into_iter().for_each(|costs| visit(far, self.edge_at(place), costs));
+            place += 1;
+        });
     }
 }

@@ -1,4 +1,4 @@
-//! The sweep that queues tiles, and holds its distances as integers.
+//! The sweep that queues blocks, and holds its distances as integers.
 
 use std::collections::BinaryHeap;
 
@@ -6,10 +6,10 @@ use super::Tiled;
 use super::field::Field;
 use super::lanes::{dispatch, truncate};
 use super::main_cost::MainCost;
-use super::spread::Spread;
-use crate::graph::{AREA, SIDE, STEPS};
+use super::spread::{Spread, Under};
+use crate::graph::tiles::{AREA, SIDE, STEPS};
 use crate::search::sweeps::{Guide, SLACK, Sweep, Sweeps};
-use crate::search::{Direction, Halt, Meter, Weights};
+use crate::search::{Direction, Halt, Meter, Step, Weights};
 
 /// The integer that a weight of 1 becomes.
 pub(super) const SCALE: f64 = (1 << 30) as f64;
@@ -17,7 +17,7 @@ pub(super) const SCALE: f64 = (1 << 30) as f64;
 /// The greatest limit, under which an impassable edge still leaves nothing.
 pub(super) const MAX_LIMIT: f64 = 1.999;
 
-/// How many waiting tiles are offered for scoring beside one that is needed.
+/// How many waiting blocks are offered for scoring beside one that is needed.
 pub(super) const LIKELY_TILES: usize = 48;
 
 /// A [`Sweep`] on a grid. Edge weights are scaled and rounded down, so distances are lower bounds, off by up
@@ -31,13 +31,15 @@ pub(crate) struct TileSweep {
     pub(super) limit: i32,
     /// How much the limit has been lowered since.
     lowered: i32,
-    /// Whether tiles are admitted as they turn up, and the greatest length of a route through them.
+    /// Whether blocks are admitted as they turn up, and the greatest length of a route through them.
     pub(super) is_guided: bool,
     pub(super) max_length: f32,
     /// An earlier sweep, and whether this one keeps to its tight edges.
     pub(super) main: MainCost,
     pub(super) has_main_cost: bool,
-    /// By what a tile's best node has to spare over its bound, then by how near the tile is to the goals.
+    /// The memory that the caller will need for each block that is admitted.
+    pub(super) bytes_to_come: usize,
+    /// By what a block's best node has to spare over its bound, then by how near the block is to the goals.
     queue: BinaryHeap<u64>,
     #[cfg(feature = "threads")]
     pub(super) head_start: super::head_start::HeadStart,
@@ -46,10 +48,10 @@ pub(crate) struct TileSweep {
 impl TileSweep {
     /// Starts afresh. `factors` must not exceed the scaled weights.
     pub(super) fn restart(&mut self, net: &Tiled<'_>, factors: [f32; 2], limit: f64) {
-        self.field.reset(net.tiles.tiling.tiles());
+        self.field.reset(net.blocks as usize);
         self.queue.clear();
         (self.factors, self.limit) = (factors, (limit.min(MAX_LIMIT) * SCALE) as i32 + 1);
-        (self.lowered, self.is_guided) = (0, false);
+        (self.lowered, self.is_guided, self.bytes_to_come) = (0, false, 0);
         #[cfg(feature = "threads")]
         self.head_start.forget();
     }
@@ -76,123 +78,140 @@ impl TileSweep {
         (self.has_main_cost, self.main.bounds_risk) = (false, false);
     }
 
-    /// A bit for the heading of each edge into a reached node that is tight, give or take `slack`.
+    /// The weight of an edge with these costs.
     #[inline(always)]
-    pub(super) fn tight_headings(&self, net: &Tiled<'_>, node: u32, slack: i32) -> u8 {
-        let own_left = self.field.squares(node / AREA as u32)[0].as_flattened()[node as usize % AREA];
-        let (least, mut headings) = (own_left.saturating_sub(slack).max(1), 0);
-        self.approaches(
-            net,
-            node,
-            #[inline(always)]
-            |heading, left, [length, risk]| {
-                if left >= least {
-                    // As if the weight were rounded down, and then compared with what the edge can afford.
-                    let weight = self.factors[0] * length + self.factors[1] * risk;
-                    headings |= u8::from(f64::from(weight) < f64::from(left - least + 1)) << heading;
-                }
-            },
-        );
-        if !self.has_main_cost {
-            return headings;
-        }
-        bits(headings)
-            .filter(|&heading| self.main.is_tight(net.step_back(node, heading), heading))
-            .map(|heading| 1 << heading)
-            .sum()
+    pub(super) fn weight_of(&self, [length, risk]: [f32; 2]) -> i32 {
+        truncate(self.factors[0] * length + self.factors[1] * risk)
     }
 
-    /// Visits the edges into a reached node, with their headings, what is left where they start, and their costs.
-    /// Most lie in the node's own tile, which saves looking up eight tiles.
+    /// Whether any main cost lets the sweep take an edge.
     #[inline(always)]
-    fn approaches(&self, net: &Tiled<'_>, node: u32, mut visit: impl FnMut(usize, i32, [f32; 2])) {
-        let (tile, row, column) = (node / AREA as u32, node as usize / SIDE % SIDE, node as usize % SIDE);
-        if (1..SIDE - 1).contains(&row) & (1..SIDE - 1).contains(&column) {
-            let ([left, _], [lengths, risks]) = (self.field.squares(tile), net.costs_in(tile));
-            for (heading, [across, down]) in STEPS.into_iter().enumerate() {
-                let (row, column) = (row.wrapping_sub(down as usize), column.wrapping_sub(across as usize));
-                visit(heading, left[row][column], [lengths.0[row][heading][column], risks.0[row][heading][column]]);
+    pub(super) fn may_take(&self, from: u32, to: u32, costs: [f32; 2]) -> bool {
+        !self.has_main_cost || self.main.is_tight(from, to, costs)
+    }
+
+    /// Visits the edges into a reached node that are tight, give or take `slack`, with their costs.
+    #[inline(always)]
+    pub(super) fn tight_steps(&self, net: &Tiled<'_>, node: u32, slack: i32, mut visit: impl FnMut(Step, [f32; 2])) {
+        let (block, hops) = (node / AREA as u32, net.tiles.hops);
+        let least = self.field.squares(block)[0].as_flattened()[node as usize % AREA].saturating_sub(slack).max(1);
+        // As if the weight were rounded down, and then compared with what the edge can afford.
+        let affords = |left: i32, [length, risk]: [f32; 2]| {
+            f64::from(self.factors[0] * length + self.factors[1] * risk) < f64::from(left - least + 1)
+        };
+        let (row, column) = (node as usize / SIDE % SIDE, node as usize % SIDE);
+        if hops.are_neighbours() & (1..SIDE - 1).contains(&row) & (1..SIDE - 1).contains(&column) {
+            // All edges lie in the node's own block, which saves looking up eight blocks.
+            let ([left, _], [lengths, risks]) =
+                (self.field.squares(block), super::neighbours::eight(net.costs_in(block)));
+            for (hop, [across, down]) in STEPS.into_iter().enumerate() {
+                let from = node.wrapping_add_signed(-across - down * SIDE as i32);
+                let left = left.as_flattened()[from as usize % AREA];
+                if left >= least {
+                    let costs = [lengths[hop].get(from as usize), risks[hop].get(from as usize)];
+                    if affords(left, costs) && self.may_take(from, node, costs) {
+                        visit(Step { from, place: hop as u32 }, costs);
+                    }
+                }
             }
         } else {
-            for (heading, from) in (0..8).map(|heading| (heading, net.step_back(node, heading))) {
-                visit(heading, self.field.left_at(from), net.costs(from, heading));
+            for (hop, from) in hops.entering(net.plane_of(block)).map(|hop| (hop, hops.step_back(node, hop))) {
+                let left = self.field.left_at(from);
+                if left >= least {
+                    let costs = net.costs(from, hop);
+                    if affords(left, costs) && self.may_take(from, node, costs) {
+                        visit(
+                            Step { from, place: (hop - hops.leaving(hops.get(hop).from.into()).start) as u32 },
+                            costs,
+                        );
+                    }
+                }
             }
         }
+        net.each_leap(Direction::Backward, node, |leap| {
+            if affords(self.field.left_at(leap.from), leap.costs) && self.may_take(leap.from, node, leap.costs) {
+                visit(net.step_of(leap), leap.costs);
+            }
+        });
     }
 
-    /// Admits a tile, with bounds from the octile distance to the goals, and from the risk onward if that is known.
+    /// Admits a block, with bounds from the yardstick to the goals, and from the risk onward if that is known.
     #[inline(always)]
-    pub(super) fn admit_guided(&mut self, net: &Tiled<'_>, tile: u32) {
-        let (onward, bounds) = (net.lengths_onward(tile), self.field.admit(tile));
-        for ((bound, length), risk) in bounds.iter_mut().zip(onward).zip(self.main.risks_onward(tile)) {
+    pub(super) fn admit_guided(&mut self, net: &Tiled<'_>, block: u32) {
+        let (onward, bounds) = (net.lengths_onward(block), self.field.admit(block));
+        for ((bound, length), risk) in bounds.iter_mut().zip(onward).zip(self.main.risks_onward(block)) {
             *bound = truncate(self.factors[0] * length + self.factors[1] * risk);
         }
         if let Some(wanted) = self.main.leading_to_goals.as_ref().filter(|_| self.has_main_cost) {
-            let bits = wanted.get(&tile).copied().unwrap_or(0);
+            let bits = wanted.get(&block).copied().unwrap_or(0);
             for (place, bound) in bounds.iter_mut().enumerate() {
                 *bound = if bits >> place & 1 != 0 { *bound } else { i32::MAX };
             }
         }
         if self.max_length < f32::INFINITY {
-            let corner = net.tiles.tiling.place(tile * AREA as u32);
-            for ((bound, onward), so_far) in bounds.iter_mut().zip(onward).zip(net.from_sources.over_tile(corner)) {
+            for ((bound, onward), so_far) in bounds.iter_mut().zip(onward).zip(net.lengths_so_far(block)) {
                 *bound = if so_far + onward <= self.max_length { *bound } else { i32::MAX };
             }
         }
     }
 
-    /// Queues a tile in which a node has so much to `spare`, unless it already waits with more.
+    /// Queues a block in which a node has so much to `spare`, unless it already waits with more.
     #[inline(always)]
-    pub(super) fn enqueue(&mut self, net: &Tiled<'_>, tile: u32, spare: i32) {
-        if self.field.state(tile) < Some(spare) {
-            self.field.set_state(tile, spare);
-            // On ground that costs nothing, all tiles tie. Those nearest the goals then go first.
-            let remoteness = if self.factors[0] == 0.0 { net.remoteness(tile) } else { 0 };
-            self.queue.push(u64::from(spare as u32) << 33 | u64::from(!remoteness) << 25 | u64::from(tile));
+    pub(super) fn enqueue(&mut self, net: &Tiled<'_>, block: u32, spare: i32) {
+        if self.field.state(block) < Some(spare) {
+            self.field.set_state(block, spare);
+            // On ground that costs nothing, all blocks tie. Those nearest the goals then go first.
+            let remoteness = if self.factors[0] == 0.0 { net.remoteness(block) } else { 0 };
+            self.queue.push(u64::from(spare as u32) << 33 | u64::from(!remoteness) << 25 | u64::from(block));
         }
     }
 
-    /// The next tile to visit, if one has more than `least` to spare.
+    /// The next block to visit and what it has to spare, if that is more than `least`.
     #[inline(always)]
-    pub(super) fn next_tile(&mut self, least: i32) -> Option<u32> {
+    pub(super) fn next_block(&mut self, least: i32) -> Option<(i32, u32)> {
         loop {
-            let (spare, tile) = unpack(*self.queue.peek()?);
+            let (spare, block) = unpack(*self.queue.peek()?);
             if spare <= least.max(self.lowered) {
                 return None;
             }
-            if self.field.state(tile) == Some(spare) {
-                return Some(tile);
+            if self.field.state(block) == Some(spare) {
+                return Some((spare, block));
             }
             self.queue.pop();
         }
     }
 
-    /// Takes the [next tile](Self::next_tile) out of the queue.
-    #[inline(always)]
-    pub(super) fn dequeue(&mut self, tile: u32) {
-        self.queue.pop();
-        self.field.set_state(tile, Field::IDLE);
+    /// In a sweep without bounds, the least that is left at a node which nothing can improve any more.
+    pub(super) fn settled_from(&mut self) -> i32 {
+        self.next_block(0).map_or(1, |(spare, _)| spare)
     }
 
-    /// Tiles that will probably be visited soon, the likeliest first.
-    pub(super) fn likely_tiles(&self) -> Vec<u32> {
+    /// Takes the [next block](Self::next_block) out of the queue.
+    #[inline(always)]
+    pub(super) fn dequeue(&mut self, block: u32) {
+        self.queue.pop();
+        self.field.set_state(block, Field::IDLE);
+    }
+
+    /// Blocks that will probably be visited soon, the likeliest first.
+    pub(super) fn likely_blocks(&self) -> Vec<u32> {
         // The first entries of a heap are among its greatest.
         let mut entries: Vec<_> = self.queue.iter().take(LIKELY_TILES).copied().collect();
         entries.sort_unstable_by(|x, y| y.cmp(x));
         entries
             .into_iter()
             .map(unpack)
-            .filter(|&(spare, tile)| self.field.state(tile) == Some(spare))
-            .map(|(_, tile)| tile)
+            .filter(|&(spare, block)| self.field.state(block) == Some(spare))
+            .map(|(_, block)| block)
             .collect()
     }
 
     /// Starts from the sources, and admits the nodes that a route of `max_length` can pass as they turn up.
     pub(super) fn start_within(&mut self, net: &Tiled<'_>, max_length: f64) {
         (self.is_guided, self.max_length) = (true, (max_length as f32).next_up());
-        for tile in net.sources.iter().map(|&source| source / AREA as u32) {
-            if self.field.state(tile) == Some(0) {
-                self.admit_guided(net, tile);
+        for block in net.sources.iter().map(|&source| source / AREA as u32) {
+            if self.field.state(block) == Some(0) {
+                self.admit_guided(net, block);
             }
         }
         self.start(net, net.sources);
@@ -207,7 +226,12 @@ impl TileSweep {
         slack: i32,
         meter: &mut Meter,
     ) -> Result<i32, Halt> {
-        dispatch(Spread { sweep: self, net, direction, goals, slack, meter }, net.tiles.portable)
+        let spread = Spread { sweep: self, net, direction, goals, slack, meter };
+        if net.tiles.hops.are_neighbours() {
+            dispatch(Under::<true>(spread), net.tiles.portable)
+        } else {
+            dispatch(Under::<false>(spread), net.tiles.portable)
+        }
     }
 
     /// The distance at which so much is left.
@@ -217,17 +241,7 @@ impl TileSweep {
     }
 }
 
-/// The places of the bits that are set.
-#[inline(always)]
-fn bits(mut set: u8) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (set != 0).then(|| set.trailing_zeros() as usize)?;
-        set &= set - 1;
-        Some(lowest)
-    })
-}
-
-/// What a queue's entry has to spare, and its tile.
+/// What a queue's entry has to spare, and its block.
 #[inline(always)]
 fn unpack(entry: u64) -> (i32, u32) {
     ((entry >> 33) as i32, entry as u32 & ((1 << 25) - 1))
@@ -246,21 +260,21 @@ impl<'g> Sweep<Tiled<'g>> for TileSweep {
     }
 
     #[inline]
-    fn admit(&mut self, tile: u32, shares: [f64; 2], [steep, shallow]: [&[f32]; 2]) {
+    fn admit(&mut self, block: u32, shares: [f64; 2], [steep, shallow]: [&[f32]; 2]) {
         let shares = Self::rounded_down(Weights::new(shares));
-        for ((bound, steep), shallow) in self.field.admit(tile).iter_mut().zip(steep).zip(shallow) {
+        for ((bound, steep), shallow) in self.field.admit(block).iter_mut().zip(steep).zip(shallow) {
             *bound = truncate(shares[0] * steep + shares[1] * shallow);
         }
     }
 
     fn start(&mut self, net: &Tiled<'g>, roots: &[u32]) {
-        for (tile, place) in roots.iter().map(|&root| (root / AREA as u32, root as usize % AREA)) {
-            if self.field.left_in(tile).is_some() {
-                let [left, bounds] = self.field.squares_mut(tile);
+        for (block, place) in roots.iter().map(|&root| (root / AREA as u32, root as usize % AREA)) {
+            if self.field.left_in(block).is_some() {
+                let [left, bounds] = self.field.squares_mut(block);
                 let spare = self.limit - bounds.as_flattened()[place];
                 if spare > 0 {
                     left.as_flattened_mut()[place] = self.limit;
-                    self.enqueue(net, tile, spare);
+                    self.enqueue(net, block, spare);
                 }
             }
         }
@@ -323,11 +337,13 @@ impl<'g> Sweep<Tiled<'g>> for TileSweep {
 
     #[inline(always)]
     fn tight_edges(&self, net: &Tiled<'g>, to: u32, slack: f64, mut visit: impl FnMut(u32, f64, f64)) {
-        for heading in bits(self.tight_headings(net, to, (slack * SCALE + 1.0) as i32)) {
-            let from = net.step_back(to, heading);
-            let [length, risk] = net.costs(from, heading);
-            visit(from, length.into(), risk.into());
-        }
+        self.tight_steps(
+            net,
+            to,
+            (slack * SCALE + 1.0) as i32,
+            #[inline(always)]
+            |step, [length, risk]| visit(step.from, length.into(), risk.into()),
+        );
     }
 
     fn admitted(&self) -> &[u32] {
@@ -335,15 +351,15 @@ impl<'g> Sweep<Tiled<'g>> for TileSweep {
     }
 
     #[inline]
-    fn has_reached(&self, tile: u32) -> bool {
-        self.field.left_in(tile).is_some_and(|left| left.as_flattened().iter().fold(0, |any, left| any | left) != 0)
+    fn has_reached(&self, block: u32) -> bool {
+        self.field.left_in(block).is_some_and(|left| left.as_flattened().iter().fold(0, |any, left| any | left) != 0)
     }
 
     #[inline]
-    fn write_distances(&self, tile: u32, unreached: f32, bounds: &mut [f32]) {
+    fn write_distances(&self, block: u32, unreached: f32, bounds: &mut [f32]) {
         // Less than converting to a float can add.
         const UNIT: f32 = ((1.0 - f32::EPSILON as f64) / SCALE) as f32;
-        for (bound, &left) in bounds.iter_mut().zip(self.field.squares(tile)[0].as_flattened()) {
+        for (bound, &left) in bounds.iter_mut().zip(self.field.squares(block)[0].as_flattened()) {
             *bound = if left > 0 { (self.limit - left) as f32 * UNIT } else { unreached };
         }
     }
@@ -352,11 +368,11 @@ impl<'g> Sweep<Tiled<'g>> for TileSweep {
         &self,
         net: &Tiled<'g>,
         _: Guide<'_>,
-        tile: u32,
+        block: u32,
         weights: [Weights; 2],
         bounds: [&mut [f32]; 2],
     ) {
-        let (onward, risks) = (net.lengths_onward(tile), self.main.risks_onward(tile));
+        let (onward, risks) = (net.lengths_onward(block), self.main.risks_onward(block));
         for (weights, bounds) in weights.into_iter().zip(bounds) {
             let factors = weights.scaled.map(|weight| weight.min(1e30) as f32);
             for ((bound, length), risk) in bounds.iter_mut().zip(onward).zip(risks) {
@@ -366,6 +382,7 @@ impl<'g> Sweep<Tiled<'g>> for TileSweep {
     }
 
     fn bytes(&self) -> usize {
-        self.field.bytes() + self.main.field.bytes() * usize::from(self.has_main_cost || self.main.bounds_risk)
+        let main = if self.has_main_cost || self.main.bounds_risk { self.main.field.bytes() } else { 0 };
+        self.field.bytes() + main + self.bytes_to_come * self.field.admitted().len()
     }
 }

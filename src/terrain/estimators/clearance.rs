@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use crate::BoxError;
 use crate::terrain::maps::distances::distances;
-use crate::terrain::{Cell, Grid, HeightMap, OccupancyMap, Patch, RiskEstimator, TerrainError};
+use crate::terrain::maps::grid::Pixel;
+use crate::terrain::survey::curves::OUTLINE_TURN;
+use crate::terrain::{Cell, Grid, HeightMap, Makeup, OccupancyMap, Patch, Position, RiskEstimator, TerrainError};
+use crate::vehicle::{Curve, Outline};
 
 /// Beyond this many metres of room to spare, there is no risk.
 const COMFORT: f64 = 0.6;
@@ -12,23 +15,8 @@ const COMFORT: f64 = 0.6;
 /// The probability of getting one metre along with no room to spare.
 const SCRAPING: f64 = 0.5;
 
-/// A robot's outline, in metres.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Body {
-    Round(f64),
-    /// The length and the width.
-    Rectangle([f64; 2]),
-}
-
-impl Body {
-    /// The radii of the largest circle in it, and of the smallest around it.
-    fn radii(self) -> [f64; 2] {
-        match self {
-            Self::Round(radius) => [radius; 2],
-            Self::Rectangle([length, width]) => [length.min(width) / 2.0, length.hypot(width) / 2.0],
-        }
-    }
-}
+/// The risk of that metre.
+pub(crate) const GRAZING: f64 = std::f64::consts::LN_2;
 
 /// The estimator for a floor plan, from [`OccupancyMap::for_robot`] or [`OccupancyMap::for_footprint`].
 ///
@@ -40,7 +28,7 @@ impl Body {
 #[derive(Clone)]
 pub struct Clearance {
     grid: Grid,
-    body: Body,
+    body: Outline,
     cells: Arc<[Room]>,
 }
 
@@ -55,7 +43,11 @@ struct Room {
 
 impl Clearance {
     /// The floor on which the robot fits one way or another, and its estimator.
-    pub(crate) fn on(plan: &OccupancyMap, body: Body, unknown: Option<f64>) -> Result<(HeightMap, Self), TerrainError> {
+    pub(crate) fn on(
+        plan: &OccupancyMap,
+        body: Outline,
+        unknown: Option<f64>,
+    ) -> Result<(HeightMap, Self), TerrainError> {
         let unknown = TerrainError::probability("the probability of unknown cells", unknown.unwrap_or(0.0))?;
         let open = |index: usize| plan.cells()[index].map_or(unknown, |percent| 1.0 - f64::from(percent) / 100.0);
         let (grid, [inner, outer]) = (*plan.grid(), body.radii());
@@ -67,53 +59,131 @@ impl Clearance {
         Ok((HeightMap::new(grid, floor)?, Self { grid, body, cells: cells.collect() }))
     }
 
-    /// The cell so many metres ahead of a pose and to its left. Off the map is an obstacle.
-    fn room_at(&self, patch: &Patch<'_>, ahead: f64, left: f64) -> Room {
-        let (on_map, own) = (patch.map().grid(), &self.grid);
-        let cell = own.cell_under(own.pixel(on_map.position(patch.pixel(ahead, left))));
-        cell.and_then(|cell| own.index(cell)).map_or(Room { distance: -1.0, open: 0.0 }, |index| self.cells[index])
+    pub(crate) fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    pub(crate) fn outline(&self) -> Outline {
+        self.body
+    }
+
+    /// Whether the cell at a column and a row is an obstacle, as all off the map is.
+    #[inline]
+    pub(crate) fn is_obstacle(&self, cell: [i64; 2]) -> bool {
+        self.grid.index_at(cell).is_none_or(|index| self.cells[index].distance < 0.0)
+    }
+
+    /// Whether the robot's exact outline touches no obstacle anywhere along a curve from a position.
+    pub(crate) fn has_room_for(&self, start: Position, curve: &Curve) -> bool {
+        let (origin, basis, [across, down]) = (self.grid.pixel(start), self.grid.basis(), self.grid.cell_size());
+        curve.pieces(COMFORT / 3.0, OUTLINE_TURN).all(|piece| {
+            let [columns, rows] = basis.on_grid(piece.points()[0]);
+            let room = f64::from(self.room_at([origin[0] + columns, origin[1] + rows]).distance);
+            let is_free =
+                |(row, mut columns): crate::vehicle::Run| !columns.any(|column| self.is_obstacle([column, row]));
+            room > 1.01 * self.body.radii()[1] + piece.travel + across + down
+                || self.body.swept(&piece, origin, &basis).all(is_free)
+        })
+    }
+
+    /// The risk for each metre at some positions, facing along each of sixteen `headings` that go once round. A pose
+    /// without room counts as grazing, since it is for [`Self::has_room_for`] to block it.
+    pub(crate) fn hazards(
+        &self,
+        positions: impl Iterator<Item = Position>,
+        headings: [f64; 16],
+    ) -> impl Iterator<Item = f64> {
+        let (basis, [inner, outer]) = (self.grid.basis(), self.body.radii());
+        let axes =
+            headings.map(f64::sin_cos).map(|(sin, cos)| [[cos, sin], [-sin, cos]].map(|metre| basis.on_grid(metre)));
+        positions.flat_map(move |position| {
+            let centre = self.grid.pixel(position);
+            let here = self.room_at(centre);
+            let crowding = if here.open > 0.0 && here.open < 1.0 { -f64::from(here.open).ln() } else { 0.0 };
+            let hazard = |[ahead, left]: [Pixel; 2]| {
+                let room_at = |[forward, aside]: [f64; 2]| {
+                    self.room_at([0, 1].map(|i| centre[i] + forward * ahead[i] + aside * left[i]))
+                };
+                let nearest = match self.body {
+                    Outline::Rectangle(size) if (inner..outer + COMFORT).contains(&here.distance.into()) => {
+                        self.nearest_to_spine(size, &room_at)
+                    }
+                    _ => here.distance.into(),
+                };
+                crowding + GRAZING * tightness(nearest - inner).powi(2)
+            };
+            // The outline is the same when it faces the other way.
+            let half_round: [f64; 8] = std::array::from_fn(|heading| hazard(axes[heading]));
+            half_round.into_iter().chain(half_round)
+        })
+    }
+
+    /// Off the map is an obstacle.
+    #[inline]
+    fn room_at(&self, pixel: Pixel) -> Room {
+        let index = self.grid.cell_under(pixel).and_then(|cell| self.grid.index(cell));
+        index.map_or(Room { distance: -1.0, open: 0.0 }, |index| self.cells[index])
+    }
+
+    fn cell(&self) -> f64 {
+        self.grid.cell_size()[0].min(self.grid.cell_size()[1])
+    }
+
+    /// The metres from a line along an `axis` of the robot to the nearest obstacle. It goes both ways from the line's
+    /// `middle`, in steps that cannot skip one. `room_at` takes the metres ahead and to the left.
+    fn nearest_along(&self, middle: [f64; 2], axis: usize, half: f64, room_at: &impl Fn([f64; 2]) -> Room) -> f64 {
+        let least = [-1.0, 1.0].map(|sign| {
+            let (mut along, mut least) = (0.0, f64::MAX);
+            loop {
+                let mut at = middle;
+                at[axis] += sign * along;
+                least = least.min(room_at(at).distance.into());
+                if along >= half || least < 0.0 {
+                    return least;
+                }
+                along = half.min(along + (least / 2.0).max(self.cell() / 2.0));
+            }
+        });
+        least[0].min(least[1])
+    }
+
+    /// The same for the centre line of a rectangle.
+    fn nearest_to_spine(&self, [length, width]: [f64; 2], room_at: &impl Fn([f64; 2]) -> Room) -> f64 {
+        self.nearest_along([0.0; 2], usize::from(width > length), (length - width).abs() / 2.0, room_at)
     }
 
     /// The metres that a rectangle has to spare beside its centre line, unless it touches something.
-    fn spare_of_rectangle(&self, patch: &Patch<'_>, [length, width]: [f64; 2]) -> Option<f64> {
-        let (cell, [inner, _]) = (self.grid.cell_size()[0].min(self.grid.cell_size()[1]), self.body.radii());
-        // Both ways from the middle of a line, in steps that cannot skip an obstacle.
-        let nearest_along = |middle: [f64; 2], axis: usize, half: f64| {
-            let least = [-1.0, 1.0].map(|sign| {
-                let (mut along, mut least) = (0.0, f64::MAX);
-                loop {
-                    let mut at = middle;
-                    at[axis] += sign * along;
-                    least = least.min(self.room_at(patch, at[0], at[1]).distance.into());
-                    if along >= half || least < 0.0 {
-                        return least;
-                    }
-                    along = half.min(along + (least / 2.0).max(cell / 2.0));
-                }
-            });
-            least[0].min(least[1])
-        };
-        let spine = nearest_along([0.0; 2], usize::from(width > length), (length - width).abs() / 2.0);
+    fn spare_of_rectangle(&self, size: [f64; 2], room_at: &impl Fn([f64; 2]) -> Room) -> Option<f64> {
+        let (cell, [inner, _], spine) = (self.cell(), self.body.radii(), self.nearest_to_spine(size, room_at));
         // A pose is only known to half a cell, so the outline is drawn in by as much.
-        let [front, side] = [length, width].map(|side| (side / 2.0 - 0.501 * cell).max(0.0));
+        let [front, side] = size.map(|side| (side / 2.0 - 0.501 * cell).max(0.0));
         let sides =
             [([front, 0.0], 1, side), ([-front, 0.0], 1, side), ([0.0, side], 0, front), ([0.0, -side], 0, front)];
         let is_free = spine > 1.42 * inner + cell
             || spine >= inner - cell
-                && sides.iter().all(|&(middle, axis, half)| nearest_along(middle, axis, half) >= 0.0);
+                && sides.iter().all(|&(middle, axis, half)| self.nearest_along(middle, axis, half, room_at) >= 0.0);
         is_free.then_some((spine - inner).max(0.0))
     }
 }
 
+/// From 0 where so many metres to spare are comfortable, to 1 where there are none.
+fn tightness(spare: f64) -> f64 {
+    (1.0 - spare / COMFORT).clamp(0.0, 1.0)
+}
+
 impl RiskEstimator for Clearance {
     fn probability(&self, patch: &Patch<'_>) -> Result<f64, BoxError> {
-        let (here, [inner, outer]) = (self.room_at(patch, 0.0, 0.0), self.body.radii());
+        let room_at = |[ahead, left]: [f64; 2]| {
+            self.room_at(self.grid.pixel(patch.map().grid().position(patch.pixel(ahead, left))))
+        };
+        let (here, [inner, outer]) = (room_at([0.0; 2]), self.body.radii());
         let spare = match self.body {
             _ if here.distance < inner as f32 => None,
-            Body::Rectangle(size) if f64::from(here.distance) < outer + COMFORT => self.spare_of_rectangle(patch, size),
+            Outline::Rectangle(size) if f64::from(here.distance) < outer + COMFORT => {
+                self.spare_of_rectangle(size, &room_at)
+            }
             _ => Some(f64::from(here.distance) - inner),
         };
-        let tightness = |spare: f64| (1.0 - spare / COMFORT).clamp(0.0, 1.0);
         Ok(spare.map_or(0.0, |spare| f64::from(here.open) * SCRAPING.powf(tightness(spare).powi(2))))
     }
 
@@ -121,8 +191,8 @@ impl RiskEstimator for Clearance {
         Some(1.0)
     }
 
-    fn judges_floor_plan(&self) -> bool {
-        true
+    fn makeup(&self) -> Makeup<'_> {
+        Makeup::FloorPlan(self)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, LN_2};
 
 use crate::BoxError;
-use crate::terrain::{HeightMap, Patch, RiskEstimator, TerrainError, unknown_discount};
+use crate::terrain::{HeightMap, Makeup, Patch, RiskEstimator, TerrainError, unknown_discount};
 
 /// Samples along the footprint, and across it.
 const ALONG: usize = 12;
@@ -251,8 +251,8 @@ impl RiskEstimator for Geometric {
         Ok(if risk == 0.0 { discount } else { discount * (-risk).exp() })
     }
 
-    fn as_geometric(&self) -> Option<&Geometric> {
-        Some(self)
+    fn makeup(&self) -> Makeup<'_> {
+        Makeup::Geometric(self)
     }
 
     fn reference_distance(&self, map: &HeightMap) -> Option<f64> {

@@ -1,14 +1,18 @@
-//! The classifier's side of the bargain.
+//! Estimators, which say how likely a robot is to cross the ground at a pose.
 
 pub(super) mod clearance;
 pub(super) mod geometric;
+mod makeup;
 pub(super) mod patch;
+pub(super) mod probabilities;
+pub(super) mod riskless;
 
 use std::fmt;
 use std::sync::Arc;
 
+pub use self::makeup::Makeup;
 use crate::BoxError;
-use crate::terrain::{Clearance, Geometric, HeightMap, Patch, TerrainError};
+use crate::terrain::{Clearance, Geometric, HeightMap, Patch, Probabilities, TerrainError};
 
 /// Says how likely a robot is to cross the ground at a pose.
 ///
@@ -89,24 +93,10 @@ pub trait RiskEstimator: Send + Sync {
         false
     }
 
-    /// Lets a survey of a coarse map skip the patches. Only for this crate's own estimators.
+    /// What a survey may know of this crate's own estimators. No other can name the type.
     #[doc(hidden)]
-    fn as_geometric(&self) -> Option<&Geometric> {
-        None
-    }
-
-    /// Asks a survey for a node on every cell, and to judge each edge at both ends. Only for this crate's own
-    /// estimators.
-    #[doc(hidden)]
-    fn judges_floor_plan(&self) -> bool {
-        false
-    }
-
-    /// Tells a survey that there is nothing to ask, and to put a node on every cell. Only for this crate's own
-    /// estimators.
-    #[doc(hidden)]
-    fn is_riskless(&self) -> bool {
-        false
+    fn makeup(&self) -> Makeup<'_> {
+        Makeup::Opaque
     }
 
     /// An estimator under which a robot must get past both this one and `other`.
@@ -142,9 +132,7 @@ macro_rules! through_pointers {
             fn reference_distance(&self, map: &HeightMap) -> Option<f64> { (**self).reference_distance(map) }
             fn patch_size(&self) -> f64 { (**self).patch_size() }
             fn needs_guard(&self) -> bool { (**self).needs_guard() }
-            fn judges_floor_plan(&self) -> bool { (**self).judges_floor_plan() }
-            fn is_riskless(&self) -> bool { (**self).is_riskless() }
-            fn as_geometric(&self) -> Option<&$crate::terrain::Geometric> { (**self).as_geometric() }
+            fn makeup(&self) -> $crate::terrain::Makeup<'_> { (**self).makeup() }
         }
     )*};
 }
@@ -152,7 +140,7 @@ macro_rules! through_pointers {
 pub(crate) use through_pointers;
 
 through_pointers!([] &(dyn RiskEstimator + '_), [] Box<dyn RiskEstimator + '_>, [E: RiskEstimator + ?Sized] Arc<E>);
-through_pointers!([] &Geometric, [] &Clearance, [A: RiskEstimator, B: RiskEstimator] &Both<A, B>);
+through_pointers!([] &Geometric, [] &Clearance, [] &Probabilities, [A: RiskEstimator, B: RiskEstimator] &Both<A, B>);
 
 /// The product of two estimators, at the reference distance of the first. See [`RiskEstimator::and`].
 #[derive(Clone, Copy)]
@@ -213,8 +201,8 @@ impl<A: RiskEstimator, B: RiskEstimator> RiskEstimator for Both<A, B> {
         self.0.needs_guard() || self.1.needs_guard()
     }
 
-    fn judges_floor_plan(&self) -> bool {
-        self.0.judges_floor_plan() || self.1.judges_floor_plan()
+    fn makeup(&self) -> Makeup<'_> {
+        Makeup::Product([&self.0, &self.1])
     }
 }
 

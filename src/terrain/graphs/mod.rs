@@ -1,7 +1,291 @@
-//! The graphs on a map.
+//! The one graph on a map, and the public types that wrap it.
+//!
+//! A [`MapGraph`] joins three choices: where costs come from, which is an estimator and a [`Survey`]; how the vehicle
+//! moves, which is a table of [`Moves`]; and when ground is scored, which is when a [`Store`] is asked to fill a tile.
 
+mod changes;
+mod direct;
 pub(super) mod eager;
-pub(super) mod knights;
+mod field;
 pub(super) mod lazy;
-pub(super) mod moved;
-pub(super) mod scoring;
+mod scoring;
+mod templates;
+pub(super) mod turning;
+mod unchanged;
+mod wrapping;
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use self::direct::DirectCurves;
+use self::templates::Templates;
+pub(crate) use self::wrapping::{Judged, Standing};
+use super::survey::surveyor::Surveyor;
+use super::{HeightMap, Lattice, Node, RiskEstimator, Survey, TerrainError};
+use crate::graph::NodeMap;
+use crate::graph::tiles::{Hop, Hops, LINK, Links, Ruler, Scorer, Sheet, Store, Tile, Tiles};
+use crate::vehicle::{Curve, Moves, Steering};
+
+/// With a radius, nodes are at least this share of it apart. Finer ones would add stances and no freedom.
+const FINEST: f64 = 1.0 / 5.0;
+
+/// On a floor plan they are no more than so many metres apart for that, to keep doors open, down to this share.
+const FLOOR_SPACING: f64 = 0.1;
+const FINEST_ON_FLOORS: f64 = 1.0 / 20.0;
+
+/// A node of a [`TurningGraph`](super::TurningGraph): a node of its lattice, and one of its headings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Stance {
+    node: Node,
+    heading: u8,
+}
+
+impl Stance {
+    /// Where it stands.
+    pub fn node(self) -> Node {
+        self.node
+    }
+}
+
+/// An edge: where it leads, its name, its length and its risk.
+type Edge = (Stance, u8, f64, f64);
+
+/// A graph of length and risk on a map, for any vehicle. A clone shares what is scored, until one of the two changes.
+///
+/// It holds no estimator, since an eager graph only borrows one. Whatever scores ground takes the one that it was made with.
+#[derive(Clone)]
+pub(crate) struct MapGraph {
+    survey: Survey,
+    lattice: Lattice,
+    moves: Arc<Moves>,
+    hops: Arc<Hops>,
+    /// For a vehicle with a heading, how the costs of its moves follow from the hazard field.
+    templates: Option<Arc<Templates>>,
+    /// That field. A point has none: its steps are scored straight into their costs.
+    field: Arc<Store>,
+    costs: Arc<Store>,
+    direct: Arc<DirectCurves>,
+    /// Tiles of costs that count in place of the scored ones, for one request.
+    amended: Option<NodeMap<u32, Tile>>,
+    /// Whether the last tile took long to score.
+    is_slow: Arc<AtomicBool>,
+}
+
+impl MapGraph {
+    /// A graph with nothing scored yet.
+    pub fn new(
+        map: &HeightMap,
+        estimator: &dyn RiskEstimator,
+        survey: Survey,
+        steering: Steering,
+    ) -> Result<Self, TerrainError> {
+        let lattice = lattice_for(map, estimator, &survey, steering)?;
+        Self::on(lattice, estimator, survey, steering)
+    }
+
+    fn on(
+        lattice: Lattice,
+        estimator: &dyn RiskEstimator,
+        survey: Survey,
+        steering: Steering,
+    ) -> Result<Self, TerrainError> {
+        let floor = Surveyor::new(&survey, &lattice, estimator)?.floor;
+        let moves = Arc::new(Moves::new(steering, *lattice.basis()));
+        let templates = steering.has_heading().then(|| Templates::new(&moves, &lattice, floor).into());
+        Ok(Self::unscored(survey, lattice, moves, templates))
+    }
+
+    fn unscored(survey: Survey, lattice: Lattice, moves: Arc<Moves>, templates: Option<Arc<Templates>>) -> Self {
+        let tiling = lattice.tiling();
+        let risks = moves.all.iter().map(|_| Sheet::filled(f32::INFINITY));
+        let level_lengths = moves.all.iter().map(|step| Sheet::filled(lattice.round(step.curve.length())));
+        Self {
+            hops: Hops::new(moves.all.iter().map(|step| step.hop).collect(), moves.headings.len(), tiling).into(),
+            field: Store::new(if templates.is_some() { tiling.tiles() } else { 0 }, field::blank()).into(),
+            costs: Store::new(tiling.tiles(), risks.chain(level_lengths).collect()).into(),
+            direct: Arc::default(),
+            amended: None,
+            is_slow: Arc::new(true.into()),
+            survey,
+            lattice,
+            moves,
+            templates,
+        }
+    }
+
+    pub fn lattice(&self) -> &Lattice {
+        &self.lattice
+    }
+
+    pub fn steering(&self) -> Steering {
+        self.moves.steering
+    }
+
+    pub fn surveyor<'a>(&'a self, estimator: &'a dyn RiskEstimator) -> Result<Surveyor<'a>, TerrainError> {
+        Surveyor::new(&self.survey, &self.lattice, estimator)
+    }
+
+    /// The view that the tile kernels read.
+    #[inline]
+    fn tiles<'g>(&'g self, scorer: Option<&'g dyn Scorer>) -> Tiles<'g> {
+        Tiles {
+            tiling: self.lattice.tiling(),
+            hops: &self.hops,
+            store: &self.costs,
+            amended: self.amended.as_ref(),
+            scorer,
+            ruler: self.ruler(),
+            units: self.lattice.weighing().units,
+            portable: self.survey.portable,
+        }
+    }
+
+    #[inline]
+    fn ruler(&self) -> Ruler {
+        match self.steering() {
+            Steering::Eight => Ruler::Octile(self.lattice.least_steps()),
+            // Its steps are worked out in single precision, and may round down once more.
+            Steering::Spot(_) => {
+                Ruler::Octile(self.lattice.least_steps().map(|step| step - 2.0 * self.lattice.weighing().units[0]))
+            }
+            Steering::Sixteen | Steering::Radius(_) => Ruler::Straight(self.lattice.least_straight_steps()),
+        }
+    }
+
+    /// A lower bound on the first cost between two nodes.
+    #[inline]
+    fn least_length(&self, from: Node, to: Node) -> f64 {
+        let (from, to) = (self.lattice.cell(from), self.lattice.cell(to));
+        let (columns, rows) = (from.column.abs_diff(to.column) as f64, from.row.abs_diff(to.row) as f64);
+        match self.ruler() {
+            Ruler::Octile([across, down, diagonal]) => {
+                let both = columns.min(rows);
+                both * diagonal + (columns - both) * across + (rows - both) * down
+            }
+            Ruler::Straight([across, down]) => {
+                self.lattice.weighing().rounded([(columns * across).hypot(rows * down), 0.0])[0].into()
+            }
+        }
+    }
+
+    /// The stance at a node that is nearest to a heading in radians. Without a heading, all of them.
+    pub fn stances(&self, node: Node, heading: Option<f64>) -> impl Iterator<Item = Stance> + use<> {
+        let nearest = heading.map(|radians| self.moves.nearest(radians));
+        nearest
+            .map_or(0..self.hops.planes() as u8, |nearest| nearest..nearest + 1)
+            .map(move |heading| Stance { node, heading })
+    }
+
+    #[inline]
+    fn contains(&self, stance: Stance) -> bool {
+        (stance.node.index() as usize) < self.lattice.len() && usize::from(stance.heading) < self.hops.planes()
+    }
+
+    /// A stance's number in the tiles.
+    fn number(&self, stance: Stance) -> u64 {
+        self.hops.number(self.lattice.tiling().slot_of(stance.node.index()), stance.heading)
+    }
+
+    fn stance_numbered(&self, number: u64) -> Stance {
+        let ((tile, slot), heading) = self.hops.locate(number);
+        Stance { node: Node(self.lattice.tiling().index(tile, slot)), heading }
+    }
+
+    /// The node so many columns and rows from another. Off the lattice it is some other, or none that there is.
+    #[inline(always)]
+    fn shifted(&self, node: Node, [across, down]: [i32; 2]) -> Node {
+        Node(
+            node.index()
+                .wrapping_add_signed(down.wrapping_mul(self.lattice.grid().width() as i32).wrapping_add(across)),
+        )
+    }
+
+    /// The edges that leave a stance, as far as they have been scored.
+    #[inline]
+    fn edges(&self, from: Stance) -> impl Iterator<Item = Edge> {
+        let (tile, slot) = self.lattice.tiling().slot_of(from.node.index());
+        let costs = self.tiles(None).costs(tile).filter(|_| self.contains(from));
+        let ([lengths, risks], hops) =
+            costs.map_or(([&[][..]; 2], 0..0), |costs| (costs, self.hops.leaving(from.heading.into())));
+        let by_hops =
+            hops.zip(0..).filter(move |&(hop, _)| risks[hop].get(slot) < f32::INFINITY).map(move |(hop, name)| {
+                let Hop { to: heading, offset, .. } = self.hops.get(hop);
+                (
+                    Stance { node: self.shifted(from.node, offset), heading },
+                    name,
+                    lengths[hop].get(slot).into(),
+                    risks[hop].get(slot).into(),
+                )
+            });
+        let (links, number) = (
+            self.direct.scored().filter(|_| self.contains(from)).unwrap_or(Links::NONE),
+            self.hops.number((tile, slot), from.heading),
+        );
+        let links = links.leaving(number..number + 1).iter();
+        by_hops
+            .chain(links.map(|link| (self.stance_numbered(link.to), LINK, link.costs[0].into(), link.costs[1].into())))
+    }
+
+    /// The costs of one edge, if it is there and has been scored.
+    pub fn edge_costs(&self, [from, to]: [Stance; 2], name: u8) -> Option<[f64; 2]> {
+        self.edges(from).find(|edge| (edge.0, edge.1) == (to, name)).map(|edge| [edge.2, edge.3])
+    }
+
+    /// The shortest way from one stance to another, whatever lies there.
+    pub fn curve_between(&self, [from, to]: [Stance; 2]) -> Option<Curve> {
+        let hop = Hop { from: from.heading, to: to.heading, offset: self.offset_between(from.node, to.node) };
+        self.moves.curve(Some(hop).filter(|_| self.contains(from) && self.contains(to))?)
+    }
+
+    fn offset_between(&self, from: Node, to: Node) -> [i32; 2] {
+        let [from, to] = [from, to].map(|node| self.lattice.cell(node));
+        [to.column as i32 - from.column as i32, to.row as i32 - from.row as i32]
+    }
+
+    /// More than the metres between the ends of any move, even where the map's scale varies.
+    #[cfg(feature = "files")]
+    pub fn longest_move(&self) -> f64 {
+        let is_uniform = self.lattice.map().keeps_its_scale() == [true; 2];
+        let longest = self.moves.all.iter().map(|step| self.moves.basis.distance(step.hop.offset)).fold(0.0, f64::max);
+        if is_uniform { 1.01 * longest } else { f64::INFINITY }
+    }
+
+    /// The radians on the ground that a stance faces along.
+    pub fn heading(&self, stance: Stance) -> f64 {
+        self.moves.headings[usize::from(stance.heading) % self.hops.planes()]
+    }
+
+    /// The probability of the edge with this name from each node of a point's graph. NaN where there is none.
+    pub fn probability_raster(&self, name: u8) -> Vec<f32> {
+        let edge = |index| self.edges(Node(index).stance()).find(|edge| edge.1 == name);
+        (0..self.lattice.len() as u32)
+            .map(|index| edge(index).map_or(f32::NAN, |edge| (-edge.3).exp() as f32))
+            .collect()
+    }
+}
+
+/// Where a vehicle's nodes lie on a map.
+fn lattice_for(
+    map: &HeightMap,
+    estimator: &dyn RiskEstimator,
+    survey: &Survey,
+    steering: Steering,
+) -> Result<Lattice, TerrainError> {
+    let radius = match steering {
+        Steering::Radius(radius) => TerrainError::positive("the turning radius", radius)?,
+        Steering::Spot(track) => {
+            return TerrainError::positive("the distance between the wheels", track)
+                .and_then(|_| survey.lattice(map, estimator));
+        }
+        Steering::Eight | Steering::Sixteen => return survey.lattice(map, estimator),
+    };
+    survey.lattice_with(map, estimator, |spacing| {
+        if estimator.makeup().floor_plan().is_none() {
+            return spacing.max(radius * FINEST);
+        }
+        // With whole cells between them, all nodes sweep the same masks of cells.
+        let cell = map.grid().cell_size()[0];
+        ((radius * FINEST).min(FLOOR_SPACING).max(radius * FINEST_ON_FLOORS) / cell).round() * cell
+    })
+}

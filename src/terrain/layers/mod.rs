@@ -1,14 +1,12 @@
 //! Rasters of costs for each metre.
 
 pub(super) mod keep_out;
-mod riskless;
 mod sampling;
 mod weighing;
 
 use std::fmt;
 use std::sync::Arc;
 
-pub use self::riskless::Riskless;
 pub(super) use self::weighing::{Layers, Weighing};
 use super::maps::grid::Pixel;
 use super::{Cell, Grid, HeightMap, TerrainError};

@@ -97,6 +97,30 @@ impl Weighing {
         if (costs[0] + costs[1]).is_finite() { costs } else { [0.0, f32::INFINITY] }
     }
 
+    /// The same for many edges at once.
+    #[inline(always)]
+    pub fn round_all<const N: usize>(&self, lengths: &mut [f32; N], risks: &mut [f32; N]) {
+        let [length_unit, risk_unit] = self.units.map(|unit| unit as f32);
+        let [per_length, per_risk] = [length_unit.recip(), risk_unit.recip()];
+        for (length, risk) in lengths.iter_mut().zip(risks) {
+            (*length, *risk) = (whole(*length * per_length) * length_unit, whole(*risk * per_risk) * risk_unit);
+            let is_open = *length + *risk < f32::INFINITY;
+            (*length, *risk) = (if is_open { *length } else { 0.0 }, if is_open { *risk } else { f32::INFINITY });
+        }
+    }
+
+    /// The mean of each layer over the known cells whose centres lie in these columns and rows.
+    pub fn means_in(&self, pixels: [std::ops::RangeInclusive<f64>; 2]) -> [f32; 2] {
+        let [columns, rows] = pixels.map(|span| (span.start() + 1.0 - 1e-6) as usize..=(span.end() + 1e-6) as usize);
+        [(0, self.floor), (1, 0.0)].map(|(cost, floor)| {
+            let Some(layer) = &self.layers[cost] else { return 0.0 };
+            let cells = rows.clone().flat_map(|row| columns.clone().map(move |column| Cell { row, column }));
+            let values = cells.filter_map(|cell| layer.get(cell)).map(|value| f64::from(value.max(floor)));
+            let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+            if count > 0.0 { (sum / count) as f32 } else { floor }
+        })
+    }
+
     /// Reads the rows around a few cells, from a top-left to a bottom-right one. Each lies far from the next in memory, and
     /// so the processor waits for all at once.
     pub fn fetch(&self, [first, last]: [Cell; 2]) {

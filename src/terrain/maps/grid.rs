@@ -5,6 +5,7 @@ use std::fmt;
 use super::units::Metric;
 use crate::error::MAX_COUNT;
 use crate::terrain::{TerrainError, Units};
+use crate::vehicle::Basis;
 
 /// A point in a map's own coordinates: x east and y north, in metres unless the map's [`Units`]
 /// say otherwise.
@@ -199,6 +200,23 @@ impl Grid {
     #[inline]
     pub(crate) fn metric_at(&self, position: Position) -> Metric {
         self.units.metric_at(position)
+    }
+
+    /// What a column and a row are on the ground at a position.
+    pub(crate) fn basis_at(&self, position: Position) -> Basis {
+        let ([a, b, _, d, e, _], metric) = (self.transform, self.metric_at(position));
+        Basis([[a, d], [b, e]].map(|step| metric.on_ground(step)))
+    }
+
+    /// The same at the centre of the raster.
+    pub(crate) fn basis(&self) -> Basis {
+        self.basis_at(self.centre_of_map())
+    }
+
+    /// The place in an array of the cell at a column and a row, if that is in the raster.
+    #[inline]
+    pub(crate) fn index_at(&self, [column, row]: [i64; 2]) -> Option<usize> {
+        self.index(Cell { row: row as usize, column: column as usize })
     }
 
     /// Whether a step from cell to cell is the same on the ground all along a row, and all along a column.

@@ -1,7 +1,7 @@
 //! Floor plans.
 
-use crate::terrain::estimators::clearance::Body;
 use crate::terrain::{Cell, Clearance, Grid, HeightMap, TerrainError};
+use crate::vehicle::Outline;
 
 /// A floor plan: each cell is free (0), occupied (100), something between, or unknown.
 #[derive(Clone, PartialEq)]
@@ -59,7 +59,7 @@ impl OccupancyMap {
         if !(radius >= 0.0 && radius.is_finite()) {
             return Err(TerrainError::argument("the robot's radius", radius, "zero or more"));
         }
-        Clearance::on(self, Body::Round(radius), unknown)
+        Clearance::on(self, Outline::Round(radius), unknown)
     }
 
     /// As [`Self::for_robot`], for a rectangle of this `length` and `width`. It must fit as it faces along
@@ -74,7 +74,11 @@ impl OccupancyMap {
         unknown: Option<f64>,
     ) -> Result<(HeightMap, Clearance), TerrainError> {
         let length = TerrainError::positive("the footprint's length", length)?;
-        Clearance::on(self, Body::Rectangle([length, TerrainError::positive("the footprint's width", width)?]), unknown)
+        Clearance::on(
+            self,
+            Outline::Rectangle([length, TerrainError::positive("the footprint's width", width)?]),
+            unknown,
+        )
     }
 }
 

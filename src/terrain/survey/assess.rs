@@ -1,8 +1,10 @@
 //! Judging any given route, off the grid.
 
+use super::judges::Outlines;
 use super::leg::Leg;
 use super::surveyor::Surveyor;
-use crate::terrain::{HeightMap, Lattice, LazyTerrainGraph, Position, RiskEstimator, Survey, TerrainError};
+use crate::terrain::graphs::MapGraph;
+use crate::terrain::{HeightMap, Lattice, Position, RiskEstimator, Survey, TerrainError};
 
 /// The worst stretch of a route is about so many metres long, or one step between nodes if that is longer.
 const STRETCH: f64 = 0.8;
@@ -60,22 +62,21 @@ impl Survey {
         points: &[Position],
     ) -> Result<Assessment, TerrainError> {
         let lattice = self.lattice(map, estimator)?;
-        lattice.assess(&Surveyor::new(self, map, &lattice, estimator)?, points)
+        lattice.assess(&Surveyor::new(self, &lattice, estimator)?, points, f64::INFINITY)
     }
 }
 
-impl<E: RiskEstimator> LazyTerrainGraph<E> {
-    /// As [`Survey::assess`], on the graph's own map and estimator.
-    ///
-    /// # Errors
-    /// As there.
-    pub fn assess(&self, points: &[Position]) -> Result<Assessment, TerrainError> {
-        self.lattice().assess(&self.surveyor()?, points)
+impl MapGraph {
+    /// Judges some lines as the graph's own routes are judged.
+    pub fn assess(&self, estimator: &dyn RiskEstimator, points: &[Position]) -> Result<Assessment, TerrainError> {
+        let step = if self.steering().has_heading() { self.lattice().fine_step() } else { f64::INFINITY };
+        self.lattice().assess(&self.surveyor(estimator)?, points, step)
     }
 }
 
 impl Lattice {
-    pub(crate) fn assess(&self, surveyor: &Surveyor<'_>, points: &[Position]) -> Result<Assessment, TerrainError> {
+    /// The estimator is asked once for each step between nodes, or every `step` metres if that is more often.
+    fn assess(&self, surveyor: &Surveyor<'_>, points: &[Position], step: f64) -> Result<Assessment, TerrainError> {
         let &first = points.first().ok_or_else(|| TerrainError::argument("the number of points", 0, "one or more"))?;
         if let Some(point) = points.iter().find(|point| !(point.x.abs() < 1e15 && point.y.abs() < 1e15)) {
             return Err(TerrainError::argument("a point of the route", (point.x, point.y), "finite"));
@@ -88,7 +89,7 @@ impl Lattice {
         let mut pieces =
             vec![Piece { start: first, metres: 0.0, length: 0.0, risk: if standing { 0.0 } else { f64::INFINITY } }];
         for ends in points.windows(2).filter(|ends| ends[0] != ends[1]) {
-            pieces.extend(self.pieces(surveyor, [ends[0], ends[1]])?);
+            pieces.extend(self.pieces(surveyor, [ends[0], ends[1]], step)?);
         }
         let (worst, worst_risk) = worst_stretch(&pieces);
         let total = |part: fn(&Piece) -> f64| pieces.iter().map(part).sum();
@@ -97,17 +98,19 @@ impl Lattice {
         Ok(Assessment { length, metres, risk, worst, worst_risk })
     }
 
-    fn pieces(&self, surveyor: &Surveyor<'_>, ends: [Position; 2]) -> Result<Vec<Piece>, TerrainError> {
+    fn pieces(&self, surveyor: &Surveyor<'_>, ends: [Position; 2], step: f64) -> Result<Vec<Piece>, TerrainError> {
         let line = self.leg_between(ends);
         if let Some(&start) = ends.iter().find(|&&end| self.map().cell_at(end).is_err()) {
             return Ok(vec![Piece::blocked(start, line.level)]);
         }
         let legs: Vec<Leg> = self.legs_between(ends).collect();
         let is_clear = |leg: &Leg| self.is_clear(leg.ends[0], leg.ends[1]);
-        let mut risks = surveyor.risks(&legs.iter().copied().filter(is_clear).collect::<Vec<_>>())?.into_iter();
+        let parts = |leg: &Leg| ((leg.level / step).ceil() as usize).max(1);
+        let fine: Vec<_> = legs.iter().filter(|leg| is_clear(leg)).flat_map(|leg| leg.in_parts(parts(leg))).collect();
+        let mut risks = surveyor.risks(&fine, Outlines::Unchecked)?.into_iter();
         let piece = |leg: &Leg| {
             let start = self.map().position(leg.ends[0]);
-            let Some(risk) = is_clear(leg).then(|| risks.next()).flatten() else {
+            let Some(risk) = is_clear(leg).then(|| risks.by_ref().take(parts(leg)).sum()) else {
                 return Piece::blocked(start, leg.level);
             };
             let metres = self.length(leg);

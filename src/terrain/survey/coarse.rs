@@ -111,7 +111,7 @@ impl<'a> CoarseScorer<'a> {
     /// The stencils of a node's row.
     fn stencils(&self, node: Node) -> Stencils {
         let stencil = |heading: usize| {
-            let (level, direction) = self.lattice.step(node, heading);
+            let (level, direction) = self.lattice.step(node, crate::vehicle::step(heading));
             let patch = Patch::new(self.map, Pose::new(self.lattice.position(node), direction), 1.0);
             let ([ahead, left], [metres_ahead, metres_left]) = (patch.cell_steps(), patch.cell_reach());
             let at =

@@ -1,12 +1,13 @@
 //! Where the nodes of a terrain graph lie.
 
-use super::steps::{Steps, offset};
+use super::steps::Steps;
 use crate::Goal;
-use crate::graph::{STEPS, TileStore, Tiles, Tiling};
+use crate::graph::tiles::{STEPS, Tiling};
 use crate::terrain::layers::keep_out::KeepOut;
 use crate::terrain::layers::{Layers, Weighing};
 use crate::terrain::maps::grid::Pixel;
 use crate::terrain::{Cell, Grid, HeightMap, Layer, Position, TerrainError};
+use crate::vehicle::Basis;
 
 /// Risks are whole multiples of this, so that their sums are exact.
 pub(crate) const RISK_UNIT: f64 = 1.0 / (1 << 20) as f64;
@@ -44,8 +45,9 @@ pub struct Lattice {
     /// The pixel of the first node, and the pixels from one to the next.
     first: Pixel,
     stride: [f64; 2],
-    /// `None` on level ground.
-    ground: Option<HeightMap>,
+    /// What a column and a row of nodes are on the ground, at the map's centre.
+    basis: Basis,
+    ground: HeightMap,
     /// Whether any cell may be missing.
     has_holes: bool,
     is_level: bool,
@@ -60,11 +62,6 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    /// A node at the centre of every cell, on level ground.
-    pub(crate) fn on_cells(grid: Grid) -> Self {
-        Self::with_stride(grid, [1.0; 2], [0; 2])
-    }
-
     pub(crate) fn on_map(map: &HeightMap, spacing: f64) -> Self {
         let (grid, cell) = (*map.grid(), map.grid().cell_size());
         // Two nodes along each axis at least, so that opposite sides of a map stay apart.
@@ -76,10 +73,11 @@ impl Lattice {
             map.heights().chunks(4096).any(|part| part.iter().fold(false, |any, height| any | height.is_nan()));
         let is_level =
             map.heights().chunks(4096).all(|part| part.iter().fold(true, |all, &height| all & (height == 0.0)));
-        Self { ground: Some(map.clone()), has_holes, is_level, ..Self::with_stride(grid, stride, map.shifted) }
+        Self { has_holes, is_level, ..Self::with_stride(map.clone(), stride) }
     }
 
-    fn with_stride(map: Grid, stride: [f64; 2], shifted: [isize; 2]) -> Self {
+    fn with_stride(ground: HeightMap, stride: [f64; 2]) -> Self {
+        let (map, shifted) = (*ground.grid(), ground.shifted);
         let span = [map.width(), map.height()].map(|cells| (cells - 1) as f64);
         let steps_from = |first: Pixel| [0, 1].map(|axis| ((span[axis] - first[axis]) / stride[axis] + 1e-9).floor());
         let first = [0, 1].map(|axis| {
@@ -94,7 +92,8 @@ impl Lattice {
             nodes,
             first,
             stride,
-            ground: None,
+            basis: nodes.basis_at(map.centre_of_map()),
+            ground,
             has_holes: false,
             is_level: true,
             keep_out: KeepOut::default(),
@@ -112,12 +111,12 @@ impl Lattice {
         let samples: Vec<_> = samples.map(|index| Node(index as u32)).collect();
         let least = |headings: &[usize]| {
             let steps = samples.iter().flat_map(|&node| headings.iter().map(move |&heading| (node, heading)));
-            let least = steps.map(|(node, heading)| lattice.step(node, heading).0).fold(f64::MAX, f64::min);
+            let least = steps.map(|(node, heading)| lattice.level_step(node, STEPS[heading])).fold(f64::MAX, f64::min);
             f64::from(lattice.round(least * shrink))
         };
         let (across, down, diagonal) = (least(&[0, 4]), least(&[2, 6]), least(&[1, 3, 5, 7]));
         lattice.least_steps = [across.min(diagonal), down.min(diagonal), diagonal.min(across + down)];
-        let skew = |node: &Node| (lattice.step(*node, 0).1 - lattice.step(*node, 2).1).cos().abs();
+        let skew = |node: &Node| (lattice.step(*node, STEPS[0]).1 - lattice.step(*node, STEPS[2]).1).cos().abs();
         lattice.squareness = (1.0 - samples.iter().map(skew).fold(0.0, f64::max)).sqrt();
         lattice
     }
@@ -138,7 +137,7 @@ impl Lattice {
         &mut self,
         cells: impl IntoIterator<Item = (Cell, Option<f32>)>,
     ) -> Result<Vec<(Cell, Option<f32>)>, TerrainError> {
-        let (Some(ground), mut before) = (&mut self.ground, Vec::new()) else { return Ok(Vec::new()) };
+        let (ground, mut before) = (&mut self.ground, Vec::new());
         for (cell, height) in cells {
             before.push((cell, ground.get(cell)));
             ground.set(cell, height)?;
@@ -148,15 +147,14 @@ impl Lattice {
         Ok(before)
     }
 
-    /// The height map, unless the graph came as ready-made probabilities.
-    pub(crate) fn ground(&self) -> Result<&HeightMap, TerrainError> {
-        let level = || TerrainError::argument("the graph", "a stack of probabilities", "one built from a height map");
-        self.ground.as_ref().ok_or_else(level)
+    #[inline]
+    pub(crate) fn ground(&self) -> &HeightMap {
+        &self.ground
     }
 
     #[inline]
-    pub(crate) fn heights(&self) -> Option<&HeightMap> {
-        self.ground.as_ref()
+    pub(crate) fn basis(&self) -> &Basis {
+        &self.basis
     }
 
     pub(crate) fn has_holes(&self) -> bool {
@@ -181,11 +179,6 @@ impl Lattice {
     #[inline]
     pub(crate) fn tiling(&self) -> Tiling {
         Tiling::new(self.nodes.width(), self.nodes.height())
-    }
-
-    /// The view of a graph on this lattice that the tile kernel reads.
-    pub(crate) fn tiles<'g>(&self, store: TileStore<'g>, portable: bool) -> Tiles<'g> {
-        Tiles { tiling: self.tiling(), store, least_steps: self.least_steps, units: self.weighing.units, portable }
     }
 
     /// A raster with one cell for each node, centred on it.
@@ -213,7 +206,7 @@ impl Lattice {
 
     /// The height of the ground at a node: 0 without a height map, `None` where it is unknown.
     pub fn height(&self, node: Node) -> Option<f64> {
-        let ground = self.ground.as_ref().filter(|_| (node.0 as usize) < self.len());
+        let ground = Some(&self.ground).filter(|_| (node.0 as usize) < self.len());
         ground.map_or(Some(0.0), |ground| ground.interpolate(self.pixel(node)).map(f64::from))
     }
 
@@ -245,15 +238,39 @@ impl Lattice {
     /// # Errors
     /// As [`Self::locate`], if no node is that near. The radius must be zero or more.
     pub fn near(&self, position: Position, radius: f64) -> Result<Goal<Node>, TerrainError> {
+        self.rim(position, radius, f64::INFINITY, [].into_iter()).map(Goal::any)
+    }
+
+    /// Those nodes of such a goal at which a route can first meet it, if no move is over `depth` metres long: the ones
+    /// that near to its rim, and any that routes are `leaving` from.
+    pub(crate) fn rim(
+        &self,
+        position: Position,
+        radius: f64,
+        depth: f64,
+        leaving: impl Iterator<Item = Node>,
+    ) -> Result<Vec<Node>, TerrainError> {
         if radius.is_nan() || radius < 0.0 {
             return Err(TerrainError::argument("the radius", radius, "zero or more"));
         }
-        let around = self.nodes_near(&[self.map.pixel(position); 2], radius, 0.0).filter(|&node| {
-            let [east, north] = self.map.units().offset(position, self.position(node));
-            east.hypot(north) <= radius * (1.0 + 1e-9) && self.height(node).is_some()
-        });
-        let goal = Goal::any(around);
-        if goal.targets().is_empty() { self.locate(position).map(Goal::from) } else { Ok(goal) }
+        let units = self.map.units();
+        let metres = |node: Node| {
+            let [east, north] = units.offset(position, self.position(node));
+            (east * east + north * north).sqrt()
+        };
+        let is_within = |&node: &Node| metres(node) <= radius * (1.0 + 1e-9) && self.height(node).is_some();
+        let around = || self.nodes_near(&[self.map.pixel(position); 2], radius, 0.0);
+        let nodes: Vec<_> = around()
+            .filter(|&node| metres(node) + depth >= radius || depth == f64::INFINITY)
+            .chain(leaving)
+            .filter(is_within)
+            .collect();
+        // Where no route can come in, any one node inside says so.
+        match nodes.first().copied().or_else(|| around().find(is_within)) {
+            Some(inside) if nodes.is_empty() => Ok(vec![inside]),
+            Some(_) => Ok(nodes),
+            None => Ok(vec![self.locate(position)?]),
+        }
     }
 
     /// The nodes within `metres` and `cells` more of a rectangle of pixels, and perhaps a few others.
@@ -323,17 +340,23 @@ impl Lattice {
         Some([node, self.node(steps.end(self.cell(node), lane))?].map(|end| self.pixel(end)))
     }
 
-    /// What each heading adds to a node's number.
-    pub(crate) fn offsets(&self) -> [u32; 8] {
-        STEPS.map(|[across, down]| (down * self.nodes.width() as i32).wrapping_add(across) as u32)
+    /// The metres east and north of a step by so many columns and rows from a node.
+    fn step_on_ground(&self, node: Node, offset: [i32; 2]) -> [f64; 2] {
+        // From the transform, since positions far from the origin have lost digits.
+        let ([a, b, _, d, e, _], [across, down]) = (self.nodes.transform(), offset.map(f64::from));
+        let (x, y, from) = (a * across + b * down, d * across + e * down, self.position(node));
+        self.map.metric_at(Position::new(from.x + x / 2.0, from.y + y / 2.0)).on_ground([x, y])
     }
 
-    /// The level length of a step from `node`, and its direction on the ground.
-    pub(crate) fn step(&self, node: Node, heading: usize) -> (f64, f64) {
-        // From the transform, since positions far from the origin have lost digits.
-        let ([a, b, _, d, e, _], [across, down]) = (self.nodes.transform(), offset(heading).map(f64::from));
-        let (x, y, from) = (a * across + b * down, d * across + e * down, self.position(node));
-        let [east, north] = self.map.metric_at(Position::new(from.x + x / 2.0, from.y + y / 2.0)).on_ground([x, y]);
+    /// The level length of such a step.
+    pub(crate) fn level_step(&self, node: Node, offset: [i32; 2]) -> f64 {
+        let [east, north] = self.step_on_ground(node, offset);
+        (east * east + north * north).sqrt()
+    }
+
+    /// That length, and the step's direction on the ground.
+    pub(crate) fn step(&self, node: Node, offset: [i32; 2]) -> (f64, f64) {
+        let [east, north] = self.step_on_ground(node, offset);
         ((east * east + north * north).sqrt(), north.atan2(east))
     }
 
@@ -342,21 +365,16 @@ impl Lattice {
         multiple_of(self.unit, length)
     }
 
-    /// A little under the first cost of the straight line between two nodes on the cheapest level ground.
+    /// The first cost of a step along a row, along a column and across, on the cheapest level ground.
     #[inline]
-    pub(crate) fn least_straight(&self, from: Node, to: Node) -> f64 {
-        let (from, to, [across, down, _]) = (self.cell(from), self.cell(to), self.least_steps);
-        let (x, y) = (from.column.abs_diff(to.column) as f64 * across, from.row.abs_diff(to.row) as f64 * down);
-        multiple_of(self.weighing.units[0], 0.999 * self.squareness * (x * x + y * y).sqrt()).into()
+    pub(crate) fn least_steps(&self) -> [f64; 3] {
+        self.least_steps
     }
 
-    /// The first cost of the shortest way between two nodes on the cheapest level ground, by steps to neighbours.
+    /// A little under the first two, so that no straight line costs less than they make it.
     #[inline]
-    pub(crate) fn least_length(&self, from: Node, to: Node) -> f64 {
-        let (from, to, [across, down, diagonal]) = (self.cell(from), self.cell(to), self.least_steps);
-        let (columns, rows) = (from.column.abs_diff(to.column) as u32, from.row.abs_diff(to.row) as u32);
-        let both = columns.min(rows);
-        f64::from(both) * diagonal + f64::from(columns - both) * across + f64::from(rows - both) * down
+    pub(crate) fn least_straight_steps(&self) -> [f64; 2] {
+        [0, 1].map(|axis| 0.999 * self.squareness * self.least_steps[axis])
     }
 }
 

@@ -1,7 +1,8 @@
 //! Straight stretches of ground: whether they are open, and how long.
 
 use crate::terrain::maps::grid::Pixel;
-use crate::terrain::{Cell, Lattice, Node, Patch, Position};
+use crate::terrain::{Lattice, Node, Patch, Position};
+use crate::vehicle::cover;
 
 /// A straight stretch of ground to judge.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +19,12 @@ impl Leg {
     pub fn at(&self, piece: usize, pieces: usize) -> Pixel {
         let [from, to] = self.ends;
         [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * piece as f64 / pieces as f64)
+    }
+
+    /// So many equal parts of it.
+    pub fn in_parts(self, count: usize) -> impl Iterator<Item = Self> {
+        let (level, steps) = (self.level / count as f64, self.steps / count as f64);
+        (0..count).map(move |part| Self { ends: [part, part + 1].map(|end| self.at(end, count)), level, steps, ..self })
     }
 }
 
@@ -47,7 +54,7 @@ impl Lattice {
 
     /// The length along the ground, in pieces of 0.3 m or a cell. Finer bumps are roughness.
     pub(crate) fn length(&self, leg: &Leg) -> f64 {
-        let Some(ground) = self.heights() else { return leg.level };
+        let ground = self.ground();
         let pieces = self.split(leg.steps, Patch::DEFAULT_SIZE / 4.0);
         let height = |piece: usize| ground.interpolate(leg.at(piece, pieces)).map_or(0.0, f64::from);
         let (mut before, run) = (height(0), leg.level / pieces as f64);
@@ -64,45 +71,42 @@ impl Lattice {
 
     /// Whether the straight line between two pixels keeps to known ground, and out of where it must.
     pub(crate) fn is_clear(&self, from: Pixel, to: Pixel) -> bool {
-        self.is_known(from, to) && !self.is_kept_out(from, to)
+        self.is_known([from, to], [0.0; 2]) && !self.is_kept_out(from, to, 0.0)
     }
 
+    /// Whether such a line comes within so many `metres` of what it must keep clear of.
     #[inline]
-    pub(crate) fn is_kept_out(&self, from: Pixel, to: Pixel) -> bool {
+    pub(crate) fn is_kept_out(&self, from: Pixel, to: Pixel, metres: f64) -> bool {
         let ends = || [from, to].map(|end| self.map().position(end));
-        !self.keep_out().is_empty() && self.keep_out().touched_by(self.map(), ends(), 0.0).is_some()
+        !self.keep_out().is_empty() && self.keep_out().touched_by(self.map(), ends(), metres).is_some()
     }
 
-    /// Whether anything to keep out of may touch an edge from these nodes.
-    pub(crate) fn is_near_barrier(&self, nodes: &[Node]) -> bool {
+    /// Whether anything to keep out of may lie within so many `diagonals` of these nodes.
+    pub(crate) fn is_near_barrier(&self, nodes: &[Node], diagonals: f64) -> bool {
         let corner = |pick: fn(f64, f64) -> f64| {
             let pixels = nodes.iter().map(|&node| self.pixel(node));
             self.map().position(pixels.reduce(|a, b| [pick(a[0], b[0]), pick(a[1], b[1])]).unwrap_or_default())
         };
         !self.keep_out().is_empty() && {
-            // No node is further from the diagonal than half its length, and no edge longer than three steps.
-            let (diagonal, step) = ([corner(f64::min), corner(f64::max)], self.step(nodes[0], 1).0);
-            let margin = 0.6 * self.leg_between(diagonal).level + 3.0 * step;
+            // No node is further from the diagonal than half its length. The scale may vary a little.
+            let diagonal = [corner(f64::min), corner(f64::max)];
+            let step = self.level_step(nodes[0], [1, 1]).max(self.level_step(nodes[0], [1, -1]));
+            let margin = 0.6 * self.leg_between(diagonal).level + 1.05 * diagonals * step;
             self.keep_out().touched_by(self.map(), diagonal, margin).is_some()
         }
     }
 
-    /// Whether the straight line between two pixels touches no missing cell, even at a corner.
-    fn is_known(&self, from: Pixel, to: Pixel) -> bool {
-        let touched = |a: f64, b: f64| (a.min(b) + 0.5 - 1e-6) as usize..=(a.max(b) + 0.5 + 1e-6) as usize;
-        let Some(ground) = self.heights().filter(|_| self.has_holes() || !self.weighing().is_empty()) else {
-            return true;
-        };
-        let is_missing = |index: usize| ground.heights()[index].is_nan() || self.weighing().lacks(index);
-        touched(from[1], to[1]).all(|row| {
-            let column_at = |edge: f64, level: f64| {
-                let rise = to[1] - from[1];
-                let share =
-                    if rise.abs() < 1e-9 { level } else { ((row as f64 + edge - from[1]) / rise).clamp(0.0, 1.0) };
-                from[0] + share * (to[0] - from[0])
-            };
-            let mut cells = touched(column_at(-0.5, 0.0), column_at(0.5, 1.0)).map(|column| Cell { row, column });
-            cells.all(|cell| !self.map().index(cell).is_some_and(is_missing))
-        })
+    /// Whether the straight line between two pixels, with a `margin` of columns and rows, touches no missing cell.
+    pub(crate) fn is_known(&self, ends: [Pixel; 2], margin: [f64; 2]) -> bool {
+        !self.has_holes() && self.weighing().is_empty()
+            || cover(ends, margin).all(|(row, mut columns)| !columns.any(|column| self.is_missing([column, row])))
+    }
+
+    /// Whether the cell at a column and a row is on the map, and missing there or in a layer.
+    #[inline]
+    pub(crate) fn is_missing(&self, cell: [i64; 2]) -> bool {
+        self.map()
+            .index_at(cell)
+            .is_some_and(|index| self.ground().heights()[index].is_nan() || self.weighing().lacks(index))
     }
 }

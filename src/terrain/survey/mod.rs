@@ -2,6 +2,8 @@
 
 pub(super) mod assess;
 pub(super) mod coarse;
+pub(super) mod curves;
+pub(super) mod judges;
 pub(super) mod lattice;
 pub(super) mod leg;
 pub(super) mod steps;
@@ -109,8 +111,7 @@ impl Survey {
     }
 
     pub(crate) fn lattice(&self, map: &HeightMap, estimator: &dyn RiskEstimator) -> Result<Lattice, TerrainError> {
-        // Nodes any further apart than the cells could miss a door.
-        let is_on_cells = estimator.judges_floor_plan() || estimator.is_riskless();
+        let is_on_cells = estimator.makeup().needs_every_cell();
         self.lattice_with(map, estimator, |spacing| if is_on_cells { 0.0 } else { spacing })
     }
 
@@ -122,7 +123,7 @@ impl Survey {
         choose: impl Fn(f64) -> f64,
     ) -> Result<Lattice, TerrainError> {
         let lattice = Lattice::on_map(map, choose(TerrainError::positive("the spacing", self.spacing)?));
-        Ok(lattice.keeping_out_of(self.keep_out.checked()?).weighed_by(&self.layers, estimator.is_riskless()))
+        Ok(lattice.keeping_out_of(self.keep_out.checked()?).weighed_by(&self.layers, estimator.makeup().is_riskless()))
     }
 
     /// What turns a probability into a risk.

@@ -1,6 +1,5 @@
 //! The steps from a node to others.
 
-use crate::graph::STEPS;
 use crate::terrain::Cell;
 
 /// The two costs of eight edges of a node. An infinite risk means that there is no edge.
@@ -16,22 +15,26 @@ pub(crate) enum Steps {
 }
 
 impl Steps {
+    /// The columns and rows of the step in a lane.
     #[inline(always)]
-    pub fn heading(self, lane: usize) -> usize {
-        lane + if self == Self::Knights { 8 } else { 0 }
+    pub fn offset(self, lane: usize) -> [i32; 2] {
+        crate::vehicle::step(lane + if self == Self::Knights { 8 } else { 0 })
+    }
+
+    /// How many legs each is judged in.
+    pub fn legs(self) -> usize {
+        if self == Self::Knights { 2 } else { 1 }
+    }
+
+    /// No step is longer than so many diagonals.
+    pub fn span(self) -> f64 {
+        self.legs() as f64
     }
 
     /// Where a step from a cell ends. That may be outside any grid.
     #[inline(always)]
     pub fn end(self, cell: Cell, lane: usize) -> Cell {
-        let [across, down] = offset(self.heading(lane)).map(|step| step as isize);
+        let [across, down] = self.offset(lane).map(|step| step as isize);
         Cell::new(cell.row.wrapping_add_signed(down), cell.column.wrapping_add_signed(across))
     }
-}
-
-/// The columns and rows of the step along a heading, from 0 to 15.
-#[inline(always)]
-pub(crate) fn offset(heading: usize) -> [i32; 2] {
-    let (step, next) = (STEPS[heading % 8], STEPS[(heading + 1) % 8]);
-    if heading < 8 { step } else { [step[0] + next[0], step[1] + next[1]] }
 }

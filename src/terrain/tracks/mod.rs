@@ -1,18 +1,10 @@
 //! Routes and results, back on the map.
 
-pub(super) mod straight;
+pub(super) mod finish;
+mod straight;
 
-use crate::graph::Tiles;
-use crate::terrain::graphs::eager::edges_of;
-use crate::terrain::survey::leg::Leg;
-use crate::terrain::survey::surveyor::Surveyor;
-use crate::terrain::{
-    HeightMap, Lattice, LazyTerrainGraph, Node, Pose, Position, RiskEstimator, TerrainError, TerrainGraph, Units,
-};
-use crate::{Graph, Reach, Route};
-
-/// The most waypoints that one straight line may replace. It keeps simplifying linear in time.
-const LONGEST_CUT: usize = 200;
+use crate::terrain::{Lattice, Node, Pose, Position, Units};
+use crate::{Reach, Route};
 
 /// A point for a controller to drive to.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -181,94 +173,5 @@ impl Lattice {
             track.length = true_cost;
         }
         Track { metres: Some(metres), ..track }
-    }
-}
-
-impl TerrainGraph {
-    /// The probability of the edge along `heading` (0 to 7) at every node, row by row on
-    /// [`Lattice::grid`]. NaN where there is no such edge.
-    pub fn probability_raster(&self, heading: u8) -> Vec<f32> {
-        self.lattice().probability_raster(self.view(), heading)
-    }
-
-    /// A route with its zigzags cut straight, on the `map` and `estimator` that built the graph.
-    ///
-    /// A cut stands only if it touches no missing cell, and the estimator, asked along it at least
-    /// once for each step between nodes, finds it no riskier and no longer than what it replaces.
-    ///
-    /// # Errors
-    /// As [`Self::update`].
-    pub fn simplify(
-        &self,
-        route: &Route<Node, u8, f64, f64>,
-        map: &HeightMap,
-        estimator: &dyn RiskEstimator,
-    ) -> Result<Track, TerrainError> {
-        self.lattice().simplify(self, &Surveyor::new(self.survey(), map, self.lattice(), estimator)?, route)
-    }
-}
-
-impl<E: RiskEstimator> LazyTerrainGraph<E> {
-    /// As [`TerrainGraph::probability_raster`], and NaN where nothing has been scored yet. See
-    /// [`Self::score_all`].
-    pub fn probability_raster(&self, heading: u8) -> Vec<f32> {
-        self.lattice().probability_raster(self.view(), heading)
-    }
-
-    /// As [`TerrainGraph::simplify`], on the graph's own map and estimator.
-    ///
-    /// # Errors
-    /// As there.
-    pub fn simplify(&self, route: &Route<Node, u8, f64, f64>) -> Result<Track, TerrainError> {
-        self.lattice().simplify(self, &self.surveyor()?, route)
-    }
-}
-
-impl Lattice {
-    fn probability_raster(&self, tiles: Tiles<'_>, heading: u8) -> Vec<f32> {
-        let offsets = self.offsets();
-        let edge = |node| edges_of(Node(node), &offsets, tiles).find(|edge| edge.1 == heading);
-        (0..self.len() as u32).map(|node| edge(node).map_or(f32::NAN, |edge| (-edge.3).exp() as f32)).collect()
-    }
-
-    pub(crate) fn simplify(
-        &self,
-        graph: &impl Graph<f64, f64, Node = Node, Edge = u8>,
-        surveyor: &Surveyor<'_>,
-        route: &Route<Node, u8, f64, f64>,
-    ) -> Result<Track, TerrainError> {
-        let (nodes, headings) = (route.nodes(), route.edges());
-        let costs = nodes.iter().zip(headings).map(|(&node, &heading)| {
-            let edge = graph.outgoing(node).find(|edge| edge.1 == heading);
-            edge.map(|edge| (edge.2, edge.3))
-                .ok_or_else(|| TerrainError::argument("an edge of the route", (node, heading), "in the graph"))
-        });
-        let costs = costs.collect::<Result<Vec<_>, _>>()?;
-
-        let (mut kept, mut total, mut from) = (vec![nodes[0]], (0.0, 0.0), 0);
-        while from < costs.len() {
-            let (mut best, mut along) = ((from + 1, costs[from]), costs[from]);
-            for to in from + 2..nodes.len().min(from + LONGEST_CUT) {
-                along = (along.0 + costs[to - 1].0, along.1 + costs[to - 1].1);
-                if headings[from..to].iter().all(|&heading| heading == headings[from]) {
-                    best = (to, along);
-                } else if let Some(leg) = self.leg(nodes[from], nodes[to]) {
-                    let cut: (f64, f64) = surveyor.costs(&[leg])?.into();
-                    if cut.0 <= along.0 && cut.1 <= along.1 {
-                        best = (to, cut);
-                    }
-                }
-            }
-            (from, total) = (best.0, (total.0 + best.1.0, total.1 + best.1.1));
-            kept.push(nodes[from]);
-        }
-        Ok(self.track_through(total, kept.into_iter()))
-    }
-
-    /// The straight line between two nodes, unless it touches a missing cell.
-    fn leg(&self, from: Node, to: Node) -> Option<Leg> {
-        let ends = [from, to].map(|node| self.pixel(node));
-        self.is_clear(ends[0], ends[1])
-            .then(|| Leg { ends, ..self.leg_between([from, to].map(|node| self.position(node))) })
     }
 }

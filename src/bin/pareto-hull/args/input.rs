@@ -214,6 +214,12 @@ pub struct Robot {
 }
 
 impl Robot {
+    pub fn has_limits(&self) -> bool {
+        let limits =
+            [self.max_climb, self.max_descent, self.max_tilt, self.max_step, self.max_drop, self.max_roughness];
+        limits.iter().any(Option::is_some)
+    }
+
     pub fn geometric(&self) -> Geometric {
         Geometric::new()
             .given(self.footprint, |robot, [length, width]| robot.footprint(length, width))

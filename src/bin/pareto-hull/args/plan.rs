@@ -1,7 +1,7 @@
 //! The flags of `plan`.
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
@@ -99,13 +99,13 @@ pub struct Question {
 #[derive(Debug, Default, Args)]
 #[command(next_help_heading = "Limits")]
 pub struct Limits {
-    /// Stop each query, and its scoring of the ground, after this many seconds with what it has
+    /// Stop after this many seconds of planning with what there is; in a batch, for each query
     #[arg(long, value_name = "S", value_parser = amount)]
     pub timeout: Option<f64>,
     /// Stop each query after scanning this many nodes
     #[arg(long, value_name = "N")]
     pub max_work: Option<u64>,
-    /// Stop each query at this many MiB [default: 768 for the front, budgets and windows, and 2048 of scored ground]
+    /// Stop at this many MiB beside the input; a batch then runs one query at a time [default: 768 for the front, budgets and windows, and 2048 of scored ground]
     #[arg(long, value_name = "MIB")]
     pub max_memory: Option<usize>,
 }
@@ -113,12 +113,20 @@ pub struct Limits {
 impl Limits {
     pub fn limits(&self) -> pareto_hull::Limits {
         use pareto_hull::Limits;
-        let timeout = self.timeout.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
         let memory = self.max_memory.map(|mebibytes| mebibytes.saturating_mul(1 << 20));
         Limits::new()
-            .given(timeout, Limits::timeout)
+            .given(self.timeout(), Limits::timeout)
             .given(self.max_work, Limits::max_work)
             .given(memory, Limits::max_memory)
+    }
+
+    /// When the time is up, if it starts now.
+    pub fn deadline(&self) -> Option<Instant> {
+        Instant::now().checked_add(self.timeout()?)
+    }
+
+    fn timeout(&self) -> Option<Duration> {
+        self.timeout.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
     }
 }
 
@@ -182,7 +190,7 @@ impl Output {
 #[command(next_help_heading = "The corridor of nearly best routes")]
 pub struct CorridorFlags {
     /// Write by how many percent the best route through each cell exceeds the best of all, as .tif, .asc or .npy
-    #[arg(long, value_name = "FILE", conflicts_with = "via", value_parser = PathBufValueParser::new().try_map(raster_output))]
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(raster_output))]
     pub corridor: Option<PathBuf>,
     /// Only the cells of routes within so many percent of the best
     #[arg(long, value_name = "PERCENT", default_value_t = 5.0, requires = "corridor", value_parser = percent)]

@@ -7,8 +7,9 @@ use crate::terrain::{Cell, Grid, HeightMap, Lattice, Node};
 /// For each node of the `new` lattice, the node of the `old` one at the same place, if the ground within `reach`
 /// metres of it is the same in both. Empty if the two do not line up.
 pub(crate) fn unchanged_nodes([old, new]: [&Lattice; 2], reach: f64) -> Vec<Option<Node>> {
-    let (Some([columns, rows]), Some(node_shift), Ok(before), Ok(after)) =
-        (shift_between([old.map(), new.map()]), shift_between([old.grid(), new.grid()]), old.ground(), new.ground())
+    let (before, after) = (old.ground(), new.ground());
+    let (Some([columns, rows]), Some(node_shift)) =
+        (shift_between([old.map(), new.map()]), shift_between([old.grid(), new.grid()]))
     else {
         return Vec::new();
     };
@@ -46,7 +47,7 @@ pub(crate) fn unchanged_nodes([old, new]: [&Lattice; 2], reach: f64) -> Vec<Opti
 }
 
 /// The columns and rows from one grid to another, if their cells line up and are the same size on the ground.
-fn shift_between([old, new]: [&Grid; 2]) -> Option<[isize; 2]> {
+pub(super) fn shift_between([old, new]: [&Grid; 2]) -> Option<[isize; 2]> {
     let cells = |[a, b, _, d, e, _]: [f64; 6]| [a, b, d, e];
     let shift = old.pixel(new.centre(Cell::new(0, 0)));
     let is_alike = cells(old.transform()) == cells(new.transform())

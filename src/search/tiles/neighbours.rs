@@ -1,16 +1,15 @@
-//! Relaxing the edges of one tile, eight at a time.
-//!
-//! A node holds what is *left* of the sweep's limit on reaching it. So more is better, zero means unreached,
-//! and fresh memory needs no filling. A node takes a value only if that exceeds its lower bound.
+//! The kernel for a point with eight neighbours, which holds a whole block in registers.
 
-use super::lanes::{Lanes, Row};
-use crate::graph::{SIDE, TileCosts};
+use super::lanes::{Flows, Lanes, Square};
+use crate::graph::tiles::{SIDE, Sheet};
 
-/// A value for each node of a tile.
-pub(super) type Square = [Row; SIDE];
+/// The lengths and the risks of a tile, by heading.
+type Costs<'g> = [&'g [Sheet; 8]; 2];
 
-/// The weight that a value pays to move on from each node: by row, heading and column.
-pub(super) type Flows = [[Row; 8]; SIDE];
+#[inline(always)]
+pub(super) fn eight([lengths, risks]: [&[Sheet]; 2]) -> Costs<'_> {
+    [&lengths.as_chunks().0[0], &risks.as_chunks().0[0]]
+}
 
 pub(super) const EAST: usize = 0;
 const NORTH_EAST: usize = 1;
@@ -27,34 +26,32 @@ pub(super) const fn opposite(heading: usize) -> usize {
 
 /// Weighs a tile's edges for a sweep along them.
 #[inline(always)]
-pub(super) fn weigh_forward<L: Lanes>([lengths, risks]: [&TileCosts; 2], weights: [f32; 2], flows: &mut Flows) {
-    for (row, flows) in flows.iter_mut().enumerate() {
-        for (heading, flow) in flows.iter_mut().enumerate() {
-            *flow = L::weigh(lengths.0[row][heading], risks.0[row][heading], weights).to_row();
-        }
+pub(super) fn weigh_forward<L: Lanes>([lengths, risks]: Costs<'_>, weights: [f32; 2], flows: &mut Flows) {
+    for (heading, flow) in flows[..8].iter_mut().enumerate() {
+        super::any_moves::weigh::<L>(&lengths[heading], &risks[heading], weights, flow);
     }
 }
 
 /// Weighs the edges within a tile for a sweep against them: each weight moves to the edge's far end.
 #[inline(always)]
-pub(super) fn weigh_backward<L: Lanes>([lengths, risks]: [&TileCosts; 2], weights: [f32; 2], flows: &mut Flows) {
+pub(super) fn weigh_backward<L: Lanes>([lengths, risks]: Costs<'_>, weights: [f32; 2], flows: &mut Flows) {
     for row in 0..SIDE {
         macro_rules! weigh {
             ($heading:ident) => {
-                L::weigh(lengths.0[row][$heading], risks.0[row][$heading], weights)
+                L::weigh(lengths[$heading].0[row], risks[$heading].0[row], weights)
             };
         }
-        flows[row][WEST] = weigh!(EAST).shift_up().to_row();
-        flows[row][EAST] = weigh!(WEST).shift_down().to_row();
+        flows[WEST][row] = weigh!(EAST).shift_up().to_row();
+        flows[EAST][row] = weigh!(WEST).shift_down().to_row();
         if row > 0 {
-            flows[row - 1][SOUTH] = weigh!(NORTH).to_row();
-            flows[row - 1][SOUTH_WEST] = weigh!(NORTH_EAST).shift_up().to_row();
-            flows[row - 1][SOUTH_EAST] = weigh!(NORTH_WEST).shift_down().to_row();
+            flows[SOUTH][row - 1] = weigh!(NORTH).to_row();
+            flows[SOUTH_WEST][row - 1] = weigh!(NORTH_EAST).shift_up().to_row();
+            flows[SOUTH_EAST][row - 1] = weigh!(NORTH_WEST).shift_down().to_row();
         }
         if row + 1 < SIDE {
-            flows[row + 1][NORTH] = weigh!(SOUTH).to_row();
-            flows[row + 1][NORTH_WEST] = weigh!(SOUTH_EAST).shift_up().to_row();
-            flows[row + 1][NORTH_EAST] = weigh!(SOUTH_WEST).shift_down().to_row();
+            flows[NORTH][row + 1] = weigh!(SOUTH).to_row();
+            flows[NORTH_WEST][row + 1] = weigh!(SOUTH_EAST).shift_up().to_row();
+            flows[NORTH_EAST][row + 1] = weigh!(SOUTH_WEST).shift_down().to_row();
         }
     }
 }
@@ -63,14 +60,11 @@ pub(super) fn weigh_backward<L: Lanes>([lengths, risks]: [&TileCosts; 2], weight
 /// another, nor do the even ones, so the processor works on four at once.
 #[inline(always)]
 pub(super) fn relax<L: Lanes>(left: &mut Square, bounds: &Square, flows: &Flows) {
-    let mut rows = [L::from_row([0; 8]); SIDE];
-    for (row, stored) in rows.iter_mut().zip(&*left) {
-        *row = L::from_row(*stored);
-    }
+    let mut rows = super::any_moves::load::<L>(left);
     loop {
         // Hidden from the compiler, which would copy all the weights out of the loop only to spill them.
         let flows = std::hint::black_box(flows);
-        let mut changes = L::from_row([0; 8]);
+        let mut changes = L::ZERO;
         macro_rules! relax_rows {
             ($($row:literal)*) => {$(
                 changes = changes.or(relax_row::<L, $row>(&mut rows, bounds, flows));
@@ -91,7 +85,7 @@ pub(super) fn relax<L: Lanes>(left: &mut Square, bounds: &Square, flows: &Flows)
 fn relax_row<L: Lanes, const ROW: usize>(rows: &mut [L; SIDE], bounds: &Square, flows: &Flows) -> L {
     macro_rules! offer {
         ($from:expr, $heading:ident) => {
-            rows[$from].minus(L::from_row(flows[$from][$heading]))
+            rows[$from].minus(L::from_row(flows[$heading][$from]))
         };
     }
     let (mut straight, mut eastward, mut westward) = (rows[ROW], offer!(ROW, EAST), offer!(ROW, WEST));
@@ -169,7 +163,7 @@ pub(super) fn offers_forward<L: Lanes>(own: L, flows: &Flows, side: usize) -> L 
     let [straight, up, down] = crossing(side);
     macro_rules! offer {
         ($heading:ident) => {
-            own.minus(L::from_row(along_side!(side, |row| flows[row][$heading])))
+            own.minus(L::from_row(along_side!(side, |row| flows[$heading][row])))
         };
     }
     offer!(straight).max(offer!(up).shift_up()).max(offer!(down).shift_down())
@@ -177,78 +171,17 @@ pub(super) fn offers_forward<L: Lanes>(own: L, flows: &Flows, side: usize) -> L 
 
 /// What they offer against the edges of the tile across, whose costs these are.
 #[inline(always)]
-pub(super) fn offers_backward<L: Lanes>(
-    own: L,
-    [lengths, risks]: [&TileCosts; 2],
-    weights: [f32; 2],
-    side: usize,
-) -> L {
+pub(super) fn offers_backward<L: Lanes>(own: L, [lengths, risks]: Costs<'_>, weights: [f32; 2], side: usize) -> L {
     let (facing, [straight, up, down]) = (opposite(side), crossing(side));
     macro_rules! weigh {
         ($heading:ident) => {{
             let heading = opposite($heading);
             L::weigh(
-                along_side!(facing, |row| lengths.0[row][heading]),
-                along_side!(facing, |row| risks.0[row][heading]),
+                along_side!(facing, |row| lengths[heading].0[row]),
+                along_side!(facing, |row| risks[heading].0[row]),
                 weights,
             )
         }};
     }
     own.minus(weigh!(straight)).max(own.shift_up().minus(weigh!(up))).max(own.shift_down().minus(weigh!(down)))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::graph::STEPS;
-    use crate::random::Random;
-    use crate::search::tiles::lanes::{Job, dispatch};
-
-    const LIMIT: i32 = 300;
-
-    struct FromCorner<'a>(&'a TileCosts, bool);
-
-    impl Job for FromCorner<'_> {
-        type Output = Square;
-
-        #[inline(always)]
-        fn run<L: Lanes>(self) -> Square {
-            let (costs, mut flows, mut left) = ([&TileCosts::ZERO, self.0], Flows::default(), Square::default());
-            if self.1 {
-                weigh_forward::<L>(costs, [0.0, 1.0], &mut flows)
-            } else {
-                weigh_backward::<L>(costs, [0.0, 1.0], &mut flows)
-            }
-            left[0][0] = LIMIT;
-            relax::<L>(&mut left, &Square::default(), &flows);
-            left
-        }
-    }
-
-    fn bellman_ford(risks: &TileCosts, forward: bool) -> Square {
-        let mut left = [0; 64];
-        left[0] = LIMIT;
-        for (node, heading) in (0..64 * 64 * 8).map(|at| (at / 8 % 64, at % 8)) {
-            let [column, row] = [node as i32 % 8 + STEPS[heading][0], node as i32 / 8 + STEPS[heading][1]];
-            if (0..8).contains(&column) && (0..8).contains(&row) {
-                let next = (8 * row + column) as usize;
-                let (from, to) = if forward { (node, next) } else { (next, node) };
-                left[to] = left[to].max(left[from].saturating_sub(risks.get(node as u32, heading) as i32));
-            }
-        }
-        std::array::from_fn(|row| std::array::from_fn(|column| left[8 * row + column]))
-    }
-
-    #[test]
-    fn a_tile_relaxes_to_its_shortest_distances_both_ways() {
-        let (mut random, mut risks) = (Random::new(3), TileCosts::ZERO);
-        for _ in 0..10 {
-            for risk in risks.0.as_flattened_mut().as_flattened_mut() {
-                *risk = if random.uniform() < 0.3 { f32::INFINITY } else { random.between(0.0, 99.0) as f32 };
-            }
-            for (forward, portable) in [(true, true), (true, false), (false, true), (false, false)] {
-                assert_eq!(dispatch(FromCorner(&risks, forward), portable), bellman_ford(&risks, forward));
-            }
-        }
-    }
 }

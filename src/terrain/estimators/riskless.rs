@@ -1,9 +1,9 @@
 //! The estimator for planning by layers alone.
 
 use crate::BoxError;
-use crate::terrain::{Patch, RiskEstimator};
+use crate::terrain::{Makeup, Patch, RiskEstimator};
 
-/// Finds no risk anywhere, so that only [layers](super::Layer) count. Its graphs have a node on every cell.
+/// Finds no risk anywhere, so that only [layers](crate::terrain::Layer) count. Its graphs have a node on every cell.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Riskless;
 
@@ -12,7 +12,7 @@ impl RiskEstimator for Riskless {
         Ok(1.0)
     }
 
-    fn is_riskless(&self) -> bool {
-        true
+    fn makeup(&self) -> Makeup<'_> {
+        Makeup::Riskless
     }
 }

@@ -1,0 +1,126 @@
+//! The first two steps of any request: locating its places, and searching between them.
+
+use super::request::{Amount, Question, Request};
+use super::{Place, RouterError};
+use crate::{Cost, Error, Goal, Graph, Reach, Route, Routes, SharingPlanner, Trip, Window};
+
+/// A cost that a request can give a budget of.
+pub(super) trait Budget: Cost + Send + Sync {
+    fn from_amount(amount: Amount) -> Self;
+}
+
+impl Budget for u64 {
+    fn from_amount(amount: Amount) -> Self {
+        match amount {
+            Amount::Whole(whole) => whole,
+            Amount::Real(real) => real as Self,
+        }
+    }
+}
+
+impl Budget for f64 {
+    fn from_amount(amount: Amount) -> Self {
+        amount.real()
+    }
+}
+
+/// The nodes at the places of a request.
+pub(super) struct Ends<N> {
+    pub starts: Vec<N>,
+    pub stops: Vec<Vec<N>>,
+    /// Those of each goal.
+    pub goals: Vec<Vec<N>>,
+}
+
+impl<N: Copy + Eq + std::hash::Hash + std::fmt::Debug> Ends<N> {
+    /// `nodes_at` gives the nodes that a place means, and `goal_at` those that meet a goal there, given the nodes that
+    /// routes leave for it from. Their errors are for a person.
+    pub fn locate(
+        request: &Request,
+        nodes_at: impl Fn(&Place) -> Result<Vec<N>, String>,
+        goal_at: impl Fn(&Place, &[N]) -> Result<Vec<N>, String>,
+    ) -> Result<Self, RouterError> {
+        let each = |role, places: &[Place], locate: &dyn Fn(&Place) -> Result<Vec<N>, String>| {
+            places
+                .iter()
+                .map(locate)
+                .collect::<Result<Vec<_>, _>>()
+                .map_err(|reason| RouterError::Place { role, reason })
+        };
+        let (starts, stops) =
+            (each("start", &request.starts, &nodes_at)?.concat(), each("stop", &request.stops, &nodes_at)?);
+        let goals = each("goal", &request.goals, &|goal| goal_at(goal, stops.last().unwrap_or(&starts)))?;
+        Ok(Self { starts, stops, goals })
+    }
+
+    pub fn trip<'p, G: Graph<C, C, Node = N>, C: Cost>(
+        &self,
+        planner: &'p mut SharingPlanner<G, C, C>,
+    ) -> Trip<'p, G, C, C> {
+        let trip = planner.trip(self.starts.iter().copied(), Goal::any(self.goals.iter().flatten().copied()));
+        self.stops.iter().fold(trip, |trip, stop| trip.via(Goal::any(stop.iter().copied())))
+    }
+
+    /// The routes that a request asks for.
+    pub fn search<G: Graph<C, C, Node = N>, C: Budget>(
+        &self,
+        planner: &mut SharingPlanner<G, C, C>,
+        request: &Request,
+    ) -> Result<Routes<N, G::Edge, C, C>, RouterError> {
+        let budget = |amount| match amount {
+            Amount::Real(real) if real.is_nan() || real < 0.0 => {
+                Err(Error::argument("the budget", real, "zero or more"))
+            }
+            amount => Ok(C::from_amount(amount)),
+        };
+        let trip =
+            self.trip(planner).window(Window::new().min_survival(request.drop_below).max_detour(request.max_detour));
+        let routes = match request.question {
+            Question::Hull { eps, eta } => trip.approximate_hull(eps, eta),
+            Question::Front { eps, eta } => trip.approximate_front(eps, eta),
+            Question::ShortestWithin(risk) => trip.shortest_within(budget(risk)?),
+            Question::SafestWithin(length) => trip.safest_within(budget(length)?),
+        };
+        routes.map_err(|error| named(error, request, &request.goals))
+    }
+
+    /// The safest route to each goal. One that a stopped search has not come to is left out.
+    pub fn safest_routes<E: Copy, C: Cost>(
+        &self,
+        reach: &Reach<N, E, C, C>,
+        request: &Request,
+    ) -> Result<Vec<Route<N, E, C, C>>, RouterError> {
+        let mut routes = Vec::new();
+        for (nodes, goal) in self.goals.iter().zip(request.goals.chunks(1)) {
+            let risk_then_length = |node: &N| {
+                reach.costs_to(*node).map_or([u64::MAX; 2], |(length, risk)| [risk, length].map(crate::cost::total))
+            };
+            match nodes.iter().copied().min_by_key(risk_then_length).map(|node| reach.route_to(node)) {
+                Some(Err(Error::NoRoute { .. })) if !reach.is_complete() => {}
+                route => routes.extend(route.transpose().map_err(|error| named(error, request, goal))?),
+            }
+        }
+        Ok(routes)
+    }
+}
+
+/// Puts the user's own words for the ends into an error.
+pub(super) fn named(error: Error, request: &Request, goals: &[Place]) -> RouterError {
+    let listed = |places: &[Place], word| places.iter().map(Place::to_string).collect::<Vec<_>>().join(word);
+    let via =
+        if request.stops.is_empty() { String::new() } else { format!(" via {}", listed(&request.stops, " and ")) };
+    match error {
+        Error::NoRoute { .. } => {
+            RouterError::NoRoute { from: listed(&request.starts, " or "), to: listed(goals, " or ") + &via }
+        }
+        other => other.into(),
+    }
+}
+
+/// The number of each node that was reached, in order, with its best survival.
+pub(super) fn best_survivals(survivals: impl Iterator<Item = (u32, f64)>) -> Vec<(u32, f64)> {
+    let mut survivals: Vec<_> = survivals.collect();
+    survivals.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+    survivals.dedup_by_key(|entry| entry.0);
+    survivals
+}

@@ -1,0 +1,116 @@
+//! A map of any kind, as a space to plan in.
+
+mod locate;
+mod pipeline;
+mod rasters;
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::RouterError;
+use super::planners::Planners;
+use super::setup::Source;
+use crate::terrain::{Assessment, HeightMap, Judged, MapGraph, OccupancyMap, Position, Stance};
+use crate::{Limits, RiskEstimator, Stop};
+
+/// The graph of any vehicle, which is scored as searches reach it.
+type Ground = Judged<Arc<dyn RiskEstimator>, Stance>;
+
+pub(super) struct Map {
+    /// Replaced by an empty graph's when what earlier requests have scored stands in the way of the next.
+    planners: Mutex<Arc<Planners<Ground, f64>>>,
+    source: Source,
+    #[cfg_attr(not(feature = "pictures"), allow(dead_code, reason = "only pictures show it"))]
+    floor_plan: Option<OccupancyMap>,
+}
+
+impl Map {
+    pub fn new(
+        graph: MapGraph,
+        estimator: Arc<dyn RiskEstimator>,
+        source: Source,
+        floor_plan: Option<OccupancyMap>,
+    ) -> Self {
+        Self { planners: Mutex::new(Planners::new(Ground::new(graph, estimator.into())).into()), source, floor_plan }
+    }
+
+    fn planners(&self) -> Arc<Planners<Ground, f64>> {
+        Arc::clone(&self.planners.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    fn replace_graph(&self, change: impl FnOnce(&Ground) -> Result<MapGraph, RouterError>) -> Result<(), RouterError> {
+        let mut planners = self.planners.lock().unwrap_or_else(PoisonError::into_inner);
+        *planners = Planners::new(planners.graph().with(change(planners.graph())?)).into();
+        Ok(())
+    }
+
+    /// Does some `work` under one cap on memory for all that the router holds. If the ground that earlier requests have
+    /// scored makes it stop, that is dropped and the work starts again. So its answer does not depend on them.
+    fn within_memory<T>(
+        &self,
+        limits: &Limits,
+        work: impl Fn(&Planners<Ground, f64>, &Limits) -> Result<(T, Option<Stop>), RouterError>,
+    ) -> Result<T, RouterError> {
+        let planners = self.planners();
+        let earlier = planners.graph().graph.bytes();
+        let (outcome, stopped) = work(&planners, limits)?;
+        let ground_counts = limits.memory.is_some() || planners.graph().graph.bytes() > Limits::DEFAULT_SCORING_MEMORY;
+        if earlier == 0 || stopped != Some(Stop::Memory) || !ground_counts {
+            return Ok(outcome);
+        }
+        drop((outcome, planners));
+        self.replace_graph(|ground| Ok(ground.graph.emptied()))?;
+        Ok(work(&self.planners(), limits)?.0)
+    }
+
+    /// The heights, unless the ground only stands in for something else.
+    pub fn heights(&self) -> Option<HeightMap> {
+        matches!(self.source, Source::Heights | Source::Scan)
+            .then(|| self.planners().graph().graph.lattice().ground().clone())
+    }
+
+    pub fn follow(&mut self, map: &HeightMap) -> Result<(), RouterError> {
+        if self.heights().is_none() {
+            return Err(RouterError::unsupported(format!("{} has no heights to change", self.source)));
+        }
+        self.replace_graph(|ground| Ok(ground.graph.following(map, &*ground.estimator)?))
+    }
+
+    pub fn assess(&self, points: &[Position]) -> Result<Assessment, RouterError> {
+        let planners = self.planners();
+        Ok(planners.graph().graph.assess(&*planners.graph().estimator, points)?)
+    }
+
+    pub fn bounds(&self) -> crate::terrain::Bounds {
+        self.planners().graph().graph.lattice().grid().bounds()
+    }
+
+    #[cfg(feature = "pictures")]
+    pub fn draw(&self, picture: crate::Picture<'_>) -> String {
+        let planners = self.planners();
+        let lattice = planners.graph().graph.lattice();
+        let picture = picture.keep_out(lattice);
+        match (self.source, &self.floor_plan) {
+            (_, Some(plan)) => picture.floor_plan(plan).to_svg(),
+            (Source::Layers, _) => {
+                lattice.layers().into_iter().rev().flatten().fold(picture, crate::Picture::layer).to_svg()
+            }
+            (Source::Stack, _) if picture.has_overlay() => picture.to_svg(),
+            (Source::Stack, _) => {
+                let crate::terrain::Makeup::Stack(stack) = planners.graph().estimator.makeup() else {
+                    return picture.to_svg();
+                };
+                let worst = |index| (0..8).map(|heading| stack.of_step(index, heading) as f32).fold(1.0, f32::min);
+                let worst: Vec<_> = (0..stack.grid().len()).map(worst).collect();
+                picture.overlay(stack.grid(), &worst, "probability of the worst step").to_svg()
+            }
+            _ => picture.relief(lattice.ground()).to_svg(),
+        }
+    }
+}
+
+impl Ground {
+    /// Limits under which all that has been scored counts.
+    fn counted_in(&self, limits: &Limits) -> Limits {
+        Limits { kept: limits.kept + self.graph.bytes(), ..limits.clone() }
+    }
+}

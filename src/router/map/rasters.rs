@@ -1,0 +1,106 @@
+//! The questions about a map whose answers are rasters.
+
+use super::pipeline::Finishing;
+use super::{Ground, Map};
+use crate::files::Crs;
+use crate::router::answer::{Corridor, Coverage, NodeRaster, Plan};
+use crate::router::ends::{best_survivals, named};
+use crate::router::{Request, RouterError};
+use crate::terrain::{Grid, Stance};
+use crate::{Limits, Reach};
+
+impl Map {
+    pub fn corridor(
+        &self,
+        request: &Request,
+        crs: &Crs,
+        k: f64,
+        excess: f64,
+    ) -> Result<Corridor<'static>, RouterError> {
+        let limits = self.with_rasters(&request.limits.started(), 1, "a corridor")?;
+        let ends = self.locate(request, crs)?;
+        self.within_memory(&limits, |planners, limits| {
+            let ground = planners.graph().for_trip(&ends);
+            let search = |planner: &mut _| ends.trip(planner).corridor(k, excess);
+            let corridor = planners.lend_on(ground.with(ground.graph.clone()), &ground.counted_in(limits), 1, search);
+            let corridor = corridor.map_err(|error| named(error, request, &request.goals))?;
+
+            let (grid, stopped) = (*ground.graph.lattice().grid(), corridor.best().stopped());
+            let mut values = vec![f32::NAN; grid.len()];
+            for &(stance, excess) in corridor.nodes() {
+                let value = &mut values[stance.node().index() as usize];
+                *value = value.min(100.0 * excess as f32);
+            }
+            let (tracks, cut_short) =
+                Finishing::new(&ground, request, &ends, limits)?.tracks(corridor.best().to_vec())?;
+            let plan = Plan::of(tracks, ground.positions(ends.stops.iter().map(Vec::as_slice)), stopped.or(cut_short));
+            Ok((Corridor { plan, percent: NodeRaster { grid, values, stopped } }, stopped))
+        })
+    }
+
+    pub fn reach(&self, request: &Request, crs: &Crs) -> Result<Coverage<'static>, RouterError> {
+        let mut limits = self.with_rasters(&request.limits.started(), 3, "a reach")?;
+        // It covers all the ground that it can, and takes more memory for each node than scoring does.
+        limits.memory = limits.memory.or(Some(Limits::DEFAULT_SCORING_MEMORY + limits.kept));
+        let ends = self.locate(request, crs)?;
+        self.within_memory(&limits, |planners, limits| {
+            let ground = planners.graph().for_trip(&ends);
+            let search = |planner: &mut crate::SharingPlanner<Ground, f64, f64>| {
+                planner.reach_from_any(ends.starts.iter().copied())
+            };
+            let reach = planners.lend_on(ground.with(ground.graph.clone()), &ground.counted_in(limits), 1, search)?;
+            let (tracks, cut_short) =
+                Finishing::new(&ground, request, &ends, limits)?.tracks(ends.safest_routes(&reach, request)?)?;
+
+            let (grid, stopped) = (*ground.graph.lattice().grid(), reach.stopped());
+            let [survival, length, risk] =
+                rasters_of(&reach, &grid).map(|values| Some(NodeRaster { grid, values, stopped }));
+            let coverage = Coverage {
+                plan: Plan::of(tracks, Vec::new(), stopped.or(cut_short)),
+                nodes: grid.len(),
+                survivals: best_survivals(
+                    reach.survivals().map(|(stance, survival)| (stance.node().index(), survival)),
+                ),
+                survival,
+                length,
+                risk,
+                starts: ground.positions(ends.starts.chunk_by(|a, b| a.node() == b.node())),
+            };
+            Ok((coverage, stopped))
+        })
+    }
+
+    pub fn probabilities(&self, heading: u8, limits: &Limits) -> Result<NodeRaster, RouterError> {
+        self.within_memory(&self.with_rasters(&limits.started(), 1, "a map of probabilities")?, |planners, limits| {
+            let ground = planners.graph();
+            let point = ground.with(ground.graph.with_eight_neighbours(&*ground.estimator)?);
+            let stopped = point.score_all(&ground.counted_in(limits))?;
+            let (grid, values) = (*point.graph.lattice().grid(), point.graph.probability_raster(heading));
+            Ok((NodeRaster { grid, values, stopped }, stopped))
+        })
+    }
+
+    /// Limits under which so many rasters count, if the cap on memory has room for them.
+    fn with_rasters(&self, limits: &Limits, count: usize, question: &str) -> Result<Limits, RouterError> {
+        let nodes = self.planners().graph().graph.lattice().grid().len();
+        let bytes = count * nodes * size_of::<f32>();
+        if limits.memory.is_some_and(|cap| cap < bytes) {
+            let reason =
+                format!("{question} of {nodes} nodes needs {} MiB for its rasters alone", bytes.div_ceil(1 << 20));
+            return Err(RouterError::unsupported(reason + "; raise the cap on memory, or take a smaller map"));
+        }
+        Ok(Limits { kept: limits.kept + bytes, ..limits.clone() })
+    }
+}
+
+/// The survival, the length and the risk of the safest route to each node. Of the headings at one, the safest counts.
+fn rasters_of(reach: &Reach<Stance, u8, f64, f64>, grid: &Grid) -> [Vec<f32>; 3] {
+    let [mut survivals, mut lengths, mut risks] = [(); 3].map(|()| vec![f32::NAN; grid.len()]);
+    for (stance, [length, risk]) in reach.totals() {
+        let at = stance.node().index() as usize;
+        if risks[at].is_nan() || (risk as f32, length as f32) < (risks[at], lengths[at]) {
+            (survivals[at], lengths[at], risks[at]) = ((-risk).exp() as f32, length as f32, risk as f32);
+        }
+    }
+    [survivals, lengths, risks]
+}
