@@ -22,6 +22,10 @@ use crate::terrain::{Barrier, Grid, Mask, Position, Units};
 /// What lies nearer than so many metres touches.
 const TOUCH: f64 = 1e-6;
 
+/// Slanted sides are cut into pieces of so many cells, or into longer ones where that would add more than so many.
+const PIECE_CELLS: f64 = 8.0;
+const MOST_PIECES: f64 = 30_000.0;
+
 /// Things in an index, each by the rectangle around it and with the place of its name.
 type Index<T> = RTree<GeomWithData<Rectangle<[f64; 2]>, (T, usize)>>;
 
@@ -63,7 +67,7 @@ impl Reader {
             if !features::meet(&shapes, grid.bounds()) {
                 warn_of_none(source, grid);
             }
-            Ok(Arc::new(Areas::new(&shapes, source.path)) as Arc<dyn Barrier>)
+            Ok(Arc::new(Areas::new(&shapes, grid, source.path)) as Arc<dyn Barrier>)
         })
     }
 }
@@ -97,13 +101,13 @@ impl<F: Fn(Position) -> Option<Position> + Send + Sync> Barrier for Elsewhere<F>
 }
 
 impl Areas {
-    fn new(shapes: &[Shape], path: &Path) -> Self {
+    fn new(shapes: &[Shape], map: &Grid, path: &Path) -> Self {
         let parts = shapes.iter().zip(0..).flat_map(|(shape, name)| shape.parts.iter().map(move |part| (part, name)));
-        let (mut sides, mut polygons) = (Vec::new(), Vec::new());
+        let (mut sides, mut polygons, piece) = (Vec::new(), Vec::new(), piece_size(shapes, map));
         let entry = |around: geo::Rect| Rectangle::from_corners(around.min().into(), around.max().into());
         for (part, name) in parts {
             let lines = lines_of(part);
-            let all = lines.iter().flat_map(LineString::lines);
+            let all = lines.iter().flat_map(LineString::lines).flat_map(|side| pieces_of(side, piece));
             sides.extend(all.map(|side| GeomWithData::new(entry(side.bounding_rect()), (side, name))));
             if let (Kind::Polygon, [outer, holes @ ..]) = (part.kind, &lines[..])
                 && let Some(around) = outer.bounding_rect()
@@ -117,6 +121,28 @@ impl Areas {
         let names = shapes.iter().map(|shape| format!("feature {} of {}", quote(&shape.name), path.display()));
         Self { names: names.collect(), sides: RTree::bulk_load(sides), polygons: RTree::bulk_load(polygons) }
     }
+}
+
+/// How far a piece of a side may slant, in the map's units.
+fn piece_size(shapes: &[Shape], map: &Grid) -> f64 {
+    let lines = shapes.iter().flat_map(|shape| &shape.parts).flat_map(lines_of);
+    let slants: f64 = lines.map(|line| line.lines().map(slant).sum::<f64>()).sum();
+    let [a, b, _, d, e, _] = map.transform();
+    (PIECE_CELLS * a.hypot(d).min(b.hypot(e))).max(slants / MOST_PIECES)
+}
+
+/// The shorter side of the rectangle around a line.
+fn slant(line: Line) -> f64 {
+    line.dx().abs().min(line.dy().abs())
+}
+
+/// A side in pieces. The rectangle around a long slanted one would hold most of the map, and every edge would be tested.
+fn pieces_of(side: Line, size: f64) -> impl Iterator<Item = Line> {
+    let count = (slant(side) / size).ceil().max(1.0) as usize;
+    let at = move |piece: usize| {
+        if piece == count { side.end } else { side.start + side.delta() * (piece as f64 / count as f64) }
+    };
+    (0..count).map(move |piece| Line::new(at(piece), at(piece + 1)))
 }
 
 /// The lines of a part, each with at least one side, and closed if it is a ring.

@@ -6,6 +6,7 @@ use tiff::TiffResult;
 use tiff::encoder::TiffEncoder;
 use tiff::tags::Tag;
 
+use super::target::Sink;
 use crate::files::coordinates::Crs;
 use crate::terrain::{Grid, TerrainError};
 
@@ -20,18 +21,27 @@ const STRIP: usize = 1 << 16;
 /// # Errors
 /// Unless there are from 1 to 255 bands, each with one value for each cell, and under a billion values in all.
 pub fn geotiff(grid: &Grid, crs: &Crs, bands: &[(&str, &[f32])]) -> Result<Vec<u8>, TerrainError> {
+    let mut file = Cursor::new(Vec::new());
+    check(grid, bands)?;
+    encode(grid, crs, bands, &mut file).map_err(|_| too_large(grid, bands))?;
+    Ok(file.into_inner())
+}
+
+pub(super) fn check(grid: &Grid, bands: &[(&str, &[f32])]) -> Result<(), TerrainError> {
     bands.iter().try_for_each(|band| TerrainError::count("the number of values", band.1.len(), grid.len()))?;
     if !(1..256).contains(&bands.len()) {
         return Err(TerrainError::argument("the number of bands", bands.len(), "from 1 to 255"));
     }
-    let too_large =
-        TerrainError::TooLarge { width: grid.width(), height: grid.height(), limit: MOST_VALUES / bands.len() };
-    (bands.len() * grid.len() <= MOST_VALUES).then(|| encode(grid, crs, bands).ok()).flatten().ok_or(too_large)
+    if bands.len() * grid.len() <= MOST_VALUES { Ok(()) } else { Err(too_large(grid, bands)) }
 }
 
-fn encode(grid: &Grid, crs: &Crs, bands: &[(&str, &[f32])]) -> TiffResult<Vec<u8>> {
-    let (mut file, rows_a_strip) = (Cursor::new(Vec::new()), (STRIP / grid.width()).max(1));
-    let mut encoder = TiffEncoder::new(&mut file)?;
+fn too_large(grid: &Grid, bands: &[(&str, &[f32])]) -> TerrainError {
+    TerrainError::TooLarge { width: grid.width(), height: grid.height(), limit: MOST_VALUES / bands.len() }
+}
+
+/// The bands must have been [checked](check).
+pub(super) fn encode(grid: &Grid, crs: &Crs, bands: &[(&str, &[f32])], file: &mut dyn Sink) -> TiffResult<()> {
+    let (mut encoder, rows_a_strip) = (TiffEncoder::new(file)?, (STRIP / grid.width()).max(1));
     let mut image = encoder.image_directory()?;
     let (mut offsets, mut sizes) = (Vec::new(), Vec::new());
     for strip in bands.iter().flat_map(|band| band.1.chunks(rows_a_strip * grid.width())) {
@@ -69,8 +79,7 @@ fn encode(grid: &Grid, crs: &Crs, bands: &[(&str, &[f32])]) -> TiffResult<Vec<u8
             image.write_tag(Tag::GeoAsciiParamsTag, &*ascii(&keys.text))?;
         }
     }
-    image.finish()?;
-    Ok(file.into_inner())
+    image.finish()
 }
 
 /// A scale and a tie point where north is up, since all programs read those. Otherwise a matrix.

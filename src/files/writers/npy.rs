@@ -14,14 +14,18 @@ pub fn npy(shape: &[usize], values: &[f32]) -> Result<Vec<u8>, TerrainError> {
         values.len(),
         shape.iter().fold(1, |count: usize, &size| count.saturating_mul(size)),
     )?;
-    let (mut bytes, shape) = (Vec::new(), shape.iter().map(|&size| size as u64).collect::<Vec<_>>());
-    let written =
-        npyz::WriteOptions::new().default_dtype().shape(&shape).writer(&mut bytes).begin_nd().and_then(|mut writer| {
-            writer.extend(values.iter().copied())?;
-            writer.finish()
-        });
+    let mut bytes = Vec::new();
+    let written = encode(shape, values, &mut bytes);
     written.map_err(|error| {
-        TerrainError::argument("the shape", &shape, format!("one that a .npy file can hold ({error})"))
+        TerrainError::argument("the shape", shape, format!("one that a .npy file can hold ({error})"))
     })?;
     Ok(bytes)
+}
+
+/// The number of values must fit the shape.
+pub(super) fn encode(shape: &[usize], values: &[f32], file: impl std::io::Write) -> std::io::Result<()> {
+    let shape: Vec<_> = shape.iter().map(|&size| size as u64).collect();
+    let mut writer = npyz::WriteOptions::new().default_dtype().shape(&shape).writer(file).begin_nd()?;
+    writer.extend(values.iter().copied())?;
+    writer.finish()
 }

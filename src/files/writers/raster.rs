@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::target::write_with;
 use super::{ascii_grid, geotiff, npy, write};
 use crate::files::base::{FileError, Problem};
 use crate::files::coordinates::Crs;
@@ -14,12 +15,21 @@ use crate::terrain::{Grid, TerrainError};
 /// As those, and as [`write`](write()).
 pub fn write_raster(path: impl AsRef<Path>, grid: &Grid, crs: &Crs, bands: &[(&str, &[f32])]) -> Result<(), FileError> {
     let (path, first) = (path.as_ref(), bands.first().map_or(&[][..], |band| band.1));
-    let contents = match &*ending(path) {
-        "tif" | "tiff" => geotiff(grid, crs, bands),
-        "npy" => npy(&[grid.height(), grid.width()], first),
-        _ => ascii_grid(grid, first).map(String::into_bytes),
-    };
-    write(path, contents.map_err(|error: TerrainError| Problem::from(error).of(path))?)?;
+    let refused = |error: TerrainError| Problem::from(error).of(path);
+    match &*ending(path) {
+        "tif" | "tiff" => {
+            geotiff::check(grid, bands).map_err(refused)?;
+            write_with(path, |file| geotiff::encode(grid, crs, bands, file).map_err(std::io::Error::other))?;
+        }
+        "npy" => {
+            TerrainError::count("the number of values", first.len(), grid.len()).map_err(refused)?;
+            write_with(path, |file| npy::encode(&[grid.height(), grid.width()], first, file))?;
+        }
+        _ => {
+            let mut parts = ascii_grid::parts(grid, first).map_err(refused)?;
+            write_with(path, |file| parts.try_for_each(|part| file.write_all(part.as_bytes())))?;
+        }
+    }
     projection_file(path, crs).zip(crs.to_wkt()).map_or(Ok(()), |(path, text)| write(path, text))
 }
 

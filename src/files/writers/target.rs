@@ -1,7 +1,7 @@
 //! Writing a file without losing another.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Cursor, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -25,9 +25,30 @@ pub fn write(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<(), F
     } else if path.exists() && !path.is_file() {
         fs::write(path, contents)
     } else {
-        replace(&destination(path), contents)
+        replace(&destination(path), |file| file.write_all(contents))
     };
     written.map_err(|error| Problem::Io(error).of(path))
+}
+
+/// What a large file is written to, piece by piece.
+pub(super) trait Sink: Write + Seek {}
+
+impl<T: Write + Seek> Sink for T {}
+
+/// As [`write`](write()), with contents that `fill` makes. Only for a stream, which cannot seek, are they all in memory at once.
+pub(super) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Sink) -> io::Result<()>) -> Result<(), FileError> {
+    let failed = |error| Problem::Io(error).of(path);
+    let is_standard = path == Path::new("-") || is_behind(path, Handle::stdout()) || is_behind(path, Handle::stderr());
+    if is_standard || path.exists() && !path.is_file() {
+        let mut contents = Cursor::new(Vec::new());
+        fill(&mut contents).map_err(failed)?;
+        return write(path, contents.into_inner());
+    }
+    let buffered = |file: &mut File| {
+        let mut file = BufWriter::new(file);
+        fill(&mut file).and_then(|()| file.flush())
+    };
+    replace(&destination(path), buffered).map_err(failed)
 }
 
 /// Refuses outputs that would replace an input or one another, by any spelling or link.
@@ -73,7 +94,7 @@ fn destination(path: &Path) -> PathBuf {
     in_real_folder().unwrap_or(last)
 }
 
-fn replace(target: &Path, contents: &[u8]) -> io::Result<()> {
+fn replace(target: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
     static COUNT: AtomicU64 = AtomicU64::new(0);
     let draft = target.with_file_name(format!(
         ".pareto-hull-{}-{}.tmp",
@@ -82,7 +103,7 @@ fn replace(target: &Path, contents: &[u8]) -> io::Result<()> {
     ));
     let mut file = File::create_new(&draft)?;
     let written = fs::metadata(target).map_or(Ok(()), |earlier| file.set_permissions(earlier.permissions()));
-    let written = written.and_then(|()| file.write_all(contents)).and_then(|()| file.sync_all());
+    let written = written.and_then(|()| fill(&mut file)).and_then(|()| file.sync_all());
     drop(file);
     written.and_then(|()| fs::rename(&draft, target)).inspect_err(|_| drop(fs::remove_file(&draft)))
 }
