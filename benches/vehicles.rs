@@ -11,7 +11,7 @@ use pareto_hull::files::Reader;
 use pareto_hull::terrain::{
     Geometric, HeightMap, LazyTerrainGraph, Node, Position, Quarry, Survey, TerrainGraph, Turning, TurningGraph,
 };
-use pareto_hull::{BoxError, Goal, Graph, Planner};
+use pareto_hull::{BoxError, Goal, Graph, Planner, Window};
 
 /// How many trips are timed.
 const TRIPS: usize = 20;
@@ -85,10 +85,21 @@ fn turning(map: &HeightMap) -> Result<(), BoxError> {
     Ok(())
 }
 
-/// The drive of the robot example. At each step, its graph follows the map, and another is built afresh.
+/// The costs of a car's routes between two places, if it has any that the robot would take.
+fn by_car(graph: &TurningGraph<Geometric>, ends: [Position; 2]) -> Result<Vec<(f64, f64)>, BoxError> {
+    let [starts, goals] = ends.map(|end| graph.lattice().locate(end).map(|node| graph.stances(node, None)));
+    let (starts, goals) = (starts?, goals?);
+    let graph = graph.for_trip(&starts, &goals);
+    let window = Window::new().min_survival(0.8);
+    let routes = Planner::new(&graph).trip(starts, Goal::any(goals)).window(window).approximate_hull(1.0, 0.1);
+    Ok(routes.iter().flatten().map(|route| route.costs()).collect())
+}
+
+/// The drive of the robot example. At each step its graph follows the map, as does a car's, and both are built afresh.
 fn moving(world: &HeightMap, start: Position, goal: Position) -> Result<(), BoxError> {
     let (mut scout, mut driver) = (robot::Robot::new()?, robot::Robot::new()?);
-    let (mut at, mut steps, mut seconds) = (start, 0, [0.0; 2]);
+    let car = |map: &HeightMap| TurningGraph::new(map.clone(), Geometric::new(), robot::survey(), Turning::Radius(1.0));
+    let (mut at, mut seconds, mut following_car) = (start, Vec::new(), car(&driver.map)?);
     while robot::distance(at, goal) > 0.2 {
         // Another robot picks the target, since that scores the ground too.
         scout.arrive(at, world)?;
@@ -99,12 +110,22 @@ fn moving(world: &HeightMap, start: Position, goal: Position) -> Result<(), BoxE
             let graph = LazyTerrainGraph::new(driver.map.clone(), Geometric::new(), robot::survey())?;
             robot::route(&mut Planner::owning(graph), at, target)
         });
+        let (car_following, routes) = timed(|| {
+            following_car.follow(&driver.map)?;
+            by_car(&following_car, [at, target])
+        });
+        let (car_afresh, same_routes) = timed(|| by_car(&car(&driver.map)?, [at, target]));
         let track = track?;
-        assert_eq!(track, same?);
-        (at, steps, seconds) = (robot::step_along(&track), steps + 1, [seconds[0] + following, seconds[1] + afresh]);
+        assert!(track == same? && routes?.len() == same_routes?.len());
+        at = robot::step_along(&track);
+        seconds.push([following, afresh, car_following, car_afresh]);
     }
-    let [following, afresh] = seconds.map(|seconds| 1e3 * seconds / f64::from(steps));
-    println!("{steps} steps: {following:.1} ms each, and {afresh:.1} ms afresh: {:.1}×", afresh / following);
+    for (column, name) in ["free", "free, afresh", "a radius of 1 m", "a radius of 1 m, afresh"].into_iter().enumerate()
+    {
+        let times = || seconds.iter().map(|step| 1e3 * step[column]);
+        let (mean, worst) = (times().sum::<f64>() / seconds.len() as f64, times().fold(0.0, f64::max));
+        println!("{} steps, {name}: {mean:.1} ms each, and {worst:.1} ms at worst", seconds.len());
+    }
     Ok(())
 }
 

@@ -7,7 +7,10 @@ use super::networks::{Network, cover};
 /// The nodes on one page.
 const PAGE: usize = 64;
 
-/// A value for each node, which is zero at first. On a [vast](Network::IS_VAST) network only the pages that are written
+/// A network that may be vast is so with more nodes than this.
+const VAST: usize = 1 << 21;
+
+/// A value for each node, which is zero at first. On a [vast](Network::MAY_BE_VAST) network only the pages that are written
 /// to take any memory, or any addresses.
 #[derive(Debug, Default)]
 pub(crate) struct NodeTable<T> {
@@ -20,13 +23,14 @@ impl<T: Copy + Default> NodeTable<T> {
     /// Makes room for all nodes of a network. Values that have been set back to zero stay so.
     #[inline]
     pub fn cover<N: Network>(&mut self, net: &N) {
-        if N::IS_VAST == self.pages.is_empty() {
+        let is_vast = N::MAY_BE_VAST && net.len() > VAST;
+        if is_vast == self.pages.is_empty() {
             *self = Self::default();
         }
-        if N::IS_VAST {
+        if is_vast {
             cover(&mut self.pages, net.len().div_ceil(PAGE), 0);
         }
-        cover(&mut self.values, if N::IS_VAST { PAGE } else { net.len() }, T::default());
+        cover(&mut self.values, if is_vast { PAGE } else { net.len() }, T::default());
     }
 
     /// `None` for a node beyond the network.

@@ -60,5 +60,5 @@ pub(crate) use self::{
 #[cfg(feature = "files")]
 pub(crate) use self::{
     graphs::{Judged, MapGraph},
-    tracks::finish::{Finisher, Unfinished},
+    tracks::finish::{Edge, Finisher, Unfinished},
 };

@@ -14,7 +14,7 @@ pub(crate) use self::curve::{Curve, Piece, between};
 pub(crate) use self::masks::Masks;
 pub(crate) use self::outline::{Outline, Run, cover};
 pub(crate) use self::stencil::{Compass, Stencil, Tap};
-use crate::graph::tiles::{Hop, STEPS};
+use crate::graph::tiles::{Hop, STEPS, step};
 
 /// The changes of heading that one move with a radius makes, in sixteenths to the left, each with how many moves make it.
 const TURNS: [(u8, usize); 6] = [(1, 2), (15, 2), (2, 1), (14, 1), (4, 1), (12, 1)];
@@ -22,14 +22,7 @@ const TURNS: [(u8, usize); 6] = [(1, 2), (15, 2), (2, 1), (14, 1), (4, 1), (12, 
 /// No move goes more columns or rows than this.
 const FURTHEST: f64 = 100.0;
 
-/// The columns and rows of a step: to the eight neighbours, and then a knight's eight, each counter-clockwise from east.
-#[inline(always)]
-pub(crate) fn step(number: usize) -> [i32; 2] {
-    let (own, next) = (STEPS[number % 8], STEPS[(number + 1) % 8]);
-    if number < 8 { own } else { [own[0] + next[0], own[1] + next[1]] }
-}
-
-/// The same sixteen steps, all in one round from east.
+/// The sixteen [`step`]s, all in one round from east.
 pub(crate) fn step_along(heading: usize) -> [i32; 2] {
     step(heading / 2 + 8 * (heading % 2))
 }

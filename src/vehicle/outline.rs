@@ -114,7 +114,7 @@ pub(crate) fn cover(polygon: impl AsRef<[[f64; 2]]>, margin: [f64; 2]) -> impl I
 
 /// The least whole number that is no less. Unlike `f64::ceil`, this is no call.
 #[inline]
-fn whole_above(value: f64) -> i64 {
+pub(super) fn whole_above(value: f64) -> i64 {
     (value as i64).saturating_add(i64::from(value > value as i64 as f64))
 }
 

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{Basis, Curve, Outline, step_along};
+use super::{Basis, Curve, step_along};
 
 /// A curve is sampled every half node, and at least every so many radians.
 const SAMPLE_TURN: f64 = PI / 16.0;
@@ -50,7 +50,7 @@ impl Compass {
 pub(crate) struct Stencil {
     /// The metres for which each hazard counts, interpolated in place and in heading.
     pub hazards: Vec<Tap>,
-    /// The share of the curve that lies in the square around each node. A square that it only grazes has none.
+    /// The share of the curve that lies in the square around each node.
     pub squares: Vec<Tap>,
     /// For each of some equal steps, the heights that add up to its rise.
     pub rises: Vec<Vec<Tap>>,
@@ -66,45 +66,46 @@ impl Stencil {
         let is_step =
             curve.turning() < NOISE && on_grid(curve.at(length)).iter().all(|nodes| nodes.abs() < 1.0 + NOISE);
         let (mut hazards, mut squares) = (Vec::new(), Vec::new());
-        for piece in curve.pieces(if is_step { length } else { spacing / 2.0 }, SAMPLE_TURN) {
-            for place in piece.ends {
+        let (mut pieces, mut before) =
+            (curve.pieces(if is_step { length } else { spacing / 2.0 }, SAMPLE_TURN).peekable(), 0.0);
+        while let Some(piece) = pieces.next() {
+            // The end of one piece is the start of the next.
+            for (place, travel) in [(piece.ends[0], before + piece.travel), (piece.ends[1], piece.travel)]
+                .into_iter()
+                .take(if pieces.peek().is_some() { 1 } else { 2 })
+            {
                 for (heading, share) in compass.around(place[2]).into_iter().filter(|heading| heading.1 > NOISE) {
-                    hazards.extend(bilinear(on_grid(place), heading, share * piece.travel / 2.0));
+                    hazards.extend(bilinear(on_grid(place), heading, share * travel / 2.0));
                 }
             }
+            before = piece.travel;
             let [from, to] = piece.ends.map(on_grid);
             for share in [0.125, 0.375, 0.625, 0.875] {
-                let offset = [0, 1].map(|axis| (from[axis] + share * (to[axis] - from[axis])).round() as i32);
+                let offset = [0, 1].map(|axis| whole_below(from[axis] + share * (to[axis] - from[axis]) + 0.5));
                 squares.push(Tap { offset, heading: 0, weight: (piece.travel / length / 4.0) as f32 });
-            }
-            for (row, columns) in Outline::Point.swept(&piece, [0.0; 2], basis) {
-                squares.extend(columns.map(|column| Tap {
-                    offset: [column as i32, row as i32],
-                    heading: 0,
-                    weight: 0.0,
-                }));
             }
         }
         let steps = if is_step { 1 } else { (length / (PROFILE_STEP * spacing)).ceil() as usize };
         let height = |step: usize, sign| bilinear(on_grid(curve.at(length * step as f64 / steps as f64)), 0, sign);
-        let rises = (0..steps).map(|step| merged(height(step + 1, 1.0).chain(height(step, -1.0)).collect())).collect();
-        Self { hazards: merged(hazards), squares: merged(squares), rises, length }
+        let rises = (0..steps).map(|step| height(step + 1, 1.0).chain(height(step, -1.0)).collect()).collect();
+        Self { hazards, squares, rises, length }
+    }
+
+    /// The same sums with one tap for each node and heading, which pays for a stencil that is used often.
+    pub fn merged(self) -> Self {
+        let rises = self.rises.into_iter().map(merged).collect();
+        Self { hazards: merged(self.hazards), squares: merged(self.squares), rises, length: self.length }
     }
 
     pub fn taps(&self) -> impl Iterator<Item = &Tap> {
         self.hazards.iter().chain(&self.squares).chain(self.rises.iter().flatten())
-    }
-
-    /// The most columns, and the most rows, from the curve's start to a node that counts.
-    pub fn reach(&self) -> [u32; 2] {
-        [0, 1].map(|axis| self.taps().map(|tap| tap.offset[axis].unsigned_abs()).max().unwrap_or(0))
     }
 }
 
 /// The taps that spread a `weight` over the nodes around a place.
 fn bilinear(place: [f64; 2], heading: u8, weight: f64) -> impl Iterator<Item = Tap> {
     let [columns, rows] = place.map(|at| {
-        let first = (at + NOISE).floor();
+        let first = f64::from(whole_below(at + NOISE));
         let share = if at - first < NOISE { 0.0 } else { at - first };
         [(first as i32, 1.0 - share), (first as i32 + 1, share)].into_iter().filter(|node| node.1 > 0.0)
     });
@@ -115,6 +116,12 @@ fn bilinear(place: [f64; 2], heading: u8, weight: f64) -> impl Iterator<Item = T
             weight: (weight * across * down) as f32,
         })
     })
+}
+
+/// The greatest whole number that is no more. Unlike `f64::floor`, this is no call.
+#[inline]
+fn whole_below(value: f64) -> i32 {
+    -super::outline::whole_above(-value) as i32
 }
 
 /// One tap for each node and heading.
@@ -150,7 +157,7 @@ mod tests {
 
     #[test]
     fn a_diagonal_step_takes_half_of_each_end_at_its_own_heading() {
-        let stencil = Stencil::new(&Curve::line(PI / 4.0, 0.125f64.sqrt()), &BASIS, &Compass::new(&BASIS));
+        let stencil = Stencil::new(&Curve::line(PI / 4.0, 0.125f64.sqrt()), &BASIS, &Compass::new(&BASIS)).merged();
         let taps: Vec<_> =
             stencil.hazards.iter().map(|tap| (tap.offset, tap.heading, (tap.weight * 1e3).round())).collect();
         assert_eq!(taps, [([1, -1], 2, 177.0), ([0, 0], 2, 177.0)]);

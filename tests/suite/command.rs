@@ -149,10 +149,11 @@ fn maps_are_planned_on_in_their_own_coordinates() {
     assert_eq!(json_of(&folder, "info a.xyz")["max"], json!([500_001.25, 5_400_001.5, 12.0]));
 }
 
-/// A plain of 1,500 × 1,500 cells with a peak at (800, 700). The search for the safest way up floods it all.
+/// A plain of 1,500 × 1,500 cells with peaks at (700, 700) and (800, 700). The search for the safest way from one to
+/// the other floods it all, from either end.
 fn plain_with_a_peak() -> Folder {
     let (folder, mut heights) = (Folder::new(), vec![0.0; 1500 * 1500]);
-    heights[799 * 1500 + 800] = 0.5;
+    (heights[799 * 1500 + 700], heights[799 * 1500 + 800]) = (0.5, 0.5);
     folder.put("plain.npy", pareto_hull::files::npy(&[1500, 1500], &heights).unwrap());
     folder
 }
@@ -162,11 +163,11 @@ const UP_THE_PEAK: &str = "plan plain.npy --cell-size 1 --from 700.5,700.5 --to 
 #[test]
 fn limits_cover_the_scoring_and_name_the_flag_that_would_help() {
     let folder = plain_with_a_peak();
-    let (table, warning) = run(&folder, &format!("{UP_THE_PEAK} --max-climb 10 --max-memory 4"), 0);
-    assert_says(table + &warning, &["100.12", "cap on memory", "--max-detour", "--max-memory"]);
+    let (table, warning) = run(&folder, &format!("{UP_THE_PEAK} --max-climb 10 --max-descent 10 --max-memory 4"), 0);
+    assert_says(table + &warning, &["100.24", "cap on memory", "--max-detour", "--max-memory"]);
     assert_says(run(&folder, &format!("{UP_THE_PEAK} --timeout 0"), 1).1, &["time ran out", "--timeout"]);
     assert_eq!(
-        json_of(&folder, &format!("{UP_THE_PEAK} --max-climb 10 --max-memory 4 --max-detour 1.5"))["complete"],
+        json_of(&folder, &format!("{UP_THE_PEAK} --max-climb 10 --max-descent 10 --max-memory 4 --max-detour 1.5"))["complete"],
         true
     );
 }

@@ -122,7 +122,9 @@ fn stops_are_passed_in_order_also_with_turns_and_on_a_graph() {
     // The heading carries over: two eighths of a turn at the stop, with wheels 0.5 m apart.
     let turning = first_length(&folder, &format!("{ACROSS} --via 500000,80 --turning spot"));
     assert_near(turning, 160.0 * SQRT_2 + std::f64::consts::PI / 8.0, 1e-3);
-    assert_says(run(&folder, &format!("plan {ACROSS} --via 500000,80 --simplify"), 2).1, &["stops", "simplify"]);
+    // Simplifying leaves the two straight lines to the stop and from it.
+    let simplified = first_length(&folder, &format!("{ACROSS} --via 500000,30 --simplify"));
+    assert_near(simplified, 2.0 * 80f64.hypot(30.0), 1e-3);
     assert_says(run(&folder, &format!("plan {ACROSS} --via 0,0"), 2).1, &["the stop", "outside"]);
 
     folder.put("a.csv", "from,to,length,risk\na,b,1,1\na,c,1,1\nc,a,1,1\n");

@@ -1,4 +1,4 @@
-//! All tests but the doc tests, in one binary so that they build quickly.
+//! All tests but the doc tests and the kernels', in one binary so that they build quickly.
 //!
 //! Those marked `ignore` need the reference data: set `PARETO_HULL_DATA` and pass `--ignored`.
 
@@ -9,6 +9,8 @@ mod command;
 mod command_files;
 #[cfg(feature = "cli")]
 mod command_layers;
+#[cfg(feature = "cli")]
+mod command_limits;
 #[cfg(feature = "cli")]
 mod command_vehicles;
 #[cfg(feature = "files")]
@@ -34,6 +36,9 @@ mod limits;
 #[cfg(feature = "onnx")]
 mod networks;
 mod never_wrong;
+#[cfg(feature = "files")]
+mod options;
+mod outlines;
 #[cfg(all(feature = "files", feature = "pictures"))]
 mod outputs;
 #[cfg(feature = "testkit")]
@@ -56,6 +61,6 @@ mod support;
 #[cfg(feature = "files")]
 mod tables;
 mod terrain;
-mod tiles;
 mod turning;
 mod updates;
+mod vehicles;

@@ -3,7 +3,7 @@
 use pareto_hull::{CompactGraph, Error, Goal, Limits, Planner, Route, Routes, Stop, Window, successors};
 use proptest::prelude::*;
 
-use crate::support::{assert_says, costs, graph, rough_grid, seeded};
+use crate::support::{costs, graph, rough_grid, seeded};
 
 const NODES: u32 = 5;
 
@@ -130,7 +130,6 @@ fn stops_work_on_an_endless_graph_with_a_predicate_and_a_window() {
 fn bad_stops_are_refused_and_limits_hold_for_the_whole_trip() {
     let grid = graph(&rough_grid(30, 1));
     assert!(matches!(Planner::new(&grid).trip([0], 899).via(900).hull(0.0), Err(Error::UnknownNode { .. })));
-    assert_says(Planner::new(&grid).trip([0], 899).via(5).corridor(0.5, 0.1).unwrap_err(), &["stops", "corridor"]);
     let mut planner = Planner::new(&grid).limits(Limits::new().max_work(6000));
     let routes = planner.trip([0], 899).via(29).hull(0.0).unwrap();
     assert!(
@@ -138,4 +137,16 @@ fn bad_stops_are_refused_and_limits_hold_for_the_whole_trip() {
             && !routes.is_empty()
             && routes.iter().all(|route| route.nodes().contains(&29))
     );
+}
+
+#[test]
+fn a_corridor_through_a_stop_has_each_node_once_with_its_best_leg() {
+    // From 0 to the stop at 2 and back to 0, by way of 1, or for a tenth more in all by way of 3 on the way back.
+    let edges =
+        [(0, 1, 25, 0), (1, 2, 25, 0), (2, 1, 25, 0), (1, 0, 25, 0), (2, 3, 30, 0), (3, 0, 30, 0), (0, 4, 99, 0)];
+    let corridor = Planner::new(&graph::<u32, u32>(&edges)).trip([0], 0).via(2).corridor(0.0, 0.2).unwrap();
+    let mut percents: Vec<_> =
+        corridor.nodes().iter().map(|&(node, excess)| (node, (100.0 * excess).round() as u32)).collect();
+    percents.sort_unstable();
+    assert_eq!(percents, [(0, 0), (1, 0), (2, 0), (3, 10)]);
 }

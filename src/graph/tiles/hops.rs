@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{AREA, SIDE, STEPS, Tiling};
+use super::{AREA, SIDE, STEPS, Tiling, step};
 
 /// A move as a search knows it: from one plane to another, so many columns and rows on.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +25,8 @@ pub(crate) struct Hops {
     per_plane: usize,
     /// Whether they are the [`STEPS`], for which there is a kernel of its own.
     are_neighbours: bool,
+    /// Whether they are those and then a knight's moves, which that kernel can relax within a block.
+    are_sixteen: bool,
     /// The hops that end in each plane.
     entering: Vec<Vec<u16>>,
     /// What each hop adds to a number, by slot: along it, and against it.
@@ -73,6 +75,7 @@ impl Hops {
         let entering = |plane| (0..all.len() as u16).filter(|&hop| all[usize::from(hop)].to == plane).collect();
         Self {
             are_neighbours: all.iter().map(|hop| hop.offset).eq(STEPS) && planes == 1,
+            are_sixteen: all.iter().map(|hop| hop.offset).eq((0..16).map(step)) && planes == 1,
             entering: (0..planes as u8).map(entering).collect(),
             strides: [&all, &reversed]
                 .map(|hops| hops.iter().map(|hop| std::array::from_fn(|slot| stride(hop, slot))).collect()),
@@ -110,6 +113,11 @@ impl Hops {
     }
 
     #[inline(always)]
+    pub fn are_sixteen(&self) -> bool {
+        self.are_sixteen
+    }
+
+    #[inline(always)]
     pub fn leaving(&self, plane: usize) -> Range<usize> {
         plane * self.per_plane..(plane + 1) * self.per_plane
     }
@@ -136,6 +144,12 @@ impl Hops {
     pub fn locate(&self, number: u64) -> ((u32, usize), u8) {
         let block = number / AREA as u64;
         (((block >> self.depth) as u32, (number % AREA as u64) as usize), (block & ((1 << self.depth) - 1)) as u8)
+    }
+
+    /// What each hop adds to the number of a node, by its slot.
+    #[inline(always)]
+    pub fn strides(&self) -> &[[u32; AREA]] {
+        &self.strides[0]
     }
 
     /// Where a hop leads from a node.

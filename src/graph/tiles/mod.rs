@@ -13,7 +13,7 @@ use std::fmt;
 pub(crate) use self::hops::{Crossing, Hop, Hops};
 pub(crate) use self::links::{Link, Links};
 pub(crate) use self::store::{Sheet, Store, Tile};
-pub(crate) use self::tiling::{AREA, SIDE, STEPS, Tiling};
+pub(crate) use self::tiling::{AREA, SIDE, STEPS, Tiling, step};
 use super::NodeMap;
 use crate::{BoxError, Stop};
 
@@ -81,6 +81,8 @@ pub struct Tiles<'g> {
     /// `None` if all is scored, and there are no links.
     pub(crate) scorer: Option<&'g dyn Scorer>,
     pub(crate) ruler: Ruler,
+    /// Whether a layer weighs the first cost. The ruler then says little of it, and its sweeps spread far.
+    pub(crate) is_weighed: bool,
     /// The powers of two that all lengths, and all risks, are whole multiples of.
     pub(crate) units: [f64; 2],
     /// Whether to use the kernels' portable form on any processor.

@@ -54,6 +54,11 @@ impl Store {
         self.tiles.get(tile as usize)?.get().map(|sheets| &sheets[..])
     }
 
+    /// All tiles, for a loop that reads many.
+    pub fn tiles(&self) -> &[OnceLock<Tile>] {
+        &self.tiles
+    }
+
     #[inline(always)]
     pub fn blank(&self) -> &[Sheet] {
         &self.blank

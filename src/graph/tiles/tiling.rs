@@ -7,6 +7,13 @@ pub(crate) const AREA: usize = SIDE * SIDE;
 /// The columns and rows of a step to each neighbour: east first, then counter-clockwise.
 pub(crate) const STEPS: [[i32; 2]; 8] = [[1, 0], [1, -1], [0, -1], [-1, -1], [-1, 0], [-1, 1], [0, 1], [1, 1]];
 
+/// The columns and rows of a step: to the eight neighbours, and then a knight's eight, each counter-clockwise from east.
+#[inline(always)]
+pub(crate) fn step(number: usize) -> [i32; 2] {
+    let (own, next) = (STEPS[number % 8], STEPS[(number + 1) % 8]);
+    if number < 8 { own } else { [own[0] + next[0], own[1] + next[1]] }
+}
+
 /// A grid in tiles. A place's *index* counts row by row over the whole grid, and its *slot* does so within its tile.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tiling {

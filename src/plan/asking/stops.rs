@@ -147,12 +147,15 @@ fn thin(sums: [Arithmetic; 2], paths: &mut Vec<Path>, eps: f64) -> bool {
             continue;
         }
         let pair = [paths[first].totals, paths[last].totals];
-        if is_close(sums, pair, sums.map(Arithmetic::unlimited), eps) {
+        let weights = Weights::between(sums, pair[0], pair[1]);
+        let falls_on = |&at: &usize| weights.prefers(sums, paths[at + 1].totals, paths[at].totals);
+        let best = first + 1 + (first + 1..last - 1).take_while(falls_on).count();
+        // Where two legs make the same trade-off, rounding can pass the trip between for a vertex.
+        if is_close(sums, pair, sums.map(Arithmetic::unlimited), eps)
+            || !weights.prefers(sums, paths[best].totals, pair[0])
+        {
             is_kept[first + 1..last].fill(false);
         } else {
-            let weights = Weights::between(sums, pair[0], pair[1]);
-            let falls_on = |&at: &usize| weights.prefers(sums, paths[at + 1].totals, paths[at].totals);
-            let best = first + 1 + (first + 1..last - 1).take_while(falls_on).count();
             gaps.extend([[first, best], [best, last]]);
         }
     }

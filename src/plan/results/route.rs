@@ -150,6 +150,12 @@ impl<N, E, C1: Cost, C2: Cost> Routes<N, E, C1, C2> {
         Routes { routes: routes.into_iter().map(converted).collect(), searches, stopped, suboptimality }
     }
 
+    /// These routes, as the answer to a query that a limit has stopped later on.
+    #[cfg(feature = "files")]
+    pub(crate) fn stopped_by(self, stopped: Option<Stop>) -> Self {
+        Self { stopped, ..self }
+    }
+
     /// How many weights were searched, the two ends included.
     pub fn searches(&self) -> usize {
         self.searches

@@ -1,6 +1,8 @@
 //! A map of any kind, as a space to plan in.
 
+mod finishing;
 mod locate;
+mod nearby;
 mod pipeline;
 mod rasters;
 
@@ -10,10 +12,12 @@ use super::RouterError;
 use super::planners::Planners;
 use super::setup::Source;
 use crate::terrain::{Assessment, HeightMap, Judged, MapGraph, OccupancyMap, Position, Stance};
-use crate::{Limits, RiskEstimator, Stop};
+use crate::{Limits, RiskEstimator, Route, Stop};
 
 /// The graph of any vehicle, which is scored as searches reach it.
 type Ground = Judged<Arc<dyn RiskEstimator>, Stance>;
+
+type MapRoute = Route<Stance, u8, f64, f64>;
 
 pub(super) struct Map {
     /// Replaced by an empty graph's when what earlier requests have scored stands in the way of the next.

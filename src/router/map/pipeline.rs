@@ -1,20 +1,19 @@
 //! The steps from a request on a map to its answer: locate, search, straighten or simplify, judge, prune and sort.
+//!
+//! A point needs one search. The search for a vehicle with a heading only estimates the costs of curves, so it runs again
+//! with those that have been judged since, until its routes are about what it took them to be.
 
-use super::{Ground, Map};
+use super::finishing::Finishing;
+use super::nearby::Nearby;
+use super::{Ground, Map, MapRoute};
 use crate::files::Crs;
 use crate::router::answer::{Found, Plan};
-use crate::router::ends::Ends;
+use crate::router::ends::{Ends, named};
 use crate::router::planners::Planners;
 use crate::router::{Request, RouterError};
-use crate::search::{Halt, Meter};
-use crate::terrain::{Finisher, Stance, Track, Unfinished, Waypoint};
-use crate::vehicle::Steering;
-use crate::{Error, Limits, Route, Stop};
-
-pub(super) type MapRoute = Route<Stance, u8, f64, f64>;
-
-/// The waypoints that may still be made once time has run out.
-const GRACE: usize = 1 << 19;
+use crate::search::Meter;
+use crate::terrain::{Stance, Track, Unfinished};
+use crate::{Error, Limits, Route, Routes, SharingPlanner};
 
 /// A route strays if the survival of its true curve is lower by this much than the search took it to be.
 const STRAY: f64 = 0.025;
@@ -23,64 +22,144 @@ const STRAY: f64 = 0.025;
 const ROUNDS_FOR_STRAYS: usize = 3;
 const ROUNDS_TO_FIT: usize = 12;
 
+type MapRoutes = Routes<Stance, u8, f64, f64>;
+
 impl Map {
     pub fn plan(&self, request: &Request, crs: &Crs) -> Result<Plan<'static>, RouterError> {
         let limits = request.limits.started();
-        let ends = self.locate(request, crs)?;
+        let ends = &self.locate(request, crs)?;
         self.within_memory(&limits, |planners, limits| {
-            let plan = plan(planners, request, &ends, limits)?;
+            let ground = &planners.graph().for_trip(ends);
+            let finishing = Finishing::new(ground, request, ends, limits)?;
+            let plan =
+                Pipeline { planners, ground, request, ends, limits, finishing, nearby: Nearby::default() }.run()?;
             let stopped = plan.stopped;
             Ok((plan, stopped))
         })
     }
 }
 
-/// Searches until the true curves of the routes are about what the search took them to be. A vehicle without a heading
-/// has no curves, and needs one search.
-fn plan(
-    planners: &Planners<Ground, f64>,
-    request: &Request,
-    ends: &Ends<Stance>,
-    limits: &Limits,
-) -> Result<Plan<'static>, RouterError> {
-    let ground = planners.graph().for_trip(ends);
-    let mut finishing = Finishing::new(&ground, request, ends, limits)?;
-    let (mut asked, mut searched, mut nearest_miss) = (request.clone(), ground.graph.clone(), None);
-    let mut plan = Plan::of(Vec::new(), ground.positions(ends.stops.iter().map(Vec::as_slice)), None);
-    for round in 1..=ROUNDS_TO_FIT {
-        let search = |planner: &mut _| ends.search(planner, &asked);
-        let routes = match planners.lend_on(ground.with(searched), &ground.counted_in(limits), request.threads, search)
-        {
-            Err(RouterError::Search(Error::OverBudget { .. } | Error::EmptyWindow { .. })) if round > 1 => break,
-            Err(RouterError::NoRoute { .. }) if round > 1 && !plan.is_empty() => break,
-            routes => routes?,
+/// One request under way.
+struct Pipeline<'a> {
+    planners: &'a Planners<Ground, f64>,
+    ground: &'a Ground,
+    request: &'a Request,
+    ends: &'a Ends<Stance>,
+    limits: &'a Limits,
+    finishing: Finishing<'a>,
+    nearby: Nearby,
+}
+
+impl Pipeline<'_> {
+    fn run(mut self) -> Result<Plan<'static>, RouterError> {
+        let mut plan = Plan::of(Vec::new(), self.ground.positions(self.ends.stops.iter().map(Vec::as_slice)), None);
+        let (mut routes, mut asked, mut nearest_miss) = (self.first_routes()?, self.request.clone(), None);
+        for round in 1..=ROUNDS_TO_FIT {
+            let (strays, missed) = self.finish(routes, &mut plan)?;
+            if plan.stopped.is_some() || !plan.is_empty() && (!strays || round >= ROUNDS_FOR_STRAYS) {
+                break;
+            }
+            if let Some(missed) = missed.filter(|_| plan.is_empty()) {
+                // Judging corrects only the edges of these routes, and those beside them may be as wrong.
+                asked = asked.tightened(self.request, missed, 2f64.powi(round as i32 - 3));
+                nearest_miss = Some(missed);
+            }
+            routes = match self.search(|planner| self.ends.search(planner, &asked)) {
+                Err(error)
+                    if does_not_fit(&error) || !plan.is_empty() && matches!(error, RouterError::NoRoute { .. }) =>
+                {
+                    break;
+                }
+                routes => routes?,
+            };
+        }
+        match nearest_miss.filter(|_| plan.is_empty() && plan.stopped.is_none()) {
+            Some(costs) => Err(self.request.missed_by(costs).into()),
+            None => Ok(plan),
+        }
+    }
+
+    /// Searches with the costs of all edges that have been judged.
+    fn search(
+        &self,
+        search: impl FnOnce(&mut SharingPlanner<Ground, f64, f64>) -> Result<MapRoutes, RouterError>,
+    ) -> Result<MapRoutes, RouterError> {
+        let judged = &self.finishing.finisher.judged;
+        let nearby = self.nearby.0.iter().filter(|(edge, _)| !judged.contains_key(edge));
+        let graph = self.ground.graph.amended(nearby.chain(judged).map(|(&edge, &costs)| (edge, costs)));
+        self.planners.lend_on(
+            self.ground.with(graph),
+            &self.ground.counted_in(self.limits),
+            self.request.threads,
+            search,
+        )
+    }
+
+    /// The routes of a first search or, if that shows where the hazard field is too rough, those of a second.
+    fn first_routes(&mut self) -> Result<MapRoutes, RouterError> {
+        let first = self.search(|planner| self.ends.search(planner, self.request));
+        let draft = match &first {
+            _ if !self.finishing.finisher.has_rough_edges() => return first,
+            Ok(routes) if routes.is_complete() => routes.to_vec(),
+            // The safest route may only seem not to fit.
+            Err(error) if does_not_fit(error) => {
+                let safest = |planner: &mut _| {
+                    self.ends.trip(planner).best(1.0).map_err(|error| named(error, self.request, &self.request.goals))
+                };
+                if self.request.max_detour.is_finite() { Vec::new() } else { self.search(safest)?.to_vec() }
+            }
+            _ => return first,
         };
+        if !self.look_beside(&draft)? {
+            return first;
+        }
+        match (first, self.search(|planner| self.ends.search(planner, self.request))) {
+            // The first routes are still worth judging if the second search was stopped, or has found none.
+            (Ok(first), Ok(second)) if !second.is_complete() => Ok(first.stopped_by(second.stopped())),
+            (Ok(first), Err(error)) if does_not_fit(&error) || matches!(error, RouterError::NoRoute { .. }) => {
+                Ok(first)
+            }
+            (_, second) => second,
+        }
+    }
+
+    /// Judges the edges beside some routes, and says whether another search is called for. One that meets a limit is, so
+    /// that it reports the limit.
+    fn look_beside(&mut self, routes: &[MapRoute]) -> Result<bool, RouterError> {
+        let (mut meter, mut is_news) = (Meter::start(&self.ground.counted_in(self.limits)), false);
+        for route in routes {
+            match self.nearby.add(self.ground, &self.finishing.finisher, route, &mut |bytes| meter.keep(bytes)) {
+                Ok(is_new) => is_news |= is_new,
+                Err(Unfinished::Stopped(_)) => return Ok(true),
+                Err(Unfinished::Failed(error)) => return Err(error.into()),
+            }
+        }
+        Ok(is_news)
+    }
+
+    /// Puts the tracks of some routes into the plan, if any fits. It says whether any has strayed, and gives the costs of
+    /// the safest that does not fit.
+    fn finish(&mut self, routes: MapRoutes, plan: &mut Plan<'_>) -> Result<(bool, Option<[f64; 2]>), RouterError> {
         let (planned, proven): (Vec<_>, _) = (routes.iter().map(Route::survival).collect(), routes.suboptimality());
-        let (stopped, (mut tracks, cut_short)) = (routes.stopped(), finishing.tracks(routes.into_iter().collect())?);
-        let strays = tracks.iter().zip(planned).any(|(track, planned)| track.survival() < planned - STRAY);
-        let has_curves = ground.graph.steering().has_heading();
-        let missed =
-            tracks.extract_if(.., |track| has_curves && !request.admits([track.length(), track.risk()])).last();
+        let (stopped, (mut tracks, cut_short)) =
+            (routes.stopped(), self.finishing.tracks(routes.into_iter().collect())?);
+        let (has_curves, costs) =
+            (self.ground.graph.steering().has_heading(), |track: &Track| [track.length(), track.risk()]);
+        let strays =
+            has_curves && tracks.iter().zip(planned).any(|(track, planned)| track.survival() < planned - STRAY);
+        let missed = tracks.extract_if(.., |track| has_curves && !self.request.admits(costs(track))).last();
 
         plan.stopped = stopped.or(cut_short);
         if !tracks.is_empty() {
             (plan.found, plan.suboptimality) =
                 (Found::Tracks(undominated(tracks)), proven.filter(|_| cut_short.is_none()));
         }
-        if plan.stopped.is_some() || !plan.is_empty() && (!strays || round >= ROUNDS_FOR_STRAYS) {
-            break;
-        }
-        if let Some(missed) = missed.filter(|_| plan.is_empty()).map(|track| [track.length(), track.risk()]) {
-            // What has been judged only corrects the edges of these routes, and those beside them may be as wrong.
-            asked = asked.tightened(request, missed, 2f64.powi(round as i32 - 3));
-            nearest_miss = Some(missed);
-        }
-        searched = ground.graph.amended(finishing.finisher.judged.iter().map(|(&edge, &costs)| (edge, costs)));
+        Ok((strays, missed.as_ref().map(costs)))
     }
-    match nearest_miss.filter(|_| plan.is_empty() && plan.stopped.is_none()) {
-        Some(costs) => Err(request.missed_by(costs).into()),
-        None => Ok(plan),
-    }
+}
+
+fn does_not_fit(error: &RouterError) -> bool {
+    matches!(error, RouterError::Search(Error::OverBudget { .. } | Error::EmptyWindow { .. }))
 }
 
 /// Sorts by length, and keeps the tracks that no other beats. Straightening, simplifying and judging all change costs.
@@ -88,80 +167,4 @@ fn undominated(mut tracks: Vec<Track>) -> Vec<Track> {
     tracks.sort_by(|a, b| a.length().total_cmp(&b.length()).then(a.risk().total_cmp(&b.risk())));
     tracks.dedup_by(|track, shorter| track.risk() >= shorter.risk());
     tracks
-}
-
-/// Turns the routes of a request into tracks, within its limits.
-pub(super) struct Finishing<'a> {
-    ground: &'a Ground,
-    request: &'a Request,
-    ends: &'a Ends<Stance>,
-    limits: &'a Limits,
-    finisher: Finisher<'a>,
-}
-
-impl<'a> Finishing<'a> {
-    pub fn new(
-        ground: &'a Ground,
-        request: &'a Request,
-        ends: &'a Ends<Stance>,
-        limits: &'a Limits,
-    ) -> Result<Self, RouterError> {
-        Ok(Self { ground, request, ends, limits, finisher: Finisher::new(&ground.graph, &*ground.estimator)? })
-    }
-
-    /// The tracks of the first routes, and the limit that left others out, or left some as the search found them.
-    pub fn tracks(&mut self, mut routes: Vec<MapRoute>) -> Result<(Vec<Track>, Option<Stop>), RouterError> {
-        let (mut meter, mut bytes) = (Meter::start(&self.ground.counted_in(self.limits)), 0);
-        let room_for = routes.iter().take_while(|route| {
-            bytes += route.nodes().len() * (size_of::<Waypoint>() + size_of::<Stance>());
-            meter.has_room_for(bytes)
-        });
-        let count = room_for.count().max(1);
-        let mut stopped = (count < routes.len()).then_some(Stop::Memory);
-        routes.truncate(count);
-
-        // Room has been made for all, so from here on only the clock and the flag count.
-        meter = Meter::start(&Limits { kept: 0, memory: None, ..self.limits.clone() });
-        meter.grant_grace(GRACE);
-        let mut tracks = Vec::<Track>::new();
-        for route in routes {
-            if let Some(stop) =
-                Halt::into_stop(meter.chore(tracks.last().map_or(0, |last| last.waypoints().len()), || 0))?
-            {
-                return Ok((tracks, Some(stop)));
-            }
-            tracks.push(match self.track(&route, &mut meter) {
-                Ok(track) => track,
-                Err(Unfinished::Failed(error)) => return Err(error.into()),
-                Err(Unfinished::Stopped(stop)) => {
-                    stopped = stopped.or(Some(stop));
-                    self.ground.graph.track_through(route.nodes(), route.costs().into())
-                }
-            });
-        }
-        Ok((tracks, stopped))
-    }
-
-    fn track(&mut self, route: &MapRoute, meter: &mut Meter) -> Result<Track, Unfinished> {
-        let (request, watch) = (self.request, &mut |bytes| meter.keep(bytes));
-        // Fewer turns could miss a stop, and must not cost the route its place in the budget or the window.
-        let may_straighten = self.ground.graph.steering() == Steering::Eight && self.ends.stops.is_empty();
-        let straight = may_straighten.then(|| self.ground.straightened(route)).flatten();
-        let route =
-            straight.as_ref().filter(|straight| request.allows(straight.costs(), route.costs())).unwrap_or(route);
-        if request.simplify {
-            self.finisher.simplified(route, &self.places_of_stops(route), watch)
-        } else {
-            self.finisher.track(route, watch)
-        }
-    }
-
-    /// Where among its nodes a route makes each stop.
-    fn places_of_stops(&self, route: &MapRoute) -> Vec<usize> {
-        let places = self.ends.stops.iter().scan(0, |place, stop| {
-            *place += route.nodes()[*place..].iter().position(|node| stop.contains(node))?;
-            Some(*place)
-        });
-        places.collect()
-    }
 }

@@ -1,6 +1,6 @@
 //! The questions about a map whose answers are rasters.
 
-use super::pipeline::Finishing;
+use super::finishing::Finishing;
 use super::{Ground, Map};
 use crate::files::Crs;
 use crate::router::answer::{Corridor, Coverage, NodeRaster, Plan};

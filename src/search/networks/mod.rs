@@ -55,7 +55,7 @@ pub(crate) trait Network: Sized {
     const STORED: bool = true;
 
     /// Whether it may number far more nodes than memory could hold a value for.
-    const IS_VAST: bool = false;
+    const MAY_BE_VAST: bool = false;
 
     /// The nodes numbered so far.
     fn len(&self) -> usize;

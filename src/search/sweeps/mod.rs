@@ -121,7 +121,7 @@ impl<N: Network> Network for Tight<'_, N> {
     type A = N::A;
     type B = N::B;
     type Sweep = NodeSweep;
-    const IS_VAST: bool = N::IS_VAST;
+    const MAY_BE_VAST: bool = N::MAY_BE_VAST;
 
     fn len(&self) -> usize {
         self.net.len()

@@ -13,9 +13,9 @@ use crate::search::{Direction, Halt, Meter, Network, Objective, Path, Search, St
 /// How much coarser each sweep is than one whose limit cut it short of the goals.
 const COARSER: f64 = 16.0;
 
-/// A sweep of risk has met a flood once it has made so many visits to each plane on ground that adds no risk. Each
-/// further attempt allows so many times more.
-const FLOOD: usize = 4096;
+/// A sweep of risk has met a flood once it has made so many visits to each plane on ground that adds no risk: where that
+/// ground must be scored, and where it has been. Each further attempt allows so many times more.
+const FLOOD: [usize; 2] = [256, 4096];
 const FLOOD_GROWTH: usize = 8;
 
 /// The best route, which gives up if that would mean looking at routes over `max_length`.
@@ -130,9 +130,13 @@ impl TileSweep {
         }
         // Going back, the sweep of risk leaves bounds for the sweeps to come. But it floods all the safe ground around
         // the goals before it takes any risk, and there may be far less of that around the sources.
-        let (before, mut allowance) = (meter.allowance, FLOOD * net.tiles.hops.planes());
+        // Under a cost layer the ground around the sources is scored by now, and scoring as much around the goals would
+        // cost more than the bounds save. Where a cap stops a query must not depend on what is scored.
+        let is_mostly_scored = 4 * net.tiles.store.filled() >= 3 * net.tiles.tiling.tiles() && !meter.is_capped();
+        let first = if net.tiles.is_weighed && !is_mostly_scored { Direction::Forward } else { Direction::Backward };
+        let (before, mut allowance) = (meter.allowance, FLOOD[usize::from(is_mostly_scored)] * net.tiles.hops.planes());
         loop {
-            for direction in [Direction::Backward, Direction::Forward] {
+            for direction in [first, first.opposite()] {
                 meter.allowance = allowance;
                 let outcome = self.sweep_one_way(net, direction, cost, max_length, meter);
                 meter.allowance = before;

@@ -5,7 +5,7 @@ use super::lanes::{Flows, Lanes, Square, truncate};
 use super::{Tiled, any_moves};
 use crate::graph::NodeMap;
 use crate::graph::tiles::{AREA, SIDE, Sheet};
-use crate::search::Direction;
+use crate::search::{Direction, Step};
 
 /// The state of a block whose bounds have made way for its tight edges: a bit for each hop.
 const MARKED: i32 = -2;
@@ -118,6 +118,13 @@ impl MainCost {
     #[inline(always)]
     pub fn is_tight(&self, from: u32, to: u32, [length, risk]: [f32; 2]) -> bool {
         self.spans(self.left_at(from), self.left_at(to), truncate(self.factors[0] * length + self.factors[1] * risk))
+    }
+
+    /// Whether a step along a hop is tight. The second sweep must have reached its start.
+    #[inline(always)]
+    pub fn is_marked(&self, step: Step) -> bool {
+        let marks = || self.field.squares(step.from / AREA as u32)[1].as_flattened()[step.from as usize % AREA];
+        self.field.state(step.from / AREA as u32) == Some(MARKED) && marks() >> step.place & 1 != 0
     }
 
     #[inline(always)]

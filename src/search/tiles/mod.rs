@@ -21,6 +21,7 @@ mod sweep;
 mod yardstick;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 pub(crate) use self::itinerary::Itinerary;
 pub(crate) use self::names::TileNames;
@@ -33,13 +34,16 @@ use super::gaps::region::Region;
 use super::{Direction, Halt, Meter, Network, Objective, Path, Search, Step};
 use crate::Error;
 use crate::cost::{Total, Totals};
-use crate::graph::tiles::{AREA, Link, Links, Sheet, Tiles};
+use crate::graph::tiles::{AREA, Link, Links, Sheet, Tile, Tiles};
 use crate::graph::{GridEdge, straighten};
 
 /// A grid, for one query. Nodes go by their [numbers](crate::graph::tiles::Hops), stage by stage.
 #[derive(Clone, Copy)]
 pub(crate) struct Tiled<'g> {
     tiles: Tiles<'g>,
+    /// For a point with eight neighbours, its store's tiles and the costs of a blank one, which are read at every step.
+    stored: &'g [OnceLock<Tile>],
+    blank: neighbours::Costs<'g>,
     links: &'g Links,
     passes: &'g Links,
     /// Whether there is any link or pass.
@@ -67,6 +71,8 @@ impl<'g> Tiled<'g> {
         let Itinerary { sources, goals, passes, behind, ahead, .. } = trip;
         Self {
             tiles,
+            stored: tiles.store.tiles(),
+            blank: neighbours::eight(tiles.blank()),
             links,
             passes,
             has_links: !links.all().is_empty() || !passes.all().is_empty(),
@@ -147,7 +153,15 @@ impl<'g> Tiled<'g> {
         self.tiles.costs(self.tile_of(block))
     }
 
-    /// The same, but that any other tile has no edges.
+    /// The same with less work, for a point with eight neighbours. Its tiles are never amended.
+    #[inline(always)]
+    fn scored_eight(&self, block: u32) -> Option<neighbours::Costs<'g>> {
+        let tile = if block < self.blocks_a_stage { block } else { self.tile_of(block) };
+        let (risks, lengths) = self.stored.get(tile as usize)?.get()?.split_first_chunk()?;
+        Some([lengths.first_chunk().unwrap_or(self.blank[0]), risks])
+    }
+
+    /// As [`Self::scored`], but that any other tile has no edges.
     #[inline(always)]
     fn costs_in(&self, block: u32) -> [&'g [Sheet]; 2] {
         match self.scored(block) {
@@ -158,6 +172,10 @@ impl<'g> Tiled<'g> {
 
     #[inline(always)]
     fn costs(&self, from: u32, hop: usize) -> [f32; 2] {
+        if self.tiles.hops.are_neighbours() {
+            let [lengths, risks] = self.scored_eight(from / AREA as u32).unwrap_or(self.blank);
+            return [lengths[hop % 8].get(from as usize), risks[hop % 8].get(from as usize)];
+        }
         let [lengths, risks] = self.costs_in(from / AREA as u32);
         [lengths[hop].get(from as usize), risks[hop].get(from as usize)]
     }
@@ -181,8 +199,14 @@ impl<'g> Tiled<'g> {
     #[inline(always)]
     fn each_leap(&self, direction: Direction, node: u32, visit: impl FnMut(Leap)) {
         if self.has_links {
-            self.leaps(direction, node..node + 1).for_each(visit);
+            self.leaps_at(direction, node).into_iter().for_each(visit);
         }
+    }
+
+    /// It stands apart, to keep the loops over hops small.
+    #[inline(never)]
+    fn leaps_at(&self, direction: Direction, node: u32) -> Vec<Leap> {
+        self.leaps(direction, node..node + 1).collect()
     }
 
     /// A leap as a step. They come after a node's hops.
@@ -202,7 +226,7 @@ impl Network for Tiled<'_> {
     type A = f64;
     type B = f64;
     type Sweep = TileSweep;
-    const IS_VAST: bool = true;
+    const MAY_BE_VAST: bool = true;
 
     fn len(&self) -> usize {
         self.blocks as usize * AREA
@@ -214,9 +238,11 @@ impl Network for Tiled<'_> {
         let (hops, block) = (self.tiles.hops, node / AREA as u32);
         if direction == Direction::Forward {
             let [lengths, risks] = self.costs_in(block);
-            for hop in hops.leaving(self.plane_of(block)) {
-                let [length, risk] = [lengths[hop].get(node as usize), risks[hop].get(node as usize)];
-                visit(hops.step(node, hop), length.into(), risk.into());
+            let leaving = hops.leaving(self.plane_of(block));
+            let costs = lengths[leaving.clone()].iter().zip(&risks[leaving.clone()]);
+            for ((lengths, risks), strides) in costs.zip(&hops.strides()[leaving]) {
+                let slot = node as usize % AREA;
+                visit(node.wrapping_add(strides[slot]), lengths.get(slot).into(), risks.get(slot).into());
             }
             self.each_leap(direction, node, |leap| visit(leap.to, leap.costs[0].into(), leap.costs[1].into()));
         } else {

@@ -1,10 +1,9 @@
 //! The loop of a tile sweep: take the most promising block, relax it, and pass its values on.
 
-use super::lanes::{Flows, Job, Lanes, prefetch, truncate};
-use super::neighbours::{self, EAST, NORTH, SOUTH, WEST, eight, opposite};
+use super::Tiled;
+use super::lanes::{Flows, Job, Lanes, prefetch};
 use super::sweep::TileSweep;
-use super::{Tiled, any_moves};
-use crate::graph::tiles::{AREA, Crossing, SIDE, STEPS, Sheet};
+use crate::graph::tiles::{AREA, Sheet};
 use crate::search::sweeps::Sweep;
 use crate::search::{Direction, Halt, Meter};
 
@@ -97,14 +96,10 @@ impl<'a> Spread<'a> {
         block: u32,
         flows: &mut Flows,
     ) -> Result<(), Halt> {
-        let costs = match self.net.scored(block) {
-            Some(costs) => costs,
-            None => self.score(block)?,
-        };
         if NEIGHBOURS {
-            self.visit_neighbours::<L, FORWARD>(block, costs, flows)?;
+            self.visit_neighbours::<L, FORWARD>(block, flows)?;
         } else {
-            self.visit_any_moves::<L, FORWARD>(block, costs, flows)?;
+            self.visit_any_moves::<L, FORWARD>(block, flows)?;
         }
         if self.net.has_links {
             self.leap_from(block);
@@ -113,28 +108,27 @@ impl<'a> Spread<'a> {
     }
 
     #[cold]
-    fn score(&mut self, block: u32) -> Result<[&'a [Sheet]; 2], Halt> {
+    pub fn score(&mut self, block: u32) -> Result<[&'a [Sheet]; 2], Halt> {
         self.net.score(block, &|| self.sweep.likely_blocks(), self.meter)
     }
 
-    /// The costs of the hops from a block, for a sweep against them that has at `most` so much to offer there.
-    #[inline(always)]
-    fn costs_against(&mut self, block: u32, most: impl FnOnce() -> i32) -> Result<Option<[&'a [Sheet]; 2]>, Halt> {
-        match self.net.scored(block) {
-            Some(costs) => Ok(Some(costs)),
-            None => self.score_if_open(block, most()),
-        }
-    }
-
+    /// Scores the block so many `tiles` beside a `block`, for a sweep against its hops that has at most this `offer` for it.
+    /// That is not worth it if its bounds shut that out, or if the numbers only wrap round to it.
     #[cold]
-    fn score_if_open(&mut self, block: u32, offer: i32) -> Result<Option<[&'a [Sheet]; 2]>, Halt> {
-        let is_open = self.sweep.field.squares(block)[1].as_flattened().iter().any(|&bound| bound < offer);
-        is_open.then(|| self.score(block)).transpose()
+    pub fn score_beside(
+        &mut self,
+        [block, next]: [u32; 2],
+        tiles: [i32; 2],
+        offer: i32,
+    ) -> Result<Option<[&'a [Sheet]; 2]>, Halt> {
+        let is_there = self.net.tiles.tiling.beside(self.net.tile_of(block), tiles).is_some();
+        let is_open = self.sweep.field.squares(next)[1].as_flattened().iter().any(|&bound| bound < offer);
+        (is_there && is_open).then(|| self.score(next)).transpose()
     }
 
     /// Whether the sweep may enter a block. One that has just turned up is admitted, if it `is_near` a reached node.
     #[inline(always)]
-    fn may_enter(&mut self, block: u32, is_near: impl FnOnce() -> bool) -> bool {
+    pub fn may_enter(&mut self, block: u32, is_near: impl FnOnce() -> bool) -> bool {
         match self.sweep.field.state(block) {
             Some(0) if self.sweep.is_guided && is_near() => self.sweep.admit_guided(self.net, block),
             Some(0) | None => return false,
@@ -145,7 +139,7 @@ impl<'a> Spread<'a> {
 
     /// Offers a value to one node, whose block waits for a visit if it takes that.
     #[inline(always)]
-    fn offer(&mut self, block: u32, slot: usize, offer: i32) {
+    pub fn offer(&mut self, block: u32, slot: usize, offer: i32) {
         let [left, bounds] = self.sweep.field.squares_mut(block);
         let (theirs, bound) = (&mut left.as_flattened_mut()[slot], bounds.as_flattened()[slot]);
         if offer > bound.max(*theirs) {
@@ -166,173 +160,94 @@ impl<'a> Spread<'a> {
             }
         }
     }
-
-    #[inline(always)]
-    fn visit_any_moves<L: Lanes, const FORWARD: bool>(
-        &mut self,
-        block: u32,
-        costs @ [lengths, risks]: [&[Sheet]; 2],
-        flows: &mut Flows,
-    ) -> Result<(), Halt> {
-        let (hops, plane, weights) = (self.net.tiles.hops, self.net.plane_of(block), self.sweep.factors);
-        let (crossings, first) = (hops.crossings(FORWARD, plane), hops.leaving(plane).start);
-        let (inward, outward) = crossings.split_at(usize::from(crossings[0].is_inward));
-        if FORWARD {
-            for hop in hops.leaving(plane) {
-                any_moves::weigh::<L>(&lengths[hop], &risks[hop], weights, &mut flows[hop - first]);
-            }
-            if self.sweep.has_main_cost {
-                self.sweep.main.forbid_slack_edges::<L>(self.net, block, costs, flows);
-            }
-        } else {
-            for hop in inward.iter().flat_map(|crossing| &crossing.parts).map(|part| part.hop) {
-                any_moves::weigh::<L>(&lengths[hop], &risks[hop], weights, &mut flows[hop - first]);
-            }
-        }
-        if let [inward] = inward {
-            any_moves::relax::<L, FORWARD>(self.sweep.field.squares_mut(block), inward, flows, first);
-        }
-
-        let own = any_moves::load::<L>(&self.sweep.field.squares(block)[0]);
-        for crossing in outward {
-            let next = block.wrapping_add(crossing.blocks);
-            if !self.may_enter(
-                next,
-                #[inline(always)]
-                || any_moves::best_start(&own, crossing) > 0,
-            ) {
-                continue;
-            }
-            let offers = if FORWARD {
-                any_moves::offers::<L, true>(&own, crossing, flows, first)
-            } else {
-                let Some(costs) = self.costs_across::<L>(block, crossing, &own)? else { continue };
-                any_moves::offers_against(&own, crossing, costs, weights)
-            };
-            let spare = any_moves::take(&offers, crossing, self.sweep.field.squares_mut(next));
-            if spare > 0 {
-                self.sweep.enqueue(self.net, next, spare);
-            }
-        }
-        Ok(())
-    }
-
-    /// The costs of the block across a crossing. One that the numbers only wrap round to is not worth scoring.
-    #[inline(always)]
-    fn costs_across<L: Lanes>(
-        &mut self,
-        block: u32,
-        crossing: &Crossing,
-        own: &any_moves::Rows<L>,
-    ) -> Result<Option<[&'a [Sheet]; 2]>, Halt> {
-        let net = self.net;
-        self.costs_against(
-            block.wrapping_add(crossing.blocks),
-            #[inline(always)]
-            || if net.lies_beside(block, crossing.tiles) { any_moves::best_start(own, crossing) } else { 0 },
-        )
-    }
-
-    #[inline(always)]
-    fn visit_neighbours<L: Lanes, const FORWARD: bool>(
-        &mut self,
-        block: u32,
-        costs: [&[Sheet]; 2],
-        flows: &mut Flows,
-    ) -> Result<(), Halt> {
-        if FORWARD {
-            neighbours::weigh_forward::<L>(eight(costs), self.sweep.factors, flows);
-        } else {
-            neighbours::weigh_backward::<L>(eight(costs), self.sweep.factors, flows);
-        }
-        if self.sweep.has_main_cost {
-            self.sweep.main.forbid_slack_edges::<L>(self.net, block, costs, flows);
-        }
-        let [left, bounds] = self.sweep.field.squares_mut(block);
-        neighbours::relax::<L>(left, bounds, flows);
-
-        self.cross_side::<L, FORWARD, EAST>(block, flows)?;
-        self.cross_side::<L, FORWARD, NORTH>(block, flows)?;
-        self.cross_side::<L, FORWARD, WEST>(block, flows)?;
-        self.cross_side::<L, FORWARD, SOUTH>(block, flows)?;
-        self.cross_corner::<FORWARD, 1>(block, flows)?;
-        self.cross_corner::<FORWARD, 3>(block, flows)?;
-        self.cross_corner::<FORWARD, 5>(block, flows)?;
-        self.cross_corner::<FORWARD, 7>(block, flows)
-    }
-
-    /// The block next to a point's `block` along a heading, if the sweep may enter it.
-    #[inline(always)]
-    fn neighbour(&mut self, block: u32, heading: usize) -> Option<u32> {
-        let next =
-            block.wrapping_add_signed(STEPS[heading][0] + STEPS[heading][1] * self.net.tiles.tiling.across as i32);
-        self.may_enter(next, || true).then_some(next)
-    }
-
-    /// Offers the values on one side of a block to the block across, which waits for a visit if it takes any.
-    #[inline(always)]
-    fn cross_side<L: Lanes, const FORWARD: bool, const TOWARDS: usize>(
-        &mut self,
-        block: u32,
-        flows: &Flows,
-    ) -> Result<(), Halt> {
-        let (net, own) = (self.net, neighbours::read_side::<L>(&self.sweep.field.squares(block)[0], TOWARDS));
-        if own.is_zero() {
-            return Ok(());
-        }
-        let Some(next) = self.neighbour(block, TOWARDS) else { return Ok(()) };
-        let offers = if FORWARD {
-            neighbours::offers_forward(own, flows, TOWARDS)
-        } else {
-            let costs = self.costs_against(
-                next,
-                #[inline(always)]
-                || if net.lies_beside(block, STEPS[TOWARDS]) { own.greatest() } else { 0 },
-            );
-            let Some(costs) = costs? else { return Ok(()) };
-            neighbours::offers_backward(own, eight(costs), self.sweep.factors, TOWARDS)
-        };
-        let ([left, bounds], facing) = (self.sweep.field.squares_mut(next), opposite(TOWARDS));
-        let (theirs, bound): (L, L) = (neighbours::read_side(left, facing), neighbours::read_side(bounds, facing));
-        let taken = offers.if_above(theirs.max(bound));
-        if !taken.is_zero() {
-            neighbours::write_side(left, facing, taken.max(theirs));
-            self.sweep.enqueue(self.net, next, taken.minus(bound).greatest());
-        }
-        Ok(())
-    }
-
-    /// The same for the one edge at a corner.
-    #[inline(always)]
-    fn cross_corner<const FORWARD: bool, const TOWARDS: usize>(
-        &mut self,
-        block: u32,
-        flows: &Flows,
-    ) -> Result<(), Halt> {
-        let last_if_onward = |step: i32| if step > 0 { SIDE - 1 } else { 0 };
-        let (column, row) = (last_if_onward(STEPS[TOWARDS][0]), last_if_onward(STEPS[TOWARDS][1]));
-        let (net, own) = (self.net, self.sweep.field.squares(block)[0][row][column]);
-        if own == 0 {
-            return Ok(());
-        }
-        let Some(next) = self.neighbour(block, TOWARDS) else { return Ok(()) };
-        let far_slot = AREA - 1 - (row * SIDE + column);
-        let weight = if FORWARD {
-            flows[TOWARDS][row][column]
-        } else {
-            let most = || if net.lies_beside(block, STEPS[TOWARDS]) { own } else { 0 };
-            let Some([lengths, risks]) = self.costs_against(next, most)?.map(eight) else { return Ok(()) };
-            let [length, risk] = [lengths[opposite(TOWARDS)].get(far_slot), risks[opposite(TOWARDS)].get(far_slot)];
-            truncate(self.sweep.factors[0] * length + self.sweep.factors[1] * risk)
-        };
-        self.offer(next, far_slot, own.wrapping_sub(weight));
-        Ok(())
-    }
 }
 
-impl Tiled<'_> {
-    /// Whether there is a tile so many tiles across and down from a block's own.
-    fn lies_beside(&self, block: u32, tiles: [i32; 2]) -> bool {
-        self.tiles.tiling.beside(self.tile_of(block), tiles).is_some()
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::tiles::{Hop, Hops, Links, Ruler, Store, Tiles, Tiling, step};
+    use crate::random::Random;
+    use crate::search::Itinerary;
+
+    const SIZE: [i32; 2] = [21, 13];
+
+    /// Every edge of a grid with whole risks at random, as its two numbers and its risk, and the store that holds them.
+    fn scattered(hops: &Hops, tiling: Tiling, random: &mut Random) -> (Vec<(usize, usize, i32)>, Store) {
+        let blank = [f32::INFINITY, 1.0].into_iter().flat_map(|cost| vec![Sheet::filled(cost); hops.len()]).collect();
+        let (mut edges, store) = (Vec::new(), Store::new(tiling.tiles(), blank));
+        for tile in 0..tiling.tiles() as u32 {
+            let mut sheets = store.draft(tile).0;
+            for (hop, (slot, _)) in (0..hops.len()).flat_map(|hop| tiling.slots(tile).map(move |slot| (hop, slot))) {
+                let Hop { from, to, offset } = hops.get(hop);
+                let end = [0, 1].map(|axis| tiling.place(tile, slot)[axis] as i32 + offset[axis]);
+                if (0..2).all(|axis| (0..SIZE[axis]).contains(&end[axis])) && random.uniform() < 0.8 {
+                    let risk = random.between(0.0, 99.0) as i32;
+                    sheets[hop].set(slot, risk as f32);
+                    let ends = [((tile, slot), from), (tiling.slot_at(end.map(i32::cast_unsigned)), to)];
+                    let [from, to] = ends.map(|(slot, plane)| hops.number(slot, plane) as usize);
+                    edges.push((from, to, risk));
+                }
+            }
+            store.keep(tile, &sheets);
+        }
+        (edges, store)
+    }
+
+    fn bellman_ford(edges: &[(usize, usize, i32)], direction: Direction, mut left: Vec<i32>) -> Vec<i32> {
+        loop {
+            let before = left.clone();
+            for &(from, to, risk) in edges {
+                let (near, far) = if direction == Direction::Forward { (from, to) } else { (to, from) };
+                left[far] = left[far].max(left[near] - risk);
+            }
+            if left == before {
+                return left;
+            }
+        }
+    }
+
+    #[test]
+    fn both_kernels_find_the_shortest_distances_both_ways_under_any_hops() {
+        let (mut random, tiling) = (Random::new(3), Tiling::new(SIZE[0] as usize, SIZE[1] as usize));
+        for round in 0..12 {
+            let (planes, reach) = ([1, 1, 2, 4][round % 4], [3.0, 11.0][round / 4 % 2]);
+            let mut hop = |place: usize| {
+                let offset = [(); 2].map(|()| random.between(-reach, reach) as i32);
+                Hop { from: (place / 8) as u8, to: random.between(0.0, planes as f64) as u8, offset }
+            };
+            let steps = |count| (0..count).map(step).map(|offset| Hop { from: 0, to: 0, offset }).collect();
+            let hops = &Hops::new(
+                if round % 4 == 0 { steps(8 + 8 * (round / 4 % 2)) } else { (0..8 * planes).map(&mut hop).collect() },
+                planes,
+                tiling,
+            );
+            let (edges, store) = scattered(hops, tiling, &mut random);
+            for (direction, portable) in
+                [Direction::Forward, Direction::Backward].into_iter().flat_map(|way| [(way, false), (way, true)])
+            {
+                let ruler = Ruler::Straight([0.01; 2]);
+                let tiles = Tiles {
+                    tiling,
+                    hops,
+                    store: &store,
+                    amended: None,
+                    scorer: None,
+                    ruler,
+                    is_weighed: false,
+                    units: [1.0; 2],
+                    portable,
+                };
+                let root = hops.number(tiling.slot_at([9, 6]), 0) as usize;
+                let trip = Itinerary::new(&tiles, vec![root as u32], &[], Vec::new());
+                let (net, mut sweep) = (Tiled::new(tiles, Links::NONE, &trip), TileSweep::default());
+                sweep.start_exact(&net, 1, f64::INFINITY);
+                sweep.spread(&net, direction, &[], 0, &mut Meter::unlimited()).unwrap();
+
+                let at_first = (0..net.blocks as usize * AREA).map(|node| if node == root { sweep.limit } else { 0 });
+                let expected = bellman_ford(&edges, direction, at_first.collect());
+                assert!(expected.iter().filter(|&&left| left > 0).count() > 8);
+                assert!((0..).zip(expected).all(|(node, left)| sweep.field.left_at(node) == left), "round {round}");
+            }
+        }
     }
 }

@@ -93,43 +93,73 @@ impl TileSweep {
     /// Visits the edges into a reached node that are tight, give or take `slack`, with their costs.
     #[inline(always)]
     pub(super) fn tight_steps(&self, net: &Tiled<'_>, node: u32, slack: i32, mut visit: impl FnMut(Step, [f32; 2])) {
-        let (block, hops) = (node / AREA as u32, net.tiles.hops);
-        let least = self.field.squares(block)[0].as_flattened()[node as usize % AREA].saturating_sub(slack).max(1);
-        // As if the weight were rounded down, and then compared with what the edge can afford.
-        let affords = |left: i32, [length, risk]: [f32; 2]| {
-            f64::from(self.factors[0] * length + self.factors[1] * risk) < f64::from(left - least + 1)
-        };
-        let (row, column) = (node as usize / SIDE % SIDE, node as usize % SIDE);
-        if hops.are_neighbours() & (1..SIDE - 1).contains(&row) & (1..SIDE - 1).contains(&column) {
-            // All edges lie in the node's own block, which saves looking up eight blocks.
-            let ([left, _], [lengths, risks]) =
-                (self.field.squares(block), super::neighbours::eight(net.costs_in(block)));
-            for (hop, [across, down]) in STEPS.into_iter().enumerate() {
-                let from = node.wrapping_add_signed(-across - down * SIDE as i32);
-                let left = left.as_flattened()[from as usize % AREA];
-                if left >= least {
-                    let costs = [lengths[hop].get(from as usize), risks[hop].get(from as usize)];
-                    if affords(left, costs) && self.may_take(from, node, costs) {
-                        visit(Step { from, place: hop as u32 }, costs);
-                    }
+        let least =
+            self.field.squares(node / AREA as u32)[0].as_flattened()[node as usize % AREA].saturating_sub(slack).max(1);
+        if net.tiles.hops.are_neighbours() {
+            let mut headings = self.tight_headings(net, node, least);
+            while headings != 0 {
+                let heading = headings.trailing_zeros();
+                headings &= headings - 1;
+                let step = Step { from: net.tiles.hops.step_back(node, heading as usize), place: heading };
+                if !self.has_main_cost || self.main.is_marked(step) {
+                    visit(step, net.costs(step.from, heading as usize));
                 }
             }
+        }
+        if !net.tiles.hops.are_neighbours() || net.has_links {
+            self.other_tight_steps(net, node, least, &mut visit);
+        }
+    }
+
+    /// Whether an edge from a node with so much `left` leaves at `least` so much, once its weight is rounded down.
+    #[inline(always)]
+    fn affords(&self, left: i32, least: i32, [length, risk]: [f32; 2]) -> bool {
+        f64::from(self.factors[0] * length + self.factors[1] * risk) < f64::from(left - least + 1)
+    }
+
+    /// A bit for the heading of each step from a neighbour that leaves a node at `least` so much. Most lie in the node's
+    /// own tile, which saves looking up eight tiles.
+    #[inline(always)]
+    fn tight_headings(&self, net: &Tiled<'_>, node: u32, least: i32) -> u8 {
+        let (block, slot, mut headings) = (node / AREA as u32, node as usize % AREA, 0);
+        if (1..SIDE - 1).contains(&(slot / SIDE)) & (1..SIDE - 1).contains(&(slot % SIDE)) {
+            let ([left, _], [lengths, risks]) =
+                (self.field.squares(block), net.scored_eight(block).unwrap_or(net.blank));
+            for (heading, [across, down]) in STEPS.into_iter().enumerate() {
+                let from = slot.wrapping_add_signed((-across - down * SIDE as i32) as isize) % AREA;
+                let costs = [lengths[heading].get(from), risks[heading].get(from)];
+                headings |= u8::from(self.affords(left.as_flattened()[from], least, costs)) << heading;
+            }
         } else {
-            for (hop, from) in hops.entering(net.plane_of(block)).map(|hop| (hop, hops.step_back(node, hop))) {
+            for (heading, from) in (0..8).map(|heading| (heading, net.tiles.hops.step_back(node, heading))) {
                 let left = self.field.left_at(from);
                 if left >= least {
-                    let costs = net.costs(from, hop);
-                    if affords(left, costs) && self.may_take(from, node, costs) {
-                        visit(
-                            Step { from, place: (hop - hops.leaving(hops.get(hop).from.into()).start) as u32 },
-                            costs,
-                        );
-                    }
+                    headings |= u8::from(self.affords(left, least, net.costs(from, heading))) << heading;
+                }
+            }
+        }
+        headings
+    }
+
+    /// The tight edges into a node that are no steps of a point with eight neighbours.
+    #[inline(never)]
+    fn other_tight_steps(&self, net: &Tiled<'_>, node: u32, least: i32, visit: &mut dyn FnMut(Step, [f32; 2])) {
+        let hops = net.tiles.hops;
+        for hop in hops.entering(net.plane_of(node / AREA as u32)).filter(|_| !hops.are_neighbours()) {
+            let from = hops.step_back(node, hop);
+            let left = self.field.left_at(from);
+            if left >= least {
+                let costs = net.costs(from, hop);
+                let step = Step { from, place: (hop - hops.leaving(hops.get(hop).from.into()).start) as u32 };
+                if self.affords(left, least, costs) && (!self.has_main_cost || self.main.is_marked(step)) {
+                    visit(step, costs);
                 }
             }
         }
         net.each_leap(Direction::Backward, node, |leap| {
-            if affords(self.field.left_at(leap.from), leap.costs) && self.may_take(leap.from, node, leap.costs) {
+            if self.affords(self.field.left_at(leap.from), least, leap.costs)
+                && self.may_take(leap.from, node, leap.costs)
+            {
                 visit(net.step_of(leap), leap.costs);
             }
         });

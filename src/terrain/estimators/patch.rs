@@ -119,19 +119,13 @@ impl<'m> Patch<'m> {
         };
         // In fixed point a sample takes two additions, and its cell and weights are plain bits.
         let fixed = |pixel: Pixel| pixel.map(|at| (at * 2f64.powi(32)) as i64);
-        let fraction = |at: i64| at as u32 as f32 / (1u64 << 32) as f32;
         let (step, width, heights) = (fixed(self.ahead.map(|metre| metre * ahead.1)), grid.width(), self.map.heights());
         for (place, row) in out.chunks_exact_mut(ahead.2.max(1)).enumerate() {
             let [first, last] = [0, ahead.2 - 1].map(|end| self.pixel(at(ahead, end), at(left, place)));
             if inside(first) && inside(last) {
-                let [mut x, mut y] = fixed(first);
-                for sample in row.iter_mut() {
-                    let around = &heights[(y >> 32) as usize * width + (x >> 32) as usize..][..width + 2];
-                    let (across, down) = (fraction(x), fraction(y));
-                    let top = (around[0] - base) + across * (around[1] - around[0]);
-                    let bottom = (around[width] - base) + across * (around[width + 1] - around[width]);
-                    *sample = top + down * (bottom - top);
-                    (x, y) = (x + step[0], y + step[1]);
+                let mut place = fixed(first);
+                for samples in row.chunks_mut(LANES) {
+                    interpolate_along((heights, width), base, &mut place, step, samples);
                 }
                 if !row.iter().fold(false, |unknown, sample| unknown | sample.is_nan()) {
                     continue;
@@ -148,6 +142,39 @@ impl<'m> Patch<'m> {
     pub(crate) fn pixel(&self, ahead: f64, left: f64) -> Pixel {
         [0, 1].map(|i| self.centre[i] + ahead * self.ahead[i] + left * self.left[i])
     }
+}
+
+/// How many samples are interpolated together.
+const LANES: usize = 12;
+
+/// Fills `samples` with the heights above `base` from a `place` on, in fixed point and inside a map of this `width`. It
+/// first fetches the cells of all, so that the arithmetic vectorises.
+#[inline(always)]
+fn interpolate_along(
+    (heights, width): (&[f32], usize),
+    base: f32,
+    place: &mut [i64; 2],
+    step: [i64; 2],
+    samples: &mut [f32],
+) {
+    let (mut tops, mut bottoms, first) = ([[0.0; 2]; LANES], [[0.0; 2]; LANES], *place);
+    for (top, bottom) in tops.iter_mut().zip(&mut bottoms).take(samples.len()) {
+        let around = &heights[(place[1] >> 32) as usize * width + (place[0] >> 32) as usize..][..width + 2];
+        top.copy_from_slice(&around[..2]);
+        bottom.copy_from_slice(&around[width..]);
+        *place = [place[0] + step[0], place[1] + step[1]];
+    }
+    let fraction = |axis: usize, lane: usize| {
+        (first[axis] as u32).wrapping_add((step[axis] as u32).wrapping_mul(lane as u32)) as f32 / (1u64 << 32) as f32
+    };
+    let mut found = [0.0; LANES];
+    for lane in 0..LANES {
+        let (across, down) = (fraction(0, lane), fraction(1, lane));
+        let top = (tops[lane][0] - base) + across * (tops[lane][1] - tops[lane][0]);
+        let bottom = (bottoms[lane][0] - base) + across * (bottoms[lane][1] - bottoms[lane][0]);
+        found[lane] = top + down * (bottom - top);
+    }
+    samples.copy_from_slice(&found[..samples.len()]);
 }
 
 /// Levels the unknown `samples` with the centre, and returns the factor that a probability pays for

@@ -148,7 +148,9 @@ impl MapGraph {
                 sheets[self.hops.len() + hop].set(slot, costs[0]);
             }
         }
-        let amended = tiles.into_iter().map(|(tile, sheets)| (tile, sheets.into())).collect();
-        Self { amended: Some(amended), direct: self.direct.amended(links).into(), ..self.clone() }
+        let amended =
+            (!tiles.is_empty()).then(|| tiles.into_iter().map(|(tile, sheets)| (tile, sheets.into())).collect());
+        let direct = if links.is_empty() { Arc::clone(&self.direct) } else { self.direct.amended(links).into() };
+        Self { amended, direct, ..self.clone() }
     }
 }

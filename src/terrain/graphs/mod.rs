@@ -136,6 +136,7 @@ impl MapGraph {
             amended: self.amended.as_ref(),
             scorer,
             ruler: self.ruler(),
+            is_weighed: self.lattice.weighing().layers()[0].is_some(),
             units: self.lattice.weighing().units,
             portable: self.survey.portable,
         }
@@ -251,6 +252,37 @@ impl MapGraph {
         if is_uniform { 1.01 * longest } else { f64::INFINITY }
     }
 
+    /// The stances within a node and a heading of the curves through some others, in order.
+    #[cfg(feature = "files")]
+    pub fn stances_beside(&self, stances: &[Stance]) -> Vec<Stance> {
+        let (mut beside, basis, planes) = (Vec::new(), &self.moves.basis, self.hops.planes() as u8);
+        for ends in stances.windows(2) {
+            let (curve, start) = (self.curve_between([ends[0], ends[1]]), self.lattice.cell(ends[0].node));
+            for [east, north, angle] in
+                curve.iter().flat_map(|curve| curve.pieces(basis.spacing(), 0.4)).flat_map(|piece| piece.ends)
+            {
+                let ([across, down], facing) =
+                    (basis.on_grid([east, north]).map(|nodes| nodes.round() as isize), self.moves.nearest(angle));
+                let cell = |step: [i32; 2]| {
+                    super::Cell::new(
+                        start.row.wrapping_add_signed(down + step[1] as isize),
+                        start.column.wrapping_add_signed(across + step[0] as isize),
+                    )
+                };
+                for node in crate::graph::tiles::STEPS
+                    .into_iter()
+                    .chain([[0; 2]])
+                    .filter_map(|step| self.lattice.node(cell(step)))
+                {
+                    beside.extend([planes - 1, 0, 1].map(|turn| Stance { node, heading: (facing + turn) % planes }));
+                }
+            }
+        }
+        beside.sort_unstable();
+        beside.dedup();
+        beside
+    }
+
     /// The radians on the ground that a stance faces along.
     pub fn heading(&self, stance: Stance) -> f64 {
         self.moves.headings[usize::from(stance.heading) % self.hops.planes()]
@@ -258,10 +290,17 @@ impl MapGraph {
 
     /// The probability of the edge with this name from each node of a point's graph. NaN where there is none.
     pub fn probability_raster(&self, name: u8) -> Vec<f32> {
-        let edge = |index| self.edges(Node(index).stance()).find(|edge| edge.1 == name);
-        (0..self.lattice.len() as u32)
-            .map(|index| edge(index).map_or(f32::NAN, |edge| (-edge.3).exp() as f32))
-            .collect()
+        let (tiling, mut raster) = (self.lattice.tiling(), vec![f32::NAN; self.lattice.len()]);
+        for tile in 0..tiling.tiles() as u32 {
+            let Some(risks) = self.costs.get(tile).and_then(|sheets| sheets[..self.hops.len()].get(usize::from(name)))
+            else {
+                continue;
+            };
+            for (slot, index) in tiling.slots(tile).filter(|&(slot, _)| risks.get(slot) < f32::INFINITY) {
+                raster[index as usize] = (-f64::from(risks.get(slot))).exp() as f32;
+            }
+        }
+        raster
     }
 }
 

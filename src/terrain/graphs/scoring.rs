@@ -166,7 +166,7 @@ impl MapGraph {
                 nodes.push(Node(index));
             },
         );
-        let cores = if surveyor.is_quick() { Cores::One } else { cores };
+        let cores = if surveyor.is_plain() { Cores::One } else { cores };
         if let Some(templates) = &self.templates {
             let field = in_batches(&nodes, cores, |nodes| field::score(surveyor, nodes, templates.has_masks()))?;
             for (&slot, values) in slots.iter().zip(field) {

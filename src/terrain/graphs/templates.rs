@@ -7,12 +7,14 @@ use crate::graph::tiles::{AREA, Sheet};
 use crate::terrain::survey::curves::{OUTLINE_TURN, centre_line};
 use crate::terrain::survey::surveyor::Surveyor;
 use crate::terrain::{Clearance, Lattice, Node};
-use crate::vehicle::{Compass, Masks, Moves, Stencil, Tap};
+use crate::vehicle::{Compass, Curve, Masks, Moves, Outline, Stencil, Tap};
 
 /// What is the same for a vehicle's moves from every node.
 pub(super) struct Templates {
     pub compass: Compass,
     stencils: Vec<Stencil>,
+    /// For each move, the nodes whose squares it touches.
+    touched: Vec<Vec<Tap>>,
     /// The most columns and rows that a stencil reaches.
     pub reach: [u32; 2],
     /// On a floor plan whose cells line up with the nodes: the cells under the outline, and those under the centre.
@@ -22,8 +24,11 @@ pub(super) struct Templates {
 impl Templates {
     pub fn new(moves: &Moves, lattice: &Lattice, floor: Option<&Clearance>) -> Self {
         let compass = Compass::new(&moves.basis);
-        let stencils: Vec<_> = moves.all.iter().map(|step| Stencil::new(&step.curve, &moves.basis, &compass)).collect();
-        let reach = stencils.iter().map(Stencil::reach).fold([0; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
+        let stencils: Vec<_> =
+            moves.all.iter().map(|step| Stencil::new(&step.curve, &moves.basis, &compass).merged()).collect();
+        let touched: Vec<_> = moves.all.iter().map(|step| squares_touched(&step.curve, lattice)).collect();
+        let taps = || stencils.iter().flat_map(Stencil::taps).chain(touched.iter().flatten());
+        let reach = [0, 1].map(|axis| taps().map(|tap| tap.offset[axis].unsigned_abs()).max().unwrap_or(0));
         let lines_up = |floor: &&Clearance| {
             shift_between([floor.grid(), lattice.map()]).is_some()
                 && lattice.stride().iter().all(|cells| cells.fract() == 0.0)
@@ -38,7 +43,7 @@ impl Templates {
             });
             [Masks::new(stride, outlines), Masks::new(stride, curves.map(|curve| centre_line(lattice, &curve, origin)))]
         });
-        Self { compass, stencils, reach, masks }
+        Self { compass, stencils, touched, reach, masks }
     }
 
     pub fn has_masks(&self) -> bool {
@@ -59,6 +64,16 @@ impl Templates {
         blocked.iter_mut().zip(on_holes).for_each(|(slots, more)| *slots |= more);
         blocked
     }
+}
+
+/// A tap for each node whose square a curve may touch.
+fn squares_touched(curve: &Curve, lattice: &Lattice) -> Vec<Tap> {
+    let runs = lattice.pieces_of(curve).flat_map(|piece| Outline::Point.swept(&piece, [0.0; 2], lattice.basis()));
+    let mut offsets: Vec<_> =
+        runs.flat_map(|(row, columns)| columns.map(move |column| [column as i32, row as i32])).collect();
+    offsets.sort_unstable();
+    offsets.dedup();
+    offsets.into_iter().map(|offset| Tap { offset, heading: 0, weight: 1.0 }).collect()
 }
 
 /// Which parts of the field are worth reading.
@@ -87,7 +102,7 @@ impl MapGraph {
             if has_doubts {
                 let ends = [[0; 2], step.hop.offset].map(|offset| Tap { offset, heading: 0, weight: 1.0 });
                 let at_ends = around.sum(DOUBT, ends);
-                let on_the_way = around.sum(DOUBT, stencil.squares.iter().map(|tap| Tap { weight: 1.0, ..*tap }));
+                let on_the_way = around.sum(DOUBT, templates.touched[hop].iter().copied());
                 for slot in (0..AREA).filter(|&slot| on_the_way[slot] > 0.0) {
                     let is_open = || surveyor.is_open(Node(tiling.index(tile, slot)), &step.curve);
                     if risks[slot] < f32::INFINITY && (at_ends[slot] >= BLOCKED || !is_open()) {

@@ -133,7 +133,7 @@ impl Weighing {
     }
 
     /// Weighs the edges of a node at the centre of a cell, all eight at once.
-    #[inline]
+    #[inline(always)]
     pub fn weigh_on_cell(&self, cell: Cell, steps: Steps, edges: &mut Edges) {
         let [mut lengths, mut risks] = *edges;
         if let Some(layer) = &self.layers[1] {

@@ -135,7 +135,8 @@ impl HeightMap {
     pub(crate) fn interpolate(&self, pixel: Pixel) -> Option<f32> {
         let base = self.get(self.grid.cell_under(pixel)?)?;
         let [column, row] = pixel.map(|at| at.max(0.0));
-        let (first, across, down) = (Cell::new(row as usize, column as usize), column.fract(), row.fract());
+        let first = Cell::new(row as i32 as usize, column as i32 as usize);
+        let (across, down) = (column - f64::from(column as i32), row - f64::from(row as i32));
         let (mut sum, mut weights) = (0.0, 0.0);
         for (row, down) in [(first.row, 1.0 - down), (first.row + 1, down)] {
             for (column, across) in [(first.column, 1.0 - across), (first.column + 1, across)] {

@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 
 use super::round_risk;
 use super::steps::Edges;
+use crate::graph::tiles::step;
 use crate::terrain::maps::grid::Pixel;
 use crate::terrain::{Cell, Geometric, HeightMap, Lattice, Node, Patch, Pose, RiskEstimator};
 
@@ -111,7 +112,7 @@ impl<'a> CoarseScorer<'a> {
     /// The stencils of a node's row.
     fn stencils(&self, node: Node) -> Stencils {
         let stencil = |heading: usize| {
-            let (level, direction) = self.lattice.step(node, crate::vehicle::step(heading));
+            let (level, direction) = self.lattice.step(node, step(heading));
             let patch = Patch::new(self.map, Pose::new(self.lattice.position(node), direction), 1.0);
             let ([ahead, left], [metres_ahead, metres_left]) = (patch.cell_steps(), patch.cell_reach());
             let at =

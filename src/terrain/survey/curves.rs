@@ -76,11 +76,10 @@ impl Surveyor<'_> {
             && self.floor.is_none_or(|floor| floor.has_room_for(lattice.position(node), curve))
     }
 
-    /// The two costs of an open curve from a node, by the estimator at fine steps.
-    pub fn true_costs(&self, node: Node, curve: &Curve) -> Result<[f64; 2], TerrainError> {
+    /// The two costs of an open curve from a node, by the estimator every `step` metres.
+    pub fn true_costs(&self, node: Node, curve: &Curve, step: f64) -> Result<[f64; 2], TerrainError> {
         let lattice = self.lattice;
-        let fine: Vec<_> =
-            curve.pieces(lattice.fine_step(), FINE_TURN).map(|piece| lattice.leg_of(node, &piece)).collect();
+        let fine: Vec<_> = curve.pieces(step, FINE_TURN).map(|piece| lattice.leg_of(node, &piece)).collect();
         let risk = self.risks(&fine, Outlines::Clear)?.into_iter().sum();
         // Lengths take longer steps, since finer bumps are roughness.
         let legs = lattice.pieces_of(curve).map(|piece| lattice.leg_of(node, &piece));

@@ -1,5 +1,6 @@
 //! The steps from a node to others.
 
+use crate::graph::tiles::step;
 use crate::terrain::Cell;
 
 /// The two costs of eight edges of a node. An infinite risk means that there is no edge.
@@ -18,7 +19,7 @@ impl Steps {
     /// The columns and rows of the step in a lane.
     #[inline(always)]
     pub fn offset(self, lane: usize) -> [i32; 2] {
-        crate::vehicle::step(lane + if self == Self::Knights { 8 } else { 0 })
+        step(lane + if self == Self::Knights { 8 } else { 0 })
     }
 
     /// How many legs each is judged in.

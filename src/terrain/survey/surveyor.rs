@@ -47,8 +47,8 @@ impl<'a> Surveyor<'a> {
         Ok(Self { survey, lattice, judges, floor: estimator.makeup().floor_plan(), coarse })
     }
 
-    /// Whether scoring takes so little time that it is not worth another core.
-    pub fn is_quick(&self) -> bool {
+    /// Whether there is at most a floor plan to ask. That is quick, and its risks change gently from node to node.
+    pub fn is_plain(&self) -> bool {
         self.judges.iter().all(|judge| matches!(judge.estimator.makeup(), Makeup::FloorPlan(_)))
     }
 
@@ -71,19 +71,29 @@ impl<'a> Surveyor<'a> {
 
     /// Scores eight steps from each of `nodes`, on this thread.
     pub fn score(&self, nodes: &[Node], steps: Steps) -> Result<Vec<Edges>, TerrainError> {
-        let is_plain = self.lattice.is_level() && self.lattice.is_on_cells();
+        let is_level = self.lattice.is_level() && self.lattice.is_on_cells();
         let mut edges = match (&self.coarse, self.stack(), steps) {
             _ if nodes.is_empty() => Vec::new(),
-            _ if is_plain && self.judges.is_empty() => self.barred(nodes, steps, self.score_level(nodes, steps)),
-            (_, Some(stack), Steps::Neighbours) if is_plain => {
+            _ if is_level && self.judges.is_empty() => {
+                let weighing = self.lattice.weighing();
+                weighing.fetch([nodes[0], nodes[nodes.len() - 1]].map(|node| self.lattice.cell(node)));
+                let edges = match steps {
+                    Steps::Neighbours => self.score_level(nodes, steps, |cell, edges| {
+                        weighing.weigh_on_cell(cell, Steps::Neighbours, edges)
+                    }),
+                    Steps::Knights => self
+                        .score_level(nodes, steps, |cell, edges| weighing.weigh_on_cell(cell, Steps::Knights, edges)),
+                };
+                return Ok(self.barred(nodes, steps, edges));
+            }
+            (_, Some(stack), Steps::Neighbours) if is_level => {
                 self.barred(nodes, steps, self.score_stack(stack, nodes)?)
             }
             (Some((coarse, others)), _, Steps::Neighbours) => self.score_coarse(coarse, others, nodes)?,
             (_, _, Steps::Neighbours) => self.score_by_patches(nodes)?,
             (_, _, Steps::Knights) => return self.score_knights(nodes),
         };
-        if !self.lattice.weighing().is_empty() && !nodes.is_empty() {
-            self.lattice.weighing().fetch([nodes[0], nodes[nodes.len() - 1]].map(|node| self.lattice.cell(node)));
+        if !self.lattice.weighing().is_empty() {
             nodes.iter().zip(&mut edges).for_each(|(&node, edges)| self.weigh(node, steps, edges));
         }
         Ok(edges)
@@ -96,8 +106,8 @@ impl<'a> Surveyor<'a> {
         (stack.grid() == self.lattice.map()).then_some(stack)
     }
 
-    /// Level ground without an estimator, where only the map's sides matter.
-    fn score_level(&self, nodes: &[Node], steps: Steps) -> Vec<Edges> {
+    /// Level ground without an estimator, where only the map's sides matter, and what then `finish`es a cell's edges.
+    fn score_level(&self, nodes: &[Node], steps: Steps, finish: impl Fn(Cell, &mut Edges)) -> Vec<Edges> {
         let (lattice, [along_rows, along_columns]) = (self.lattice, self.lattice.map().keeps_its_scale());
         let mut known = None;
         let score = |&node: &Node| {
@@ -110,14 +120,17 @@ impl<'a> Surveyor<'a> {
             let risk = |lane| if lattice.node(steps.end(cell, lane)).is_some() { 0.0 } else { f32::INFINITY };
             let is_inside =
                 cell.row.min(cell.column) >= 2 && lattice.node(Cell::new(cell.row + 2, cell.column + 2)).is_some();
-            [known.get_or_insert_with(|| (scale, lengths())).1, if is_inside { [0.0; 8] } else { from_fn(risk) }]
+            let mut edges =
+                [known.get_or_insert_with(|| (scale, lengths())).1, if is_inside { [0.0; 8] } else { from_fn(risk) }];
+            finish(cell, &mut edges);
+            edges
         };
         nodes.iter().map(score).collect()
     }
 
     /// The steps whose probabilities a stack holds as they are.
     fn score_stack(&self, stack: &Probabilities, nodes: &[Node]) -> Result<Vec<Edges>, TerrainError> {
-        let (mut edges, risk) = (self.score_level(nodes, Steps::Neighbours), self.survey.risk()?);
+        let (mut edges, risk) = (self.score_level(nodes, Steps::Neighbours, |_, _| {}), self.survey.risk()?);
         for lane in 0..8 {
             for (node, [_, risks]) in nodes.iter().zip(&mut edges) {
                 risks[lane] += round_risk(risk(stack.of_step(node.index() as usize, lane)));

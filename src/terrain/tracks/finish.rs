@@ -6,7 +6,7 @@ use crate::graph::tiles::Watch;
 use crate::terrain::graphs::{MapGraph, Standing};
 use crate::terrain::survey::surveyor::Surveyor;
 use crate::terrain::{RiskEstimator, Stance, TerrainError};
-use crate::vehicle::between;
+use crate::vehicle::{Curve, between};
 use crate::{Route, Stop};
 
 /// The most edges that one straight line may replace. It keeps simplifying linear in time.
@@ -24,7 +24,7 @@ pub(crate) type Edge = ([Stance; 2], u8);
 /// Why a route got no track.
 #[derive(Debug)]
 pub(crate) enum Unfinished {
-    Stopped(Stop),
+    Stopped(#[cfg_attr(not(feature = "files"), allow(dead_code, reason = "only a router has limits here"))] Stop),
     Failed(TerrainError),
 }
 
@@ -79,6 +79,23 @@ impl<'a> Finisher<'a> {
         Ok(self.graph.track_through(&kept, sum(&parts)))
     }
 
+    fn true_costs(&self, from: Stance, curve: &Curve) -> Result<[f64; 2], TerrainError> {
+        self.surveyor.true_costs(from.node(), curve, self.graph.lattice().fine_step())
+    }
+
+    /// Whether the hazard field can be far off on the graph's edges: they cut across it, and it has sharp rises.
+    #[cfg(feature = "files")]
+    pub fn has_rough_edges(&self) -> bool {
+        matches!(self.graph.steering(), crate::vehicle::Steering::Radius(_)) && !self.surveyor.is_plain()
+    }
+
+    /// The costs of an edge between two stances, by the estimator at a third of the poses that judge a route.
+    #[cfg(feature = "files")]
+    pub fn rough_costs(&self, ends: [Stance; 2]) -> Result<[f64; 2], TerrainError> {
+        let costs = |curve| self.surveyor.true_costs(ends[0].node(), &curve, 3.0 * self.graph.lattice().fine_step());
+        self.graph.curve_between(ends).map_or(Ok([0.0, f64::INFINITY]), costs)
+    }
+
     /// The true costs of each edge of a route.
     fn costs(&mut self, stances: &[Stance], names: &[u8], watch: Watch<'_>) -> Result<Vec<[f64; 2]>, Unfinished> {
         let each = stances.windows(2).zip(names).map(|(ends, &name)| {
@@ -91,8 +108,7 @@ impl<'a> Finisher<'a> {
                 return Ok(costs);
             }
             watch(2 * size_of::<(Edge, [f64; 2])>()).map_err(Unfinished::Stopped)?;
-            let costs =
-                self.surveyor.true_costs(ends[0].node(), &self.graph.curve_between(ends).ok_or_else(unknown)?)?;
+            let costs = self.true_costs(ends[0], &self.graph.curve_between(ends).ok_or_else(unknown)?)?;
             Ok(*self.judged.entry(edge).or_insert(costs))
         });
         each.collect()
@@ -144,7 +160,7 @@ impl<'a> Finisher<'a> {
     /// The same for the shortest curve between two stances.
     fn curved_cut(&self, ends: [Stance; 2], most: [f64; 2]) -> Result<Option<[f64; 2]>, TerrainError> {
         let curve = self.graph.curve_between(ends).filter(|curve| self.surveyor.is_open(ends[0].node(), curve));
-        let costs = curve.map(|curve| self.surveyor.true_costs(ends[0].node(), &curve)).transpose()?;
+        let costs = curve.map(|curve| self.true_costs(ends[0], &curve)).transpose()?;
         Ok(costs.filter(|&costs| fits(costs, most)))
     }
 }

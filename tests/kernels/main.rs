@@ -1,4 +1,16 @@
-//! The tile kernel, in both its forms, against the general search on a copy of the same graph.
+//! The tile kernels, in both their forms and under each set of moves, against the general search on a copy of the same graph.
+//!
+//! They are a binary of their own, so that they build quickly for another processor.
+
+#[path = "../suite/data.rs"]
+#[allow(dead_code, reason = "the suite uses the rest")]
+mod data;
+#[path = "../suite/shapes.rs"]
+#[allow(dead_code, reason = "the suite uses the rest")]
+mod shapes;
+#[path = "../suite/support.rs"]
+#[allow(dead_code, reason = "the suite uses the rest")]
+mod support;
 
 use pareto_hull::terrain::*;
 use pareto_hull::*;
@@ -9,7 +21,7 @@ use crate::support::{assert_near, costs};
 type Answer<N, E> = Result<Routes<N, E, f64, f64>, Error>;
 
 /// The same edges, for the general search.
-fn copy(graph: &impl Graph<f64, f64, Node = Node>) -> CompactGraph<f64, f64> {
+fn copy(graph: &impl Graph<f64, f64>) -> CompactGraph<f64, f64> {
     let (nodes, index) = (graph.index_bound().unwrap(), |node| graph.index_of(node).unwrap() as u32);
     let edges = (0..nodes)
         .filter_map(|at| graph.node_at(at))
@@ -18,15 +30,12 @@ fn copy(graph: &impl Graph<f64, f64, Node = Node>) -> CompactGraph<f64, f64> {
 }
 
 /// The costs of a complete answer, whose routes must be real, or the kind of its error.
-fn walked<G: Graph<f64, f64, Node = Node, Edge = u8>>(
-    graph: &G,
-    answer: Answer<Node, u8>,
-) -> Result<Vec<(f64, f64)>, String> {
+fn walked<G: Graph<f64, f64, Edge = u8>>(graph: &G, answer: Answer<G::Node, u8>) -> Result<Vec<(f64, f64)>, String> {
     answer.iter().flatten().for_each(|route| walk(graph, route));
     outcome(answer)
 }
 
-fn walk(graph: &impl Graph<f64, f64, Node = Node, Edge = u8>, route: &Route<Node, u8, f64, f64>) {
+fn walk<G: Graph<f64, f64, Edge = u8>>(graph: &G, route: &Route<G::Node, u8, f64, f64>) {
     let sums = route.nodes().windows(2).zip(route.edges()).fold((0.0, 0.0), |sums, (ends, &heading)| {
         let edge = graph.outgoing(ends[0]).find(|edge| (edge.0, edge.1) == (ends[1], heading)).unwrap();
         (sums.0 + edge.2, sums.1 + edge.3)
@@ -39,17 +48,24 @@ fn outcome<N, E>(answer: Answer<N, E>) -> Result<Vec<(f64, f64)>, String> {
     answer.map(|routes| costs(&routes)).map_err(|error| format!("{:?}", std::mem::discriminant(&error)))
 }
 
-fn compare<G: Graph<f64, f64, Node = Node, Edge = u8>>(graph: &G, dice: &mut Dice, seed: u64) {
+/// Trips run between some of the `ends`, or without any between any nodes.
+fn compare<G: Graph<f64, f64, Edge = u8>>(graph: &G, ends: &[G::Node], dice: &mut Dice, seed: u64) {
     let (general, count) = (copy(graph), graph.index_bound().unwrap() as u32);
     let (mut kernel, mut plain) = (Planner::new(graph), Planner::new(&general));
     let nodes =
         |indices: &[u32]| indices.iter().map(|&index| graph.node_at(index as usize).unwrap()).collect::<Vec<_>>();
-    for _ in 0..3 {
-        let [from, to] = [(); 2].map(|()| (0..dice.pick(&[1, 1, 3])).map(|_| dice.below(count)).collect::<Vec<_>>());
+    for stops in [0, 0, dice.below(3) as usize] {
+        let [from, to, first, second] = [(); 4].map(|()| {
+            let node = |dice: &mut Dice| {
+                if ends.is_empty() { dice.below(count) } else { graph.index_of(dice.pick(ends)).unwrap() as u32 }
+            };
+            (0..dice.pick(&[1, 1, 3])).map(|_| node(dice)).collect::<Vec<_>>()
+        });
+        let stops = &[first, second][..stops];
         macro_rules! ask {
             ($($question:tt)+) => {(
-                walked(graph, kernel.trip(nodes(&from), Goal::any(nodes(&to))).$($question)+),
-                outcome(plain.trip(from.clone(), Goal::any(to.clone())).$($question)+),
+                walked(graph, stops.iter().fold(kernel.trip(nodes(&from), Goal::any(nodes(&to))), |trip, stop| trip.via(Goal::any(nodes(stop)))).$($question)+),
+                outcome(stops.iter().fold(plain.trip(from.clone(), Goal::any(to.clone())), |trip, stop| trip.via(Goal::any(stop.clone()))).$($question)+),
             )};
         }
         let front = ask!(front());
@@ -80,7 +96,10 @@ fn compare<G: Graph<f64, f64, Node = Node, Edge = u8>>(graph: &G, dice: &mut Dic
             windowed.iter().all(|point| front.contains(point)) && windowed.is_empty() == front.is_empty(),
             "seed {seed}"
         );
-        assert!(hull.iter().all(|point| windowed.contains(point) || !front.contains(point)), "seed {seed}");
+        assert!(
+            hull.iter().all(|point| windowed.contains(point) || !front.contains(point)),
+            "seed {seed}: {hull:?}, {windowed:?}"
+        );
 
         let (reach, expected) = (kernel.reach_from_any(nodes(&from)).unwrap(), plain.reach_from_any(from).unwrap());
         assert_eq!(reach.survivals().len(), expected.survivals().len(), "seed {seed}");
@@ -126,7 +145,7 @@ fn stacks_with_holes_ties_and_risks_of_any_size() {
         };
         let layers: Vec<f32> = (0..8 * grid.width() * grid.height()).map(|_| probability()).collect();
         for survey in forms() {
-            compare(&TerrainGraph::from_probabilities(grid, &layers, survey).unwrap(), &mut Dice(seed), seed);
+            compare(&TerrainGraph::from_probabilities(grid, &layers, survey).unwrap(), &[], &mut Dice(seed), seed);
         }
     }
 }
@@ -142,7 +161,7 @@ fn height_maps_with_cliffs_that_outgrow_31_bits() {
                 |_| if dice.uniform() < holes { f64::NAN } else { rise * f64::from(dice.below(3)) },
             );
         for survey in forms() {
-            compare(&TerrainGraph::surveyed(&map, &Geometric::new(), survey).unwrap(), &mut Dice(seed), seed);
+            compare(&TerrainGraph::surveyed(&map, &Geometric::new(), survey).unwrap(), &[], &mut Dice(seed), seed);
         }
         let eager = TerrainGraph::new(&map, &Geometric::new()).unwrap();
         let lazy = LazyTerrainGraph::new(map, Geometric::new(), Survey::new()).unwrap();
@@ -153,6 +172,72 @@ fn height_maps_with_cliffs_that_outgrow_31_bits() {
             outcome(pareto_hull(&eager, from, to, 0.0)),
             "seed {seed}"
         );
+    }
+}
+
+/// Ground of any kind for a vehicle of any kind: heights with holes, a stack, or a floor plan, perhaps under layers and
+/// with an area to keep out of.
+fn ground(dice: &mut Dice) -> (HeightMap, std::sync::Arc<dyn RiskEstimator>, Survey) {
+    let [width, height] = [(); 2].map(|()| dice.pick(&[1, 7, 9, 12, 17]));
+    let transform =
+        dice.pick(&[[0.5, 0.0, 0.0, 0.0, -0.5, 0.0], [0.5, 0.0, 0.0, 0.0, 0.5, 0.0], [0.4, 0.1, 7.0, 0.2, -0.5, 9.0]]);
+    let (grid, cells) = (Grid::with_transform(width, height, transform, Units::METRES).unwrap(), width * height);
+    let mut survey = Survey::new();
+    let mut layer = |values: &[f32]| Layer::new("", grid, (0..cells).map(|_| dice.pick(values)).collect()).unwrap();
+    let (costs, risks) = (layer(&[0.0, 1.0, 1.0, 3.0]), layer(&[0.0, 0.0, 0.0, 0.5]));
+    let barred: Vec<_> = (0..cells).map(|_| dice.uniform() < 0.01).collect();
+    survey = if dice.below(4) == 0 { survey.cost_layer(costs) } else { survey };
+    survey = if dice.below(4) == 0 { survey.risk_layer(risks) } else { survey };
+    survey = if dice.below(4) == 0 { survey.keep_out(Mask::new("", grid, &barred).unwrap(), 0.1) } else { survey };
+    match dice.below(3) {
+        0 => {
+            let rise = dice.pick(&[0.0, 0.1, 1e4]);
+            let map = HeightMap::from_fn(grid, |_| {
+                if dice.uniform() < 0.01 { f64::NAN } else { rise * f64::from(dice.below(3)) }
+            });
+            (map, std::sync::Arc::new(Geometric::new()), survey)
+        }
+        1 => {
+            let stack =
+                Probabilities::new(grid, (0..8 * cells).map(|_| dice.pick(&[1.0, 1.0, 1.0, 1.0, 0.8])).collect())
+                    .unwrap();
+            (stack.level_map(), std::sync::Arc::new(stack), survey)
+        }
+        _ => {
+            let plan = OccupancyMap::new(
+                grid,
+                (0..cells).map(|_| Some(if dice.uniform() < 0.02 { 100 } else { 0 })).collect(),
+            );
+            let (floor, clearance) = plan.unwrap().for_footprint(0.5, 0.3, None).unwrap();
+            (floor, std::sync::Arc::new(clearance), survey)
+        }
+    }
+}
+
+fn in_either_form(survey: Survey, seed: u64) -> Survey {
+    if seed.is_multiple_of(3) { survey.portable_kernel() } else { survey }
+}
+
+#[test]
+fn sixteen_neighbours_on_any_ground() {
+    for seed in seeds() {
+        let (map, estimator, survey) = ground(&mut Dice(seed));
+        compare(&KnightGraph::new(map, estimator, in_either_form(survey, seed)).unwrap(), &[], &mut Dice(seed), seed);
+    }
+}
+
+#[test]
+fn vehicles_with_a_heading_on_any_ground() {
+    for seed in seeds().step_by(2) {
+        let dice = &mut Dice(seed);
+        let (map, estimator, survey) = ground(dice);
+        let turning = dice.pick(&[Turning::Spot(0.4), Turning::Radius(0.3), Turning::Radius(0.9)]);
+        let graph = TurningGraph::new(map, estimator, in_either_form(survey, seed), turning).unwrap();
+        let count = graph.index_bound().unwrap() as u32;
+        let ends: Vec<_> = (0..12).map(|_| graph.node_at(dice.below(count) as usize).unwrap()).collect();
+        // Only stances with a way out make for trips worth comparing, unless there are none.
+        let open: Vec<_> = ends.iter().copied().filter(|&end| graph.outgoing(end).count() > 1).collect();
+        compare(&graph.for_trip(&ends, &ends), &open, dice, seed);
     }
 }
 
@@ -254,9 +339,9 @@ fn the_cap_on_memory_counts_the_ground_that_any_lazy_graph_scores() {
 
 #[test]
 fn limits_and_a_detour_bound_the_scoring() {
-    // The goal lies on a peak, so the search for the safest route floods the plain around it.
-    let map =
-        HeightMap::from_fn(Grid::new(400, 400, 1.0).unwrap(), |at| (4.0 - (at.x - 220.0).hypot(at.y - 200.0)).max(0.0));
+    // Both ends lie on peaks, so the search for the safest route floods the plain around them, from either.
+    let peak = |at: Position, x: f64| (4.0 - (at.x - x).hypot(at.y - 200.0)).max(0.0);
+    let map = HeightMap::from_fn(Grid::new(400, 400, 1.0).unwrap(), |at| peak(at, 180.0) + peak(at, 220.0));
     let fresh = || LazyTerrainGraph::new(map.clone(), Geometric::new(), Survey::new()).unwrap();
     let [from, to] = [180.0, 220.0].map(|x| fresh().lattice().locate(Position::new(x, 200.0)).unwrap());
 
@@ -264,13 +349,44 @@ fn limits_and_a_detour_bound_the_scoring() {
     assert!(
         Planner::new(&graph).trip([from], to).window(Window::new().max_detour(2.0)).hull(0.0).unwrap().is_complete()
     );
-    // The ellipse holds 4,400 nodes, and its tiles some more.
-    assert!((2000..7000).contains(&graph.scored_nodes()), "{}", graph.scored_nodes());
+    // The ellipse holds 4,900 nodes, and its tiles some more.
+    assert!((2000..8000).contains(&graph.scored_nodes()), "{}", graph.scored_nodes());
 
     let graph = fresh();
     let routes = Planner::new(&graph).limits(Limits::new().max_memory(1 << 20)).hull(from, to, 0.0).unwrap();
     assert_eq!((routes.stopped(), routes.len()), (Some(Stop::Memory), 1));
-    assert!(graph.scored_nodes() * 64 < 5 << 18);
+    // Level ground takes 32 bytes a node.
+    assert!(graph.scored_nodes() * 32 < 5 << 18);
     assert_eq!(graph.score_all(&Limits::new().deadline(std::time::Instant::now())).unwrap(), Some(Stop::Time));
     assert_eq!((graph.score_all(&Limits::new()).unwrap(), graph.scored_nodes()), (None, 160_000));
+}
+
+#[test]
+fn the_plain_around_one_peak_is_not_flooded_whichever_end_lies_on_it() {
+    let map = HeightMap::from_fn(Grid::new(1200, 1200, 1.0).unwrap(), |at| {
+        (4.0 - (at.x - 620.0).hypot(at.y - 600.0)).max(0.0)
+    });
+    for ends in [[580.0, 620.0], [620.0, 580.0]] {
+        let graph = LazyTerrainGraph::new(map.clone(), Geometric::new(), Survey::new()).unwrap();
+        let [from, to] = ends.map(|x| graph.lattice().locate(Position::new(x, 600.0)).unwrap());
+        assert!(pareto_hull(&graph, from, to, 0.1).unwrap().is_complete());
+        assert!(graph.scored_nodes() < 1200 * 1200 / 40, "{}", graph.scored_nodes());
+    }
+}
+
+#[test]
+fn a_reach_that_is_stopped_holds_the_safest_routes_to_the_nodes_that_it_has() {
+    let map = hills(Grid::new(150, 150, 5.0).unwrap());
+    let whole = TerrainGraph::new(&map, &Geometric::new()).unwrap();
+    let from = whole.node_at(75 * 150 + 70).unwrap();
+    let expected = Planner::new(&copy(&whole)).reach(75 * 150 + 70).unwrap();
+    for cap in [1 << 17, 1 << 19, 1 << 20] {
+        let graph = LazyTerrainGraph::new(map.clone(), Geometric::new(), Survey::new()).unwrap();
+        let reach = Planner::new(&graph).limits(Limits::new().max_memory(cap)).reach(from).unwrap();
+        assert!(reach.stopped() == Some(Stop::Memory) && reach.totals().len() > cap / 4000, "{}", reach.totals().len());
+        for (node, [_, risk]) in reach.totals() {
+            assert_eq!(risk, expected.costs_to(whole.index_of(node).unwrap() as u32).unwrap().1);
+            walk(&whole, &reach.route_to(node).unwrap());
+        }
+    }
 }

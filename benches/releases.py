@@ -1,0 +1,79 @@
+"""Times whole commands of two builds in turns, on one thread, and compares the routes of their cars.
+
+Usage: python benches/releases.py OLD NEW FOLDER, where OLD and NEW are commands and the folder holds the reference data.
+"""
+
+import json
+import math
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import mean
+from typing import Any
+
+ROUNDS = 3
+TRIPS = 30
+
+Route = dict[str, Any]
+
+
+def run(command: str, line: str) -> tuple[float, list[Any]]:
+    """The seconds that a command takes, and each line of its JSON."""
+    start = time.perf_counter()
+    done = subprocess.run([command, *line.split(), "--json"], check=False, capture_output=True, text=True)
+    return time.perf_counter() - start, [json.loads(answer) for answer in done.stdout.splitlines()]
+
+
+def race(name: str, commands: list[str], line: str) -> None:
+    """Prints the least time of each command, and the safest route that it finds."""
+    rounds = [[run(command, f"{line} --threads 1") for command in commands] for _ in range(ROUNDS)]
+    old, new = (min(each[side][0] for each in rounds) for side in range(2))
+    routes = [answers[0]["routes"][-1] for _, answers in rounds[0]]
+    costs = " and ".join(f"({route['length']:.2f}, {route['risk']:.3f})" for route in routes)
+    print(f"{name}: {old:.2f} s and {new:.2f} s, {old / new:.2f}×; routes {costs}")
+
+
+def assessed(command: str, ground: str, routes: list[Route], folder: Path) -> list[Route]:
+    """Some routes as `assess` judges them, with a pose in every cell."""
+    rows = [f"{number},{x},{y}" for number, route in enumerate(routes) for x, y, _ in route["path"]]
+    (folder / "routes.csv").write_text("\n".join(["route,x,y", *rows]))
+    return run(command, f"assess {ground} --spacing 0.02 --routes {folder / 'routes.csv'}")[1]
+
+
+def compare_routes(commands: list[str], ground: str, turning: str, folder: Path) -> None:
+    """Plans trips at random with both commands. It compares the safest route of each."""
+    dice = random.Random(1)
+    places = [f"{dice.uniform(2, 30):.1f},{dice.uniform(2, 22):.1f}" for _ in range(2 * TRIPS)]
+    (folder / "trips.txt").write_text("".join(f"{a} {b}\n" for a, b in zip(places[::2], places[1::2], strict=True)))
+    line = f"plan {ground} --turning {turning} --queries {folder / 'trips.txt'} --drop-below 0.1"
+    old, new = ([answer["routes"] for answer in run(command, line)[1]] for command in commands)
+    both = [(a[-1], b[-1]) for a, b in zip(old, new, strict=True) if a and b]
+    safest = [list(side) for side in zip(*both, strict=True)]
+    survivals = [mean(route["survival"] for route in assessed(commands[1], ground, side, folder)) for side in safest]
+    longer = math.exp(mean(math.log(b["length"] / a["length"]) for a, b in both))
+    print(f"turning {turning}: {sum(map(bool, old))} and {sum(map(bool, new))} of {TRIPS} trips have a route")
+    print(f"    the safest is {longer:.3f}× as long, with true survivals of {survivals[0]:.3f} and {survivals[1]:.3f}")
+
+
+def main(commands: list[str], data: Path) -> None:
+    car = "--footprint 0.9,0.6"
+    quarry = f"{data / 'quarry/height.png'} --cell-size 0.02 --height-scale 10"
+    across = "--from 13.2,13.2 --to 2.8,25.8"
+    depot = f"{data / 'files/ros/depot/depot.yaml'} --from 2,7,0 --to 28.8,2,90"
+    layers = f"--cost-raster {data / 'corridor/landcover.asc'} --risk-raster {data / 'corridor/slope.asc'}"
+    corners = "--units metres --from=-9999875,4250125 --to=-9750125,4499875 --eps 1"
+    race("a car in the depot", commands, f"plan {depot} --turning 0.8 {car}")
+    race("a car in the quarry", commands, f"plan {quarry} {across} --turning 1.5 {car} --drop-below 0.5")
+    race("a point in the quarry", commands, f"plan {quarry} {across}")
+    race("the power line", commands, f"plan {layers} {corners}")
+    race("the same with sixteen neighbours", commands, f"plan {layers} {corners} --neighbours 16")
+    with tempfile.TemporaryDirectory() as folder:
+        for turning in ["spot", "1.5"]:
+            compare_routes(commands, f"{quarry} {car}", turning, Path(folder))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:3], Path(sys.argv[3]))
