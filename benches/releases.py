@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-ROUNDS = 3
+ROUNDS = 2
 TRIPS = 30
 
 Route = dict[str, Any]
@@ -70,6 +70,9 @@ def main(commands: list[str], data: Path) -> None:
     race("a point in the quarry", commands, f"plan {quarry} {across}")
     race("the power line", commands, f"plan {layers} {corners}")
     race("the same with sixteen neighbours", commands, f"plan {layers} {corners} --neighbours 16")
+    stop = "--units metres --from=-9924875,4325125 --to=-9825125,4424875 --via=-9900125,4400125"
+    race("the power line with a stop", commands, f"plan {layers} {stop}")
+    race("the same within a window", commands, f"plan {layers} {stop} --max-detour 2")
     with tempfile.TemporaryDirectory() as folder:
         for turning in ["spot", "1.5"]:
             compare_routes(commands, f"{quarry} {car}", turning, Path(folder))

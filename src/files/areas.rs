@@ -179,3 +179,16 @@ impl Barrier for Areas {
         by_side.map(|side| side.data.1).or_else(inside).map(|name| &*self.names[name])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_pieces_of_a_long_slanted_side_join_up_and_cover_little_ground() {
+        let pieces: Vec<_> = pieces_of(Line::new((0.0, 1000.0), (1000.0, 0.0)), 8.0).collect();
+        assert!(pieces.windows(2).all(|pair| pair[0].end == pair[1].start) && pieces[124].end == (1000.0, 0.0).into());
+        assert!(pieces.iter().map(|piece| (piece.dx() * piece.dy()).abs()).sum::<f64>() < 8001.0);
+        assert_eq!(pieces_of(Line::new((0.0, 0.0), (1e6, 1.0)), 8.0).count(), 1);
+    }
+}

@@ -73,3 +73,18 @@ impl<G: Graph<C, C>, C: Cost> Planners<G, C> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::CompactGraph;
+
+    #[test]
+    fn only_many_requests_are_prepared_for() {
+        let mut planners = Planners::new(CompactGraph::new(2, [(0, 1, 1u64, 1u64)]).unwrap());
+        for (requests, is_prepared) in [(1, false), (50, true)] {
+            planners.prepare_for(requests, &Limits::new()).unwrap();
+            assert_eq!(planners.lend(&Limits::new(), 1, |planner| planner.is_prepared()), is_prepared);
+        }
+    }
+}

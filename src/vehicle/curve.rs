@@ -93,6 +93,11 @@ impl Curve {
         self.parts.iter().map(|part| part.travel).sum()
     }
 
+    /// The metres that the vehicle advances.
+    pub fn advance(&self) -> f64 {
+        self.parts.iter().map(|part| part.advance).sum()
+    }
+
     /// The radians that it turns, to either side.
     pub fn turning(&self) -> f64 {
         self.parts.iter().map(|part| part.turn.abs()).sum()

@@ -19,7 +19,7 @@ use crate::graph::tiles::{Hop, STEPS, step};
 /// The changes of heading that one move with a radius makes, in sixteenths to the left, each with how many moves make it.
 const TURNS: [(u8, usize); 6] = [(1, 2), (15, 2), (2, 1), (14, 1), (4, 1), (12, 1)];
 
-/// No move goes more columns or rows than this.
+/// No move is longer than so many steps. It only is where the radius is far larger than the whole map.
 const FURTHEST: f64 = 100.0;
 
 /// The sixteen [`step`]s, all in one round from east.
@@ -89,7 +89,7 @@ impl Moves {
             }
             Steering::Radius(radius) => {
                 let ahead = straight(step_along(from.into()));
-                // Where a skewed grid has too few turns, the step ahead stands in for them.
+                // Where a grid has too few turns, the step ahead stands in for them.
                 let turns = TURNS.iter().flat_map(|&(turn, count)| {
                     let shortest = self.shortest_turns([from, (from + turn) % 16], count, radius);
                     shortest.into_iter().chain(std::iter::repeat(ahead)).take(count)
@@ -128,14 +128,16 @@ impl Moves {
         let mut ends: Vec<_> = offsets.map(|offset| (self.basis.distance(offset), offset)).filter(is_ahead).collect();
         ends.sort_by(|a, b| a.0.total_cmp(&b.0));
 
+        let arc = radius * between(self.headings[usize::from(from)], self.headings[usize::from(to)]).abs();
+        let longest = FURTHEST * self.basis.distance([1, 0]).max(self.basis.distance([0, 1]));
         let mut shortest: Vec<(f64, Hop)> = Vec::new();
         for (metres, offset) in ends {
-            // No curve is shorter than its chord.
-            if shortest.get(count - 1).is_some_and(|last| last.0 <= metres) {
+            // No curve is shorter than its chord, or than the arc that makes its turn.
+            if shortest.get(count - 1).map_or(longest, |last| last.0) < metres.max(0.999 * arc) {
                 break;
             }
             let hop = Hop { from, to, offset };
-            if let Some(length) = self.curve(hop).map(|curve| curve.length()) {
+            if let Some(length) = self.curve(hop).map(|curve| curve.length()).filter(|&length| length <= longest) {
                 shortest.insert(shortest.partition_point(|known| known.0 <= length), (length, hop));
             }
         }

@@ -85,7 +85,7 @@ impl Stencil {
                 squares.push(Tap { offset, heading: 0, weight: (piece.travel / length / 4.0) as f32 });
             }
         }
-        let steps = if is_step { 1 } else { (length / (PROFILE_STEP * spacing)).ceil() as usize };
+        let steps = if is_step { 1 } else { (curve.advance() / (PROFILE_STEP * spacing)).ceil() as usize };
         let height = |step: usize, sign| bilinear(on_grid(curve.at(length * step as f64 / steps as f64)), 0, sign);
         let rises = (0..steps).map(|step| height(step + 1, 1.0).chain(height(step, -1.0)).collect()).collect();
         Self { hazards, squares, rises, length }

@@ -115,3 +115,38 @@ fn the_shipped_model_is_the_fit_on_the_training_drives() {
         assert_near(fresh.brier.mean, shipped.brier.mean, 0.01);
     }
 }
+
+#[test]
+#[ignore = "needs the reference data"]
+fn a_turning_route_on_the_quarry_has_the_survival_of_its_true_curve() {
+    use pareto_hull::router::{Request, Router, Setup};
+    let reader = pareto_hull::files::Reader::new().cell_size(0.02).height_scale(10.0);
+    let map = reader.height_map(reference_data().join("quarry/height.png")).unwrap().into_content();
+    let (car, mut doubtful) = (Setup::new().footprint(0.9, 0.6), 0);
+    for setup in [car.clone().turning_radius(1.5), car.turning_on_the_spot()] {
+        let router = Router::on_map(map.clone(), &setup).unwrap();
+        for (from, to) in [((13.2, 13.2), (2.8, 25.8)), ((25.0, 4.0), (8.0, 18.5)), ((4.0, 10.0), (28.0, 16.0))] {
+            for track in router.plan(&Request::new(from, to).hull(0.02, 0.01).drop_below(1e-3)).unwrap().tracks() {
+                let robot = pareto_hull::terrain::Geometric::new().footprint(0.9, 0.6);
+                crate::support::assert_near(
+                    track.survival(),
+                    crate::vehicles::true_survival(&track, &map, robot, 0.6),
+                    0.05,
+                );
+                doubtful += usize::from((0.1..0.95).contains(&track.survival()));
+            }
+        }
+    }
+    assert!(doubtful > 3, "{doubtful}");
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn simplified_routes_on_the_moon_are_sorted_and_none_is_dominated() {
+    use pareto_hull::router::{Request, Router, Setup};
+    let setup = Setup::new().reader(pareto_hull::files::Reader::new().band(2));
+    let router = Router::open(&[reference_data().join("moon/hsr.tif")], &setup).unwrap();
+    let plan = router.plan(&Request::new((-5000.0, -3000.0), (3000.0, 2500.0)).hull(0.0, 0.0).simplify(true)).unwrap();
+    let costs: Vec<_> = plan.tracks().map(|track| (track.length(), track.risk())).collect();
+    assert!(costs.len() > 10 && costs.windows(2).all(|pair| pair[0].0 < pair[1].0 && pair[0].1 > pair[1].1));
+}

@@ -29,7 +29,7 @@ impl Map {
         let limits = request.limits.started();
         let ends = &self.locate(request, crs)?;
         self.within_memory(&limits, |planners, limits| {
-            let ground = &planners.graph().for_trip(ends);
+            let (ground, limits) = (&planners.graph().for_trip(ends), &limits.shared());
             let finishing = Finishing::new(ground, request, ends, limits)?;
             let plan =
                 Pipeline { planners, ground, request, ends, limits, finishing, nearby: Nearby::default() }.run()?;

@@ -16,7 +16,7 @@ use crate::search::{Search, unmirrored};
 /// The nodes that the routes still wanted can pass, each with lower bounds on its distance to the
 /// goals at three weights, from steep to shallow.
 #[derive(Debug)]
-pub(crate) struct Corridor {
+pub(crate) struct GapCorridor {
     weights: [Weights; 3],
     /// The sweep's blocks of nodes, in order.
     blocks: Vec<u32>,
@@ -27,7 +27,7 @@ pub(crate) struct Corridor {
     sides: [OnceLock<Vec<f32>>; 2],
 }
 
-impl Corridor {
+impl GapCorridor {
     /// Each block of `size` nodes, with its bounds at the two weights around one `side`, the steeper first.
     #[inline(always)]
     fn iter(&self, side: usize, size: usize) -> impl Iterator<Item = (u32, [&[f32]; 2])> {
@@ -49,7 +49,7 @@ pub(crate) struct Scope {
     /// No route is wanted that weighs more.
     pub limit: f64,
     /// A corridor that holds them all, and the first of the two of its weights that these lie between.
-    pub corridor: Option<(Arc<Corridor>, usize)>,
+    pub corridor: Option<(Arc<GapCorridor>, usize)>,
 }
 
 impl Scope {
@@ -135,7 +135,7 @@ impl<N: Network> Search<'_, N> {
     }
 
     /// The nodes just swept, with the bounds on either side taken from the corridor that they lie in.
-    fn corridor_within(&mut self, gap: &Gap, parent: &Corridor, side: usize) -> Corridor {
+    fn corridor_within(&mut self, gap: &Gap, parent: &GapCorridor, side: usize) -> GapCorridor {
         let (sweep, size) = (&*self.sweep(), N::Sweep::BLOCK);
         let mut blocks = Vec::with_capacity(sweep.admitted().len());
         let mut sides = [(); 2].map(|()| Vec::with_capacity(size * blocks.capacity()));
@@ -144,11 +144,16 @@ impl<N: Network> Search<'_, N> {
             sides.iter_mut().zip(inherited).for_each(|(own, inherited)| own.extend_from_slice(inherited));
         }
         let weights = [parent.weights[side], gap.scope.weights, parent.weights[side + 1]];
-        Corridor { weights, middle: self.distances(&blocks, f32::INFINITY), blocks, sides: sides.map(OnceLock::from) }
+        GapCorridor {
+            weights,
+            middle: self.distances(&blocks, f32::INFINITY),
+            blocks,
+            sides: sides.map(OnceLock::from),
+        }
     }
 
     /// The nodes just swept, with the bounds on either side from the potential, where that says enough.
-    fn first_corridor(&mut self, gap: &Gap) -> Corridor {
+    fn first_corridor(&mut self, gap: &Gap) -> GapCorridor {
         let (sweep, size) = (&*N::Sweep::within(&mut self.buffers.sweeps), N::Sweep::BLOCK);
         let mut blocks: Vec<u32> = sweep.admitted().iter().copied().filter(|&block| sweep.has_reached(block)).collect();
         blocks.sort_unstable();
@@ -162,11 +167,11 @@ impl<N: Network> Search<'_, N> {
             |side: usize, bounds| if self.unguided[side] { OnceLock::new() } else { OnceLock::from(bounds) };
         let sides = [if_guided(0, steep), if_guided(1, shallow)];
         let weights = [gap.found_at[0], gap.scope.weights, gap.found_at[1]];
-        Corridor { weights, middle: self.distances(&blocks, f32::INFINITY), blocks, sides }
+        GapCorridor { weights, middle: self.distances(&blocks, f32::INFINITY), blocks, sides }
     }
 
     /// Gives a corridor its bounds on one `side`, if it lacks them, by a sweep back from the goals.
-    fn sweep_side(&mut self, corridor: &Corridor, side: usize) -> Result<(), Halt> {
+    fn sweep_side(&mut self, corridor: &GapCorridor, side: usize) -> Result<(), Halt> {
         if corridor.sides[side].get().is_some() {
             return Ok(());
         }

@@ -217,6 +217,10 @@ impl Meter {
             self.fuel = self.fuel.min(*left);
             *left -= self.fuel;
         }
+        if let Some(left) = &self.limits.shared_work {
+            self.fuel = self.fuel.min(left.load(Ordering::Relaxed));
+            left.fetch_sub(self.fuel, Ordering::Relaxed);
+        }
         if self.fuel == 0 { Err(Halt::Stopped(Stop::Work)) } else { Ok(()) }
     }
 }
@@ -233,6 +237,21 @@ mod tests {
     fn the_cap_on_work_is_exact() {
         let mut meter = Meter::start(&Limits::new().max_work(300));
         assert_eq!(successes(|| meter.step(|| 0)), 300);
+    }
+
+    #[test]
+    fn queries_that_share_a_cap_on_work_use_it_up_together() {
+        let limits = Limits::new().max_work(300).shared();
+        let [mut first, mut second] = [(); 2].map(|()| Meter::start(&limits));
+        first.steps(STEPS_BETWEEN_LOOKS, || 0).unwrap();
+        assert_eq!(successes(|| second.step(|| 0)), 44);
+    }
+
+    #[test]
+    fn the_default_cap_on_memory_holds_but_leaves_a_query_its_threads() {
+        let mut meter = Meter::unlimited();
+        meter.expect_no_end();
+        assert!(meter.look(Limits::DEFAULT_MEMORY + 1).is_err() && !meter.is_capped());
     }
 
     #[test]

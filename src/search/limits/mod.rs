@@ -4,7 +4,7 @@ pub(super) mod meter;
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::{Duration, Instant};
 
 /// When a query must stop and return what it has.
@@ -32,6 +32,8 @@ pub struct Limits {
     pub(crate) cancel: Option<Arc<AtomicBool>>,
     pub(crate) work: Option<u64>,
     pub(crate) memory: Option<usize>,
+    /// The steps that are left to all queries under these limits together, if they share their cap on work.
+    pub(crate) shared_work: Option<Arc<AtomicU64>>,
     /// The bytes that count towards that cap from the start.
     pub(crate) kept: usize,
 }
@@ -40,8 +42,8 @@ impl Limits {
     /// The cap on memory where none is set and a query might never end: 768 MiB.
     pub const DEFAULT_MEMORY: usize = 768 << 20;
 
-    /// Where no cap on memory is set, how much terrain one query may have scored: 2 GiB, or 33 million nodes of a
-    /// [`LazyTerrainGraph`](crate::terrain::LazyTerrainGraph).
+    /// Where no cap on memory is set, how much terrain one query may have scored: 2 GiB, or 33 million sloping nodes of a
+    /// [`LazyTerrainGraph`](crate::terrain::LazyTerrainGraph). The routes of a trip's earlier legs count too.
     pub const DEFAULT_SCORING_MEMORY: usize = 2 << 30;
 
     /// The default limits.
@@ -64,8 +66,8 @@ impl Limits {
         Self { cancel: Some(flag), ..self }
     }
 
-    /// Stops a query after this many steps. A step scans the edges of one node, and a pass over a
-    /// tile of terrain counts as 16.
+    /// Stops a query after this many steps. A step scans the edges of one node, and a pass over
+    /// 8 × 8 nodes of terrain counts as 16.
     pub fn max_work(self, steps: u64) -> Self {
         Self { work: Some(steps), ..self }
     }
@@ -80,6 +82,12 @@ impl Limits {
     pub(crate) fn started(&self) -> Self {
         let timeout = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         Self { deadline: self.deadline.into_iter().chain(timeout).min(), timeout: None, ..self.clone() }
+    }
+
+    /// Limits whose cap on work holds for several queries together, which run one after another.
+    #[cfg(any(feature = "files", test))]
+    pub(crate) fn shared(&self) -> Self {
+        Self { shared_work: self.work.map(|steps| Arc::new(steps.into())), ..self.clone() }
     }
 
     /// The limits of one of a started query's `parts`, which leave some time and work for the later ones.

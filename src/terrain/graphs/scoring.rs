@@ -178,6 +178,9 @@ impl MapGraph {
         for ((steps, risks), lengths) in
             self.steps().iter().zip(all_risks.as_chunks_mut::<8>().0).zip(all_lengths.as_chunks_mut::<8>().0)
         {
+            if surveyor.score_by_layers(tile, *steps, [lengths, risks]) {
+                continue;
+            }
             for (&slot, edges) in slots.iter().zip(&in_batches(&nodes, cores, |nodes| surveyor.score(nodes, *steps))?) {
                 for lane in 0..8 {
                     lengths[lane].set(slot, edges[0][lane]);

@@ -9,6 +9,9 @@ use crate::terrain::survey::surveyor::Surveyor;
 use crate::terrain::{Clearance, Lattice, Node};
 use crate::vehicle::{Compass, Curve, Masks, Moves, Outline, Stencil, Tap};
 
+/// Masks that reach further than so many cells take longer than testing each move where it is needed.
+const MOST_MASKED: f64 = 500.0;
+
 /// What is the same for a vehicle's moves from every node.
 pub(super) struct Templates {
     pub compass: Compass,
@@ -29,8 +32,10 @@ impl Templates {
         let touched: Vec<_> = moves.all.iter().map(|step| squares_touched(&step.curve, lattice)).collect();
         let taps = || stencils.iter().flat_map(Stencil::taps).chain(touched.iter().flatten());
         let reach = [0, 1].map(|axis| taps().map(|tap| tap.offset[axis].unsigned_abs()).max().unwrap_or(0));
+        let longest = moves.all.iter().map(|step| step.curve.advance()).fold(0.0, f64::max);
         let lines_up = |floor: &&Clearance| {
-            shift_between([floor.grid(), lattice.map()]).is_some()
+            floor.outline().radii()[1] + longest < MOST_MASKED * lattice.map().basis().spacing()
+                && shift_between([floor.grid(), lattice.map()]).is_some()
                 && lattice.stride().iter().all(|cells| cells.fract() == 0.0)
         };
         let masks = floor.filter(lines_up).map(|floor| {

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::Layer;
+use crate::graph::tiles::STEPS;
 use crate::terrain::maps::grid::Pixel;
 use crate::terrain::survey::lattice::{RISK_UNIT, multiple_of, unit_for};
 use crate::terrain::survey::steps::{Edges, Steps};
@@ -121,52 +122,93 @@ impl Weighing {
         })
     }
 
-    /// Reads the rows around a few cells, from a top-left to a bottom-right one. Each lies far from the next in memory, and
-    /// so the processor waits for all at once.
-    pub fn fetch(&self, [first, last]: [Cell; 2]) {
-        for layer in self.layers.iter().flatten() {
-            let rows = first.row.saturating_sub(1)..=last.row + 1;
-            let ends = rows
-                .flat_map(|row| [first.column.saturating_sub(1), last.column + 1].map(|column| Cell { row, column }));
-            std::hint::black_box(ends.fold(0, |bits, cell| bits | layer.at(cell).to_bits()));
-        }
+    /// Weighs the eight edges of a node at the centre of a cell.
+    #[inline]
+    pub fn weigh_on_cell(&self, cell: Cell, steps: Steps, edges: &mut Edges) {
+        *edges = self.weigh(
+            steps,
+            *edges,
+            #[inline(always)]
+            |layer| layer.under_steps(cell, steps),
+        );
     }
 
-    /// Weighs the edges of a node at the centre of a cell, all eight at once.
+    /// Weighs one step from eight nodes in a row, from the centre of a cell on. None may lie within two cells of the map's side.
     #[inline(always)]
-    pub fn weigh_on_cell(&self, cell: Cell, steps: Steps, edges: &mut Edges) {
-        let [mut lengths, mut risks] = *edges;
+    pub fn weigh_row(&self, first: Cell, steps: Steps, lane: usize, edges: Edges) -> Edges {
+        self.weigh(
+            steps,
+            edges,
+            #[inline(always)]
+            |layer| {
+                let row_at = |[across, down]: [i32; 2]| {
+                    let start = first.row.wrapping_add_signed(down as isize) * layer.grid.width()
+                        + first.column.wrapping_add_signed(across as isize);
+                    layer.values[start..start + 8].as_chunks().0[0]
+                };
+                let [own, near, second, third] = cells_under(steps, lane);
+                [row_at(own), row_at(near), row_at(second), row_at(third)]
+            },
+        )
+    }
+
+    /// Turns the plain costs of eight edges into those that the layers give, by the values of the cells `under` them.
+    #[inline(always)]
+    fn weigh(&self, steps: Steps, [mut lengths, mut risks]: Edges, under: impl Fn(&Layer) -> [Lanes; 4]) -> Edges {
         if let Some(layer) = &self.layers[1] {
-            risks = plus(risks, layer.along_steps(cell, steps, lengths, 0.0, self.units[1] as f32));
+            risks = plus(risks, over_cells(steps, lengths, under(layer), 0.0, self.units[1] as f32));
         }
         if let Some(layer) = &self.layers[0] {
-            lengths = layer.along_steps(cell, steps, lengths, self.floor, self.units[0] as f32);
+            lengths = over_cells(steps, lengths, under(layer), self.floor, self.units[0] as f32);
         }
         let both = plus(lengths, risks);
         let unless_blocked =
             |costs, blocked| lanes(costs, both, |cost, both| if both < f32::INFINITY { cost } else { blocked });
-        *edges = [unless_blocked(lengths, 0.0), unless_blocked(risks, f32::INFINITY)];
+        [unless_blocked(lengths, 0.0), unless_blocked(risks, f32::INFINITY)]
     }
 }
 
+/// The offsets of the four cells that matter to a step. A knight's move crosses all. A step to a neighbour crosses the
+/// first two and, if it is a diagonal, touches the others at their corners.
+#[inline(always)]
+fn cells_under(steps: Steps, lane: usize) -> [[i32; 2]; 4] {
+    let near @ [across, down] = STEPS[lane % 8];
+    if steps == Steps::Knights {
+        [[0; 2], near, STEPS[(lane + 1) % 8], steps.offset(lane)]
+    } else {
+        [[0; 2], near, [across, 0], [0, down]]
+    }
+}
+
+/// The costs of steps that have these lengths, over the [cells under](cells_under) them. Each cell's part is rounded by
+/// itself, so routes that cross the same cells in the same way cost exactly the same.
+#[inline(always)]
+fn over_cells(steps: Steps, lengths: Lanes, [own, near, second, third]: [Lanes; 4], floor: f32, unit: f32) -> Lanes {
+    let per_unit = if steps == Steps::Knights { 0.25 } else { 0.5 } / unit;
+    let part = |values| lanes(lengths, values, |length, value| whole(length * per_unit * higher(value, floor)) * unit);
+    let own_and_near = plus(part(own), part(near));
+    if steps == Steps::Knights {
+        return plus(own_and_near, plus(part(second), part(third)));
+    }
+    lanes(own_and_near, lanes(second, third, higher), |cost, beside| if beside < f32::INFINITY { cost } else { beside })
+}
+
 impl Layer {
-    /// The costs of the steps from a cell, which have these lengths. Each cell's part is rounded by itself, so routes
-    /// that cross the same cells in the same way cost exactly the same.
+    /// The values of the [cells under](cells_under) the eight steps from a cell.
     #[inline(always)]
-    fn along_steps(&self, cell: Cell, steps: Steps, lengths: Lanes, floor: f32, unit: f32) -> Lanes {
-        let per_unit = if steps == Steps::Knights { 0.25 } else { 0.5 } / unit;
-        let part =
-            |values| lanes(lengths, values, |length, value| whole(length * per_unit * higher(value, floor)) * unit);
-        let near @ [east, north_east, north, north_west, west, south_west, south, south_east] = self.neighbours(cell);
-        let own_and_near = plus(part([self.at(cell); 8]), part(near));
+    fn under_steps(&self, cell: Cell, steps: Steps) -> [Lanes; 4] {
+        let (own, near @ [east, north_east, north, north_west, west, south_west, south, south_east]) =
+            ([self.at(cell); 8], self.neighbours(cell));
         if steps == Steps::Knights {
             let next = [north_east, north, north_west, west, south_west, south, south_east, east];
-            let far = from_fn(|lane| self.at(steps.end(cell, lane)));
-            return plus(own_and_near, plus(part(next), part(far)));
+            return [own, near, next, from_fn(|lane| self.at(steps.end(cell, lane)))];
         }
-        // A diagonal touches the two cells beside it, at their corners.
-        let beside = [0.0, east + north, 0.0, north + west, 0.0, west + south, 0.0, south + east];
-        lanes(own_and_near, beside, |cost, beside| if beside < f32::INFINITY { cost } else { beside })
+        [
+            own,
+            near,
+            [east, east, 0.0, west, west, west, 0.0, east],
+            [0.0, north, north, north, 0.0, south, south, south],
+        ]
     }
 
     /// The values around a cell, by heading.

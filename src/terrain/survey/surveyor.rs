@@ -7,6 +7,7 @@ use super::judges::{Judge, Outlines};
 use super::leg::Leg;
 use super::round_risk;
 use super::steps::{Edges, Steps};
+use crate::graph::tiles::{SIDE, Sheet};
 use crate::terrain::estimators::Makeup;
 use crate::terrain::maps::grid::Pixel;
 use crate::terrain::{Cell, Clearance, Lattice, Node, Probabilities, RiskEstimator, Survey, TerrainError};
@@ -74,18 +75,7 @@ impl<'a> Surveyor<'a> {
         let is_level = self.lattice.is_level() && self.lattice.is_on_cells();
         let mut edges = match (&self.coarse, self.stack(), steps) {
             _ if nodes.is_empty() => Vec::new(),
-            _ if is_level && self.judges.is_empty() => {
-                let weighing = self.lattice.weighing();
-                weighing.fetch([nodes[0], nodes[nodes.len() - 1]].map(|node| self.lattice.cell(node)));
-                let edges = match steps {
-                    Steps::Neighbours => self.score_level(nodes, steps, |cell, edges| {
-                        weighing.weigh_on_cell(cell, Steps::Neighbours, edges)
-                    }),
-                    Steps::Knights => self
-                        .score_level(nodes, steps, |cell, edges| weighing.weigh_on_cell(cell, Steps::Knights, edges)),
-                };
-                return Ok(self.barred(nodes, steps, edges));
-            }
+            _ if is_level && self.judges.is_empty() => self.barred(nodes, steps, self.score_level(nodes, steps)),
             (_, Some(stack), Steps::Neighbours) if is_level => {
                 self.barred(nodes, steps, self.score_stack(stack, nodes)?)
             }
@@ -99,6 +89,29 @@ impl<'a> Surveyor<'a> {
         Ok(edges)
     }
 
+    /// Scores eight steps from all nodes of a tile straight into their sheets, a row at a time, if it can. That is where
+    /// only layers matter, away from barriers and from the map's sides.
+    pub fn score_by_layers(&self, tile: u32, steps: Steps, [lengths, risks]: [&mut [Sheet; 8]; 2]) -> bool {
+        let (lattice, [along_rows, along_columns]) = (self.lattice, self.lattice.map().keeps_its_scale());
+        let [left, top] = lattice.tiling().place(tile, 0).map(|place| place as usize);
+        let node = |row: usize, column: usize| lattice.node(Cell::new(top + row, left + column));
+        let is_plain = self.judges.is_empty() && lattice.is_level() && lattice.is_on_cells() && along_rows;
+        let (Some(first), Some(last)) = (node(0, 0), node(SIDE + 1, SIDE + 1)) else { return false };
+        if !is_plain || left.min(top) < 2 || lattice.is_near_barrier(&[first, last], steps.span()) {
+            return false;
+        }
+        for lane in 0..8 {
+            let length = |row| lattice.round(lattice.level_step(node(row, 0).unwrap_or(first), steps.offset(lane)));
+            let at_top = length(0);
+            for row in 0..SIDE {
+                let plain = [[if along_columns { at_top } else { length(row) }; 8], [0.0; 8]];
+                [lengths[lane].0[row], risks[lane].0[row]] =
+                    lattice.weighing().weigh_row(Cell::new(top + row, left), steps, lane, plain);
+            }
+        }
+        true
+    }
+
     /// The stack on the map's own grid, if that is all that there is to ask.
     fn stack(&self) -> Option<&'a Probabilities> {
         let [judge] = self.judges[..] else { return None };
@@ -106,8 +119,8 @@ impl<'a> Surveyor<'a> {
         (stack.grid() == self.lattice.map()).then_some(stack)
     }
 
-    /// Level ground without an estimator, where only the map's sides matter, and what then `finish`es a cell's edges.
-    fn score_level(&self, nodes: &[Node], steps: Steps, finish: impl Fn(Cell, &mut Edges)) -> Vec<Edges> {
+    /// Level ground without an estimator, where only the map's sides matter.
+    fn score_level(&self, nodes: &[Node], steps: Steps) -> Vec<Edges> {
         let (lattice, [along_rows, along_columns]) = (self.lattice, self.lattice.map().keeps_its_scale());
         let mut known = None;
         let score = |&node: &Node| {
@@ -120,17 +133,14 @@ impl<'a> Surveyor<'a> {
             let risk = |lane| if lattice.node(steps.end(cell, lane)).is_some() { 0.0 } else { f32::INFINITY };
             let is_inside =
                 cell.row.min(cell.column) >= 2 && lattice.node(Cell::new(cell.row + 2, cell.column + 2)).is_some();
-            let mut edges =
-                [known.get_or_insert_with(|| (scale, lengths())).1, if is_inside { [0.0; 8] } else { from_fn(risk) }];
-            finish(cell, &mut edges);
-            edges
+            [known.get_or_insert_with(|| (scale, lengths())).1, if is_inside { [0.0; 8] } else { from_fn(risk) }]
         };
         nodes.iter().map(score).collect()
     }
 
     /// The steps whose probabilities a stack holds as they are.
     fn score_stack(&self, stack: &Probabilities, nodes: &[Node]) -> Result<Vec<Edges>, TerrainError> {
-        let (mut edges, risk) = (self.score_level(nodes, Steps::Neighbours, |_, _| {}), self.survey.risk()?);
+        let (mut edges, risk) = (self.score_level(nodes, Steps::Neighbours), self.survey.risk()?);
         for lane in 0..8 {
             for (node, [_, risks]) in nodes.iter().zip(&mut edges) {
                 risks[lane] += round_risk(risk(stack.of_step(node.index() as usize, lane)));
