@@ -2,15 +2,20 @@
 //!
 //! A few moves from each stance cover the ground well, but between two given stances they may need a loop. So each leg
 //! also has the Dubins curves that lead straight from its starts to its goals.
+//!
+//! A route cannot keep away from a hazard beside one of its ends, where the hazard field is at its roughest. So short
+//! curves are put to the estimator itself, and the first and the last move of a leg are such curves too.
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use super::field::AroundNode;
 use super::templates::Relief;
 use super::{MapGraph, Stance};
-use crate::graph::tiles::{Link, Links, Unscored, Watch};
-use crate::terrain::RiskEstimator;
+use crate::graph::tiles::{Hop, Link, Links, Unscored, Watch};
+use crate::search::Direction;
 use crate::terrain::survey::surveyor::Surveyor;
+use crate::terrain::{Cell, RiskEstimator};
 use crate::vehicle::{Steering, Stencil};
 
 /// A leg has about so many curves at most. With more ends than that allows, each start keeps those to its nearest goals.
@@ -18,6 +23,9 @@ const MOST_CURVES: usize = 8192;
 
 /// A start has curves to so many nodes at most.
 const MOST_NEAREST: usize = 8;
+
+/// A curve of up to so many radii is short.
+const SHORT: f64 = 6.0;
 
 /// A goal of more nodes than this is easy to meet without.
 const MOST_GOAL_NODES: usize = 1024;
@@ -70,7 +78,27 @@ impl MapGraph {
             let nearest = places.iter().take(MOST_NEAREST).copied().flatten().take(MOST_CURVES / starts.len());
             pairs.extend(nearest.filter(|&&goal| goal != start).map(|&goal| [start, goal]));
         }
+        let ends = [0, 1].map(|end| pairs.iter().map(|pair| pair[end]).collect::<BTreeSet<_>>());
+        pairs.extend(ends[0].iter().flat_map(|&start| self.moves_at(start, Direction::Forward)));
+        pairs.extend(ends[1].iter().flat_map(|&goal| self.moves_at(goal, Direction::Backward)));
         pairs
+    }
+
+    /// The ends of the moves that leave a stance or, backward, that enter it.
+    fn moves_at(&self, stance: Stance, direction: Direction) -> impl Iterator<Item = [Stance; 2]> {
+        let cell = self.lattice.cell(stance.node);
+        let beside = move |[across, down]: [i32; 2], heading| {
+            let node = self.lattice.node(Cell::new(
+                cell.row.wrapping_add_signed(down as isize),
+                cell.column.wrapping_add_signed(across as isize),
+            ))?;
+            Some(Stance { node, heading })
+        };
+        self.moves.all.iter().map(|step| step.hop).filter_map(move |Hop { from, to, offset }| match direction {
+            Direction::Forward if from == stance.heading => Some([stance, beside(offset, to)?]),
+            Direction::Backward if to == stance.heading => Some([beside(offset.map(|by| -by), from)?, stance]),
+            _ => None,
+        })
     }
 
     /// The direct curves that are open, which are scored now if they have not been.
@@ -93,7 +121,16 @@ impl MapGraph {
         watch: Watch<'_>,
     ) -> Result<Option<Link>, Unscored> {
         let curve = self.curve_between([from, to]).filter(|curve| surveyor.is_open(from.node, curve));
-        let (Some(curve), Some(templates)) = (curve, &self.templates) else { return Ok(None) };
+        let (Some(curve), Some(templates), Steering::Radius(radius)) = (curve, &self.templates, self.steering()) else {
+            return Ok(None);
+        };
+        let link = |costs: [f32; 2]| {
+            (costs[1] < f32::INFINITY).then(|| Link { from: self.number(from), to: self.number(to), costs })
+        };
+        if curve.length() <= SHORT * radius {
+            let costs = surveyor.true_costs(from.node, &curve, self.lattice.rough_step())?;
+            return Ok(link(self.lattice.weighing().rounded(costs)));
+        }
         let (stencil, cell) =
             (Stencil::new(&curve, &self.moves.basis, &templates.compass), self.lattice.cell(from.node));
         let around = AroundNode {
@@ -105,7 +142,6 @@ impl MapGraph {
 
         let relief = Relief { has_hazards: true, has_slopes: !self.lattice.is_level() };
         let stretch = self.stretch(from.node, self.offset_between(from.node, to.node));
-        let costs = self.costs_around(&around, &stencil, relief, stretch).map(|[cost]| cost);
-        Ok((costs[1] < f32::INFINITY).then(|| Link { from: self.number(from), to: self.number(to), costs }))
+        Ok(link(self.costs_around(&around, &stencil, relief, stretch).map(|[cost]| cost)))
     }
 }

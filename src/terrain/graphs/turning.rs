@@ -62,7 +62,8 @@ impl<E: RiskEstimator> TurningGraph<E> {
     }
 
     /// This graph with more edges, all named 255: the Dubins curves from each of the `starts` to the `goals` at the eight
-    /// nearest nodes. On open ground the shortest route is then the Dubins curve itself. List any stops among both. The
+    /// nearest nodes. On open ground the shortest route is then the Dubins curve itself. The first
+    /// and the last moves are there again too, with closer costs. List any stops among both. The
     /// two graphs share what they score, until one of them changes.
     pub fn for_trip(&self, starts: &[Stance], goals: &[Stance]) -> Self {
         Self(self.0.with(self.0.graph.for_legs([[starts, goals]])))

@@ -58,6 +58,11 @@ impl Lattice {
         let (spacing, cell) = (self.basis().spacing(), self.map().cell_size()[0]);
         FINE_STEP.min(spacing / 2.0).max(cell / 4.0).max(spacing / 64.0)
     }
+
+    /// The same for the many curves that a search may or may not take.
+    pub(crate) fn rough_step(&self) -> f64 {
+        3.0 * self.fine_step()
+    }
 }
 
 impl Surveyor<'_> {

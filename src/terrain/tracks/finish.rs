@@ -89,10 +89,10 @@ impl<'a> Finisher<'a> {
         matches!(self.graph.steering(), crate::vehicle::Steering::Radius(_)) && !self.surveyor.is_plain()
     }
 
-    /// The costs of an edge between two stances, by the estimator at a third of the poses that judge a route.
+    /// The costs of an edge between two stances, by the estimator at fewer poses than judge a route.
     #[cfg(feature = "files")]
     pub fn rough_costs(&self, ends: [Stance; 2]) -> Result<[f64; 2], TerrainError> {
-        let costs = |curve| self.surveyor.true_costs(ends[0].node(), &curve, 3.0 * self.graph.lattice().fine_step());
+        let costs = |curve| self.surveyor.true_costs(ends[0].node(), &curve, self.graph.lattice().rough_step());
         self.graph.curve_between(ends).map_or(Ok([0.0, f64::INFINITY]), costs)
     }
 
