@@ -2,7 +2,8 @@
 //!
 //! A [`HeightMap`] gives a [`Patch`] under any [`Pose`]. A [`RiskEstimator`] says how likely the
 //! robot is to cross it. A [`TerrainGraph`] holds the answers for eight headings at every node, and
-//! is one more [`Graph`](crate::Graph) for the planner.
+//! is one more [`Graph`](crate::Graph) for the planner. A [`LazyTerrainGraph`] asks only where a search goes, a
+//! [`KnightGraph`] has sixteen neighbours, and a [`TurningGraph`] is for vehicles that cannot turn for free.
 //!
 //! ```
 //! use pareto_hull::approximate_pareto_hull;

@@ -100,7 +100,7 @@ impl Survey {
         Self { progress: Some(Arc::new(report)), ..self }
     }
 
-    /// Makes searches use the tile kernel's portable form on any processor, to test or measure it.
+    /// Makes searches use the tile kernels' portable form on any processor, to test or measure it.
     #[doc(hidden)]
     pub fn portable_kernel(self) -> Self {
         Self { portable: true, ..self }
