@@ -106,15 +106,18 @@ impl<N: Copy + Eq + std::hash::Hash + std::fmt::Debug> Ends<N> {
 
 /// Puts the user's own words for the ends into an error.
 pub(super) fn named(error: Error, request: &Request, goals: &[Place]) -> RouterError {
+    match error {
+        Error::NoRoute { .. } => no_route(request, goals),
+        other => other.into(),
+    }
+}
+
+/// The error that no route joins the places of a request.
+pub(super) fn no_route(request: &Request, goals: &[Place]) -> RouterError {
     let listed = |places: &[Place], word| places.iter().map(Place::to_string).collect::<Vec<_>>().join(word);
     let via =
         if request.stops.is_empty() { String::new() } else { format!(" via {}", listed(&request.stops, " and ")) };
-    match error {
-        Error::NoRoute { .. } => {
-            RouterError::NoRoute { from: listed(&request.starts, " or "), to: listed(goals, " or ") + &via }
-        }
-        other => other.into(),
-    }
+    RouterError::NoRoute { from: listed(&request.starts, " or "), to: listed(goals, " or ") + &via }
 }
 
 /// The number of each node that was reached, in order, with its best survival.

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use pareto_hull::files::{self, Reader};
 use pareto_hull::router::{Place, Plan, Request, Router, RouterError, Setup};
-use pareto_hull::terrain::{Cell, Grid, HeightMap, Pose, Position, Track};
+use pareto_hull::terrain::{Cell, Grid, HeightMap, Patch, Pose, Position, Track};
 use pareto_hull::{Error, Limits, Stop};
 
 use crate::samples::{self, Folder};
@@ -204,6 +204,24 @@ fn a_wide_goal_is_met_at_its_rim_or_at_once() {
         let router = level(&setup);
         assert_near(shortest(router.plan(&Request::new((2.1, 15.1), (20.1, 15.1)).within(8.05))), 10.0, 0.01);
         assert_eq!(shortest(router.plan(&Request::new((19.1, 15.1), (20.1, 15.1)).within(8.05))), 0.0);
+    }
+}
+
+#[test]
+fn no_route_crosses_a_ditch_that_lies_between_two_rows_of_nodes() {
+    for setup in [Setup::new().turning_on_the_spot(), Setup::new().turning_radius(1.0)] {
+        let plan_with_a_ditch_up_to = |north: f64| {
+            let ditch = move |patch: &Patch| {
+                let Position { x, y } = patch.pose().position;
+                if (x - 2.24).abs() < 0.1 && y < north { 0.0 } else { 1.0 }
+            };
+            let map = HeightMap::from_fn(Grid::new(101, 101, 0.04).unwrap(), |_| 0.0);
+            let router = Router::on_map(map, &setup.clone().estimator(ditch).spacing(0.4).guard(false)).unwrap();
+            router.plan(&Request::new((0.4, 0.4), (3.6, 0.4))).map(|plan| tracks(&plan))
+        };
+        let around = plan_with_a_ditch_up_to(1.0).unwrap();
+        assert!(around.iter().all(|track| track.survival() == 1.0 && track.length() > 3.3), "{around:?}");
+        assert!(matches!(plan_with_a_ditch_up_to(9.0), Err(RouterError::NoRoute { .. })));
     }
 }
 

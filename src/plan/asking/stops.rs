@@ -16,6 +16,9 @@ use crate::{Cost, Error, Graph};
 /// A whole trip: its totals, and the leg on which it takes the next route after that of the trip before.
 type Choice = (Totals, Option<usize>);
 
+/// The routes of each leg.
+type Legs<G, C1, C2> = Vec<Routes<<G as Graph<C1, C2>>::Node, <G as Graph<C1, C2>>::Edge, C1, C2>>;
+
 /// Answers a query for the routes that pass all stops of a journey.
 pub(super) fn through<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
     graph: &G,
@@ -48,7 +51,7 @@ fn by_legs<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
     Journey { mut sources, stops, destination, mut lower_bound }: Journey<'_, G::Node, C1, C2>,
     query: Query,
     meter: &mut Meter,
-) -> Result<Vec<Routes<G::Node, G::Edge, C1, C2>>, Error> {
+) -> Result<Legs<G, C1, C2>, Error> {
     let mut legs = Vec::new();
     for (place, end) in stops.iter().cloned().map(Destination::Targets).chain([destination]).enumerate() {
         let next = stops.get(place).map_or(Vec::new(), |stop| stop.targets().to_vec());

@@ -8,7 +8,7 @@ use super::nearby::Nearby;
 use super::{Ground, Map, MapRoute};
 use crate::files::Crs;
 use crate::router::answer::{Found, Plan};
-use crate::router::ends::{Ends, named};
+use crate::router::ends::{Ends, named, no_route};
 use crate::router::planners::Planners;
 use crate::router::{Request, RouterError};
 use crate::search::Meter;
@@ -73,9 +73,10 @@ impl Pipeline<'_> {
                 routes => routes?,
             };
         }
-        match nearest_miss.filter(|_| plan.is_empty() && plan.stopped.is_none()) {
+        match nearest_miss {
+            _ if !plan.is_empty() || plan.stopped.is_some() => Ok(plan),
             Some(costs) => Err(self.request.missed_by(costs).into()),
-            None => Ok(plan),
+            None => Err(no_route(self.request, &self.request.goals)),
         }
     }
 
@@ -147,6 +148,8 @@ impl Pipeline<'_> {
             (self.ground.graph.steering().has_heading(), |track: &Track| [track.length(), track.risk()]);
         let strays =
             has_curves && tracks.iter().zip(planned).any(|(track, planned)| track.survival() < planned - STRAY);
+        // A true curve can cross impassable ground that lies between the nodes.
+        tracks.retain(|track| track.risk().is_finite());
         let missed = tracks.extract_if(.., |track| has_curves && !self.request.admits(costs(track))).last();
 
         plan.stopped = stopped.or(cut_short);
