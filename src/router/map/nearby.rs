@@ -3,11 +3,13 @@
 //! Between a safe node and a hazardous one, the field finds some risk all the way. So a search keeps about half a node
 //! further from hazards than it must, and takes narrow passages for riskier than they are.
 
+use std::collections::hash_map::Entry;
+
 use super::{Ground, MapRoute};
 use crate::Graph;
 use crate::graph::NodeMap;
 use crate::graph::tiles::Watch;
-use crate::terrain::{Edge, Finisher, Unfinished};
+use crate::terrain::{Edge, Finisher, Stance, Unfinished};
 
 /// Routes with more risk than this are not worth a closer look, and neither are edges.
 const HOPELESS: f64 = 8.0;
@@ -29,17 +31,41 @@ impl Nearby {
             return Ok(false);
         }
         let (beside, before) = (ground.graph.stances_beside(route.nodes()), self.0.len());
-        for &from in &beside {
-            let is_doubtful = |&(to, _, _, risk): &(_, u8, f64, f64)| {
-                risk > 0.0 && risk < HOPELESS && beside.binary_search(&to).is_ok()
-            };
-            for (to, name, ..) in ground.outgoing(from).filter(is_doubtful) {
-                if let std::collections::hash_map::Entry::Vacant(entry) = self.0.entry(([from, to], name)) {
+        let is_doubtful = |to, risk| risk > 0.0 && risk < HOPELESS && beside.binary_search(&to).is_ok();
+        self.judge(ground, finisher, &beside, is_doubtful, watch)?;
+        Ok(self.0.len() > before)
+    }
+
+    /// Judges all edges from beside those that were found impassable, since the field has missed what blocks them.
+    pub fn add_around_blocked(
+        &mut self,
+        ground: &Ground,
+        finisher: &Finisher<'_>,
+        watch: Watch<'_>,
+    ) -> Result<(), Unfinished> {
+        let mut blocked = finisher.judged.iter().filter(|(_, [_, risk])| risk.is_infinite());
+        blocked.try_for_each(|((ends, _), _)| {
+            self.judge(ground, finisher, &ground.graph.stances_beside(ends), |_, _| true, watch)
+        })
+    }
+
+    /// Judges the edges from some stances that are wanted, by their ends and their estimated risks.
+    fn judge(
+        &mut self,
+        ground: &Ground,
+        finisher: &Finisher<'_>,
+        stances: &[Stance],
+        is_wanted: impl Fn(Stance, f64) -> bool,
+        watch: Watch<'_>,
+    ) -> Result<(), Unfinished> {
+        for &from in stances {
+            for (to, name, ..) in ground.outgoing(from).filter(|&(to, _, _, risk)| is_wanted(to, risk)) {
+                if let Entry::Vacant(entry) = self.0.entry(([from, to], name)) {
                     watch(2 * size_of::<(Edge, [f64; 2])>()).map_err(Unfinished::Stopped)?;
                     entry.insert(finisher.rough_costs([from, to])?);
                 }
             }
         }
-        Ok(self.0.len() > before)
+        Ok(())
     }
 }

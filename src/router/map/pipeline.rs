@@ -54,9 +54,18 @@ impl Pipeline<'_> {
     fn run(mut self) -> Result<Plan<'static>, RouterError> {
         let mut plan = Plan::of(Vec::new(), self.ground.positions(self.ends.stops.iter().map(Vec::as_slice)), None);
         let (mut routes, mut asked, mut nearest_miss) = (self.first_routes()?, self.request.clone(), None);
-        for round in 1..=ROUNDS_TO_FIT {
+        let mut round = 0;
+        loop {
+            let judged = self.finishing.finisher.judged.len();
             let (strays, missed) = self.finish(routes, &mut plan)?;
-            if plan.stopped.is_some() || !plan.is_empty() && (!strays || round >= ROUNDS_FOR_STRAYS) {
+            // Routes that are all impassable take no round, as long as they show something new.
+            if plan.is_empty() && missed.is_none() && self.finishing.finisher.judged.len() > judged {
+                self.look_around_blocked()?;
+            } else {
+                round += 1;
+            }
+            let is_settled = !plan.is_empty() && (!strays || round >= ROUNDS_FOR_STRAYS);
+            if plan.stopped.is_some() || is_settled || round == ROUNDS_TO_FIT {
                 break;
             }
             if let Some(missed) = missed.filter(|_| plan.is_empty()) {
@@ -136,6 +145,15 @@ impl Pipeline<'_> {
             }
         }
         Ok(is_news)
+    }
+
+    /// Judges the edges around those that are impassable. If that meets a limit, so does the next search.
+    fn look_around_blocked(&mut self) -> Result<(), RouterError> {
+        let mut meter = Meter::start(&self.ground.counted_in(self.limits));
+        match self.nearby.add_around_blocked(self.ground, &self.finishing.finisher, &mut |bytes| meter.keep(bytes)) {
+            Err(Unfinished::Failed(error)) => Err(error.into()),
+            _ => Ok(()),
+        }
     }
 
     /// Puts the tracks of some routes into the plan, if any fits. It says whether any has strayed, and gives the costs of
