@@ -163,7 +163,11 @@ fn a_radius_or_a_track_out_of_range_is_refused() {
 
 #[test]
 fn a_radius_far_larger_than_the_map_leaves_only_the_way_straight_ahead() {
-    let graph = TurningGraph::new(level(10, 1.0), |_: &Patch| 1.0, Survey::new(), Turning::Radius(1e9)).unwrap();
+    let with = |radius| {
+        TurningGraph::new(level(10, 1.0), |_: &Patch| 1.0, Survey::new().spacing(1.0), Turning::Radius(radius))
+    };
+    assert!(matches!(with(1e9), Err(TerrainError::InvalidArgument { .. })));
+    let graph = with(1e6).unwrap();
     assert_near(plan(&graph, [(0.5, 0.5, Some(0.0)), (9.5, 0.5, None)], 0.0).unwrap().length(), 9.0, 1e-4);
     assert!(matches!(plan(&graph, [(0.5, 0.5, Some(0.0)), (9.5, 9.5, None)], 0.0), Err(Error::NoRoute { .. })));
 }

@@ -304,6 +304,9 @@ impl MapGraph {
     }
 }
 
+/// The greatest radius, in spacings of nodes. Far beyond it, the straight part of a curve is lost in rounding.
+const WIDEST: f64 = 1e6;
+
 /// Where a vehicle's nodes lie on a map.
 fn lattice_for(
     map: &HeightMap,
@@ -319,12 +322,20 @@ fn lattice_for(
         }
         Steering::Eight | Steering::Sixteen => return survey.lattice(map, estimator),
     };
-    survey.lattice_with(map, estimator, |spacing| {
+    let lattice = survey.lattice_with(map, estimator, |spacing| {
         if estimator.makeup().floor_plan().is_none() {
             return spacing.max(radius * FINEST);
         }
         // With whole cells between them, all nodes sweep the same masks of cells.
         let cell = map.grid().cell_size()[0];
         ((radius * FINEST).min(FLOOR_SPACING).max(radius * FINEST_ON_FLOORS) / cell).round() * cell
-    })
+    })?;
+    if radius > WIDEST * lattice.basis().spacing() {
+        return Err(TerrainError::argument(
+            "the turning radius",
+            radius,
+            "at most a million times the spacing of nodes",
+        ));
+    }
+    Ok(lattice)
 }
