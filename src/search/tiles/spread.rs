@@ -209,6 +209,7 @@ mod tests {
     #[test]
     fn both_kernels_find_the_shortest_distances_both_ways_under_any_hops() {
         let (mut random, tiling) = (Random::new(3), Tiling::new(SIZE[0] as usize, SIZE[1] as usize));
+        let mut reached = 0;
         for round in 0..12 {
             let (planes, reach) = ([1, 1, 2, 4][round % 4], [3.0, 11.0][round / 4 % 2]);
             let mut hop = |place: usize| {
@@ -245,9 +246,10 @@ mod tests {
 
                 let at_first = (0..net.blocks as usize * AREA).map(|node| if node == root { sweep.limit } else { 0 });
                 let expected = bellman_ford(&edges, direction, at_first.collect());
-                assert!(expected.iter().filter(|&&left| left > 0).count() > 8);
+                reached += expected.iter().filter(|&&left| left > 0).count();
                 assert!((0..).zip(expected).all(|(node, left)| sweep.field.left_at(node) == left), "round {round}");
             }
         }
+        assert!(reached > 48 * 100, "the sweeps reach too few nodes to show anything: {reached}");
     }
 }
