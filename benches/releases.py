@@ -1,6 +1,6 @@
 """Times whole commands of two builds in turns, on one thread, and compares the routes of their cars.
 
-Usage: python benches/releases.py OLD NEW FOLDER, where OLD and NEW are commands and the folder holds the reference data.
+Usage: python benches/releases.py OLD NEW FOLDER, with two commands and the folder of the reference data.
 """
 
 import json
