@@ -25,6 +25,7 @@ impl Budget for f64 {
 }
 
 /// The nodes at the places of a request.
+#[derive(Clone)]
 pub(super) struct Ends<N> {
     pub starts: Vec<N>,
     pub stops: Vec<Vec<N>>,

@@ -217,11 +217,16 @@ fn no_route_crosses_a_ditch_that_lies_between_two_rows_of_nodes() {
             };
             let map = HeightMap::from_fn(Grid::new(101, 101, 0.04).unwrap(), |_| 0.0);
             let router = Router::on_map(map, &setup.clone().estimator(ditch).spacing(0.4).guard(false)).unwrap();
-            router.plan(&Request::new((0.4, 0.4), (3.6, 0.4))).map(|plan| tracks(&plan))
+            let request = Request::new((0.4, 0.4), (3.6, 0.4));
+            let (reach, corridor) = (router.reach(&request), router.corridor(&request, 0.5, 0.05));
+            [router.plan(&request), reach.map(|reach| reach.plan), corridor.map(|corridor| corridor.plan)]
+                .map(|plan| plan.map(|plan| tracks(&plan)))
         };
-        let around = plan_with_a_ditch_up_to(1.0).unwrap();
-        assert!(around.iter().all(|track| track.survival() == 1.0 && track.length() > 3.3), "{around:?}");
-        assert!(matches!(plan_with_a_ditch_up_to(9.0), Err(RouterError::NoRoute { .. })));
+        for around in plan_with_a_ditch_up_to(1.0).map(Result::unwrap) {
+            assert!(!around.is_empty());
+            assert!(around.iter().all(|track| track.survival() == 1.0 && track.length() > 3.3), "{around:?}");
+        }
+        assert!(plan_with_a_ditch_up_to(9.0).iter().all(|plan| matches!(plan, Err(RouterError::NoRoute { .. }))));
     }
 }
 

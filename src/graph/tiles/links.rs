@@ -20,10 +20,11 @@ pub(crate) struct Links {
 impl Links {
     pub const NONE: &Self = &Self { by_start: Vec::new(), by_end: Vec::new() };
 
-    /// Of several links between the same two nodes, it keeps the first.
+    /// Of several links between the same two nodes, it keeps the first, unless that is impassable.
     pub fn new(mut by_start: Vec<Link>) -> Self {
         by_start.sort_by_key(|link| (link.from, link.to));
         by_start.dedup_by_key(|link| (link.from, link.to));
+        by_start.retain(|link| link.costs[1] < f32::INFINITY);
         let mut by_end = by_start.clone();
         by_end.sort_by_key(|link| link.to);
         Self { by_start, by_end }

@@ -52,18 +52,18 @@ impl Map {
     fn within_memory<T>(
         &self,
         limits: &Limits,
-        work: impl Fn(&Planners<Ground, f64>, &Limits) -> Result<(T, Option<Stop>), RouterError>,
+        work: impl Fn(&Planners<Ground, f64>, &Limits) -> Result<(Option<Stop>, T), RouterError>,
     ) -> Result<T, RouterError> {
         let planners = self.planners();
         let earlier = planners.graph().graph.bytes();
-        let (outcome, stopped) = work(&planners, limits)?;
+        let (stopped, outcome) = work(&planners, limits)?;
         let ground_counts = limits.memory.is_some() || planners.graph().graph.bytes() > Limits::DEFAULT_SCORING_MEMORY;
         if earlier == 0 || stopped != Some(Stop::Memory) || !ground_counts {
             return Ok(outcome);
         }
         drop((outcome, planners));
         self.replace_graph(|ground| Ok(ground.graph.emptied()))?;
-        Ok(work(&self.planners(), limits)?.0)
+        Ok(work(&self.planners(), limits)?.1)
     }
 
     /// The heights, unless the ground only stands in for something else.

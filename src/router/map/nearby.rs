@@ -16,7 +16,11 @@ const HOPELESS: f64 = 8.0;
 
 /// The edges near some routes whose risk the field can only estimate, with closer costs.
 #[derive(Default)]
-pub(super) struct Nearby(pub NodeMap<Edge, [f64; 2]>);
+pub(super) struct Nearby {
+    pub edges: NodeMap<Edge, [f64; 2]>,
+    /// The impassable edges that it has looked around.
+    blocked: NodeMap<Edge, ()>,
+}
 
 impl Nearby {
     /// Judges the edges that run beside a route, and returns whether any of them was new.
@@ -30,23 +34,27 @@ impl Nearby {
         if route.costs().1 > HOPELESS {
             return Ok(false);
         }
-        let (beside, before) = (ground.graph.stances_beside(route.nodes()), self.0.len());
+        let (beside, before) = (ground.graph.stances_beside(route.nodes()), self.edges.len());
         let is_doubtful = |to, risk| risk > 0.0 && risk < HOPELESS && beside.binary_search(&to).is_ok();
         self.judge(ground, finisher, &beside, is_doubtful, watch)?;
-        Ok(self.0.len() > before)
+        Ok(self.edges.len() > before)
     }
 
     /// Judges all edges from beside those that were found impassable, since the field has missed what blocks them.
+    /// It returns whether any of those was new.
     pub fn add_around_blocked(
         &mut self,
         ground: &Ground,
         finisher: &Finisher<'_>,
         watch: Watch<'_>,
-    ) -> Result<(), Unfinished> {
-        let mut blocked = finisher.judged.iter().filter(|(_, [_, risk])| risk.is_infinite());
-        blocked.try_for_each(|((ends, _), _)| {
-            self.judge(ground, finisher, &ground.graph.stances_beside(ends), |_, _| true, watch)
-        })
+    ) -> Result<bool, Unfinished> {
+        let before = self.blocked.len();
+        for (edge, _) in finisher.judged.iter().filter(|(_, [_, risk])| risk.is_infinite()) {
+            if self.blocked.insert(*edge, ()).is_none() {
+                self.judge(ground, finisher, &ground.graph.stances_beside(&edge.0), |_, _| true, watch)?;
+            }
+        }
+        Ok(self.blocked.len() > before)
     }
 
     /// Judges the edges from some stances that are wanted, by their ends and their estimated risks.
@@ -60,7 +68,7 @@ impl Nearby {
     ) -> Result<(), Unfinished> {
         for &from in stances {
             for (to, name, ..) in ground.outgoing(from).filter(|&(to, _, _, risk)| is_wanted(to, risk)) {
-                if let Entry::Vacant(entry) = self.0.entry(([from, to], name)) {
+                if let Entry::Vacant(entry) = self.edges.entry(([from, to], name)) {
                     watch(2 * size_of::<(Edge, [f64; 2])>()).map_err(Unfinished::Stopped)?;
                     entry.insert(finisher.rough_costs([from, to])?);
                 }

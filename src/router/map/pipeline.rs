@@ -7,13 +7,14 @@ use super::finishing::Finishing;
 use super::nearby::Nearby;
 use super::{Ground, Map, MapRoute};
 use crate::files::Crs;
+use crate::graph::tiles::Watch;
 use crate::router::answer::{Found, Plan};
 use crate::router::ends::{Ends, named, no_route};
 use crate::router::planners::Planners;
 use crate::router::{Request, RouterError};
 use crate::search::Meter;
-use crate::terrain::{Stance, Track, Unfinished};
-use crate::{Error, Limits, Route, Routes, SharingPlanner};
+use crate::terrain::{Finisher, Stance, Track, Unfinished};
+use crate::{Error, Limits, Route, Routes, SharingPlanner, Stop};
 
 /// A route strays if the survival of its true curve is lower by this much than the search took it to be.
 const STRAY: f64 = 0.025;
@@ -26,59 +27,80 @@ type MapRoutes = Routes<Stance, u8, f64, f64>;
 
 impl Map {
     pub fn plan(&self, request: &Request, crs: &Crs) -> Result<Plan<'static>, RouterError> {
-        let limits = request.limits.started();
+        self.in_pipeline(request, crs, &request.limits.started(), |pipeline| {
+            let plan = pipeline.run()?;
+            Ok((plan.stopped, plan))
+        })
+    }
+
+    /// Locates a request, and does some `work` on it under one meter. The work also gives the limit that stopped it.
+    pub(super) fn in_pipeline<T>(
+        &self,
+        request: &Request,
+        crs: &Crs,
+        limits: &Limits,
+        work: impl Fn(&mut Pipeline<'_>) -> Result<(Option<Stop>, T), RouterError>,
+    ) -> Result<T, RouterError> {
         let ends = &self.locate(request, crs)?;
-        self.within_memory(&limits, |planners, limits| {
+        self.within_memory(limits, |planners, limits| {
             let (ground, limits) = (&planners.graph().for_trip(ends), &limits.shared());
             let finishing = Finishing::new(ground, request, ends, limits)?;
-            let plan =
-                Pipeline { planners, ground, request, ends, limits, finishing, nearby: Nearby::default() }.run()?;
-            let stopped = plan.stopped;
-            Ok((plan, stopped))
+            work(&mut Pipeline { planners, ground, request, ends, limits, finishing, nearby: Nearby::default() })
         })
     }
 }
 
 /// One request under way.
-struct Pipeline<'a> {
+pub(super) struct Pipeline<'a> {
     planners: &'a Planners<Ground, f64>,
-    ground: &'a Ground,
+    pub ground: &'a Ground,
     request: &'a Request,
-    ends: &'a Ends<Stance>,
+    pub ends: &'a Ends<Stance>,
     limits: &'a Limits,
     finishing: Finishing<'a>,
     nearby: Nearby,
 }
 
+/// What came of judging the routes of one search.
+enum Verdict {
+    /// Some fit, and all are about what the search took them to be.
+    Sound,
+    /// Some fit, but one is far riskier than it seemed.
+    Strayed,
+    /// None fits the budget or the window. The safest has these costs.
+    Missed([f64; 2]),
+    /// All cross impassable ground that lies between the nodes.
+    Impassable,
+}
+
 impl Pipeline<'_> {
-    fn run(mut self) -> Result<Plan<'static>, RouterError> {
-        let mut plan = Plan::of(Vec::new(), self.ground.positions(self.ends.stops.iter().map(Vec::as_slice)), None);
-        let (mut routes, mut asked, mut nearest_miss) = (self.first_routes()?, self.request.clone(), None);
-        let mut round = 0;
+    /// A plan without routes yet.
+    pub fn empty_plan(&self) -> Plan<'static> {
+        Plan::of(Vec::new(), self.ground.positions(self.ends.stops.iter().map(Vec::as_slice)), None)
+    }
+
+    fn run(&mut self) -> Result<Plan<'static>, RouterError> {
+        let (mut plan, mut routes) = (self.empty_plan(), self.first_routes()?);
+        let (mut asked, mut nearest_miss, mut rounds) = (self.request.clone(), None, 0);
         loop {
-            let judged = self.finishing.finisher.judged.len();
-            let (strays, missed) = self.finish(routes, &mut plan)?;
-            // Routes that are all impassable take no round, as long as they show something new.
-            if plan.is_empty() && missed.is_none() && self.finishing.finisher.judged.len() > judged {
-                self.look_around_blocked()?;
-            } else {
-                round += 1;
+            match self.finish(routes, &mut plan)? {
+                _ if plan.stopped.is_some() => break,
+                Verdict::Sound => break,
+                // This takes no round, as long as it shows something new.
+                Verdict::Impassable if self.look_around_blocked()? => {}
+                Verdict::Missed(costs) if plan.is_empty() => {
+                    rounds += 1;
+                    // Judging corrects only the edges of these routes, and those beside them may be as wrong.
+                    asked = asked.tightened(self.request, costs, 2f64.powi(rounds as i32 - 3));
+                    nearest_miss = Some(costs);
+                }
+                _ => rounds += 1,
             }
-            let is_settled = !plan.is_empty() && (!strays || round >= ROUNDS_FOR_STRAYS);
-            if plan.stopped.is_some() || is_settled || round == ROUNDS_TO_FIT {
+            if rounds >= if plan.is_empty() { ROUNDS_TO_FIT } else { ROUNDS_FOR_STRAYS } {
                 break;
             }
-            if let Some(missed) = missed.filter(|_| plan.is_empty()) {
-                // Judging corrects only the edges of these routes, and those beside them may be as wrong.
-                asked = asked.tightened(self.request, missed, 2f64.powi(round as i32 - 3));
-                nearest_miss = Some(missed);
-            }
             routes = match self.search(|planner| self.ends.search(planner, &asked)) {
-                Err(error)
-                    if does_not_fit(&error) || !plan.is_empty() && matches!(error, RouterError::NoRoute { .. }) =>
-                {
-                    break;
-                }
+                Err(error) if does_not_fit(&error) || matches!(error, RouterError::NoRoute { .. }) => break,
                 routes => routes?,
             };
         }
@@ -89,13 +111,30 @@ impl Pipeline<'_> {
         }
     }
 
+    /// The track of the best `route` for a weighting `k` or, if that proves impassable, of the best that does not. It also
+    /// gives the limit that stopped it.
+    pub fn passable(&mut self, mut route: MapRoute, k: f64) -> Result<(Option<Track>, Option<Stop>), RouterError> {
+        let mut ends = self.ends.clone();
+        ends.goals.retain(|goal| route.nodes().last().is_some_and(|last| goal.contains(last)));
+        loop {
+            let (mut tracks, stopped) = self.finishing.tracks(vec![route])?;
+            let track = tracks.pop().filter(|track| track.risk().is_finite());
+            if track.is_some() || stopped.is_some() {
+                return Ok((track, stopped));
+            }
+            if !self.look_around_blocked()? {
+                return Err(no_route(self.request, &self.request.goals));
+            }
+            let routes = self.best(&ends, k)?;
+            let Some(next) = routes.first() else { return Ok((None, routes.stopped())) };
+            route = next.clone();
+        }
+    }
+
     /// Searches with the costs of all edges that have been judged.
-    fn search(
-        &self,
-        search: impl FnOnce(&mut SharingPlanner<Ground, f64, f64>) -> Result<MapRoutes, RouterError>,
-    ) -> Result<MapRoutes, RouterError> {
+    pub fn search<T>(&self, search: impl FnOnce(&mut SharingPlanner<Ground, f64, f64>) -> T) -> T {
         let judged = &self.finishing.finisher.judged;
-        let nearby = self.nearby.0.iter().filter(|(edge, _)| !judged.contains_key(edge));
+        let nearby = self.nearby.edges.iter().filter(|(edge, _)| !judged.contains_key(edge));
         let graph = self.ground.graph.amended(nearby.chain(judged).map(|(&edge, &costs)| (edge, costs)));
         self.planners.lend_on(
             self.ground.with(graph),
@@ -105,6 +144,11 @@ impl Pipeline<'_> {
         )
     }
 
+    fn best(&self, ends: &Ends<Stance>, k: f64) -> Result<MapRoutes, RouterError> {
+        self.search(|planner| ends.trip(planner).best(k))
+            .map_err(|error| named(error, self.request, &self.request.goals))
+    }
+
     /// The routes of a first search or, if that shows where the hazard field is too rough, those of a second.
     fn first_routes(&mut self) -> Result<MapRoutes, RouterError> {
         let first = self.search(|planner| self.ends.search(planner, self.request));
@@ -112,11 +156,8 @@ impl Pipeline<'_> {
             _ if !self.finishing.finisher.has_rough_edges() => return first,
             Ok(routes) if routes.is_complete() => routes.to_vec(),
             // The safest route may only seem not to fit.
-            Err(error) if does_not_fit(error) => {
-                let safest = |planner: &mut _| {
-                    self.ends.trip(planner).best(1.0).map_err(|error| named(error, self.request, &self.request.goals))
-                };
-                if self.request.max_detour.is_finite() { Vec::new() } else { self.search(safest)?.to_vec() }
+            Err(error) if does_not_fit(error) && self.request.max_detour.is_infinite() => {
+                self.best(self.ends, 1.0)?.to_vec()
             }
             _ => return first,
         };
@@ -133,32 +174,33 @@ impl Pipeline<'_> {
         }
     }
 
-    /// Judges the edges beside some routes, and says whether another search is called for. One that meets a limit is, so
-    /// that it reports the limit.
+    /// Judges the edges beside some routes, and says whether another search is called for.
     fn look_beside(&mut self, routes: &[MapRoute]) -> Result<bool, RouterError> {
-        let (mut meter, mut is_news) = (Meter::start(&self.ground.counted_in(self.limits)), false);
-        for route in routes {
-            match self.nearby.add(self.ground, &self.finishing.finisher, route, &mut |bytes| meter.keep(bytes)) {
-                Ok(is_new) => is_news |= is_new,
-                Err(Unfinished::Stopped(_)) => return Ok(true),
-                Err(Unfinished::Failed(error)) => return Err(error.into()),
-            }
-        }
-        Ok(is_news)
+        self.look(|nearby, ground, finisher, watch| {
+            routes.iter().try_fold(false, |is_news, route| Ok(is_news | nearby.add(ground, finisher, route, watch)?))
+        })
     }
 
-    /// Judges the edges around those that are impassable. If that meets a limit, so does the next search.
-    fn look_around_blocked(&mut self) -> Result<(), RouterError> {
+    /// The same for the edges around those that are impassable.
+    fn look_around_blocked(&mut self) -> Result<bool, RouterError> {
+        self.look(Nearby::add_around_blocked)
+    }
+
+    /// A look that meets a limit calls for another search too, so that that reports the limit.
+    fn look(
+        &mut self,
+        look: impl FnOnce(&mut Nearby, &Ground, &Finisher<'_>, Watch<'_>) -> Result<bool, Unfinished>,
+    ) -> Result<bool, RouterError> {
         let mut meter = Meter::start(&self.ground.counted_in(self.limits));
-        match self.nearby.add_around_blocked(self.ground, &self.finishing.finisher, &mut |bytes| meter.keep(bytes)) {
+        match look(&mut self.nearby, self.ground, &self.finishing.finisher, &mut |bytes| meter.keep(bytes)) {
+            Ok(is_news) => Ok(is_news),
+            Err(Unfinished::Stopped(_)) => Ok(true),
             Err(Unfinished::Failed(error)) => Err(error.into()),
-            _ => Ok(()),
         }
     }
 
-    /// Puts the tracks of some routes into the plan, if any fits. It says whether any has strayed, and gives the costs of
-    /// the safest that does not fit.
-    fn finish(&mut self, routes: MapRoutes, plan: &mut Plan<'_>) -> Result<(bool, Option<[f64; 2]>), RouterError> {
+    /// Puts the tracks of some routes into the plan, if any fits.
+    fn finish(&mut self, routes: MapRoutes, plan: &mut Plan<'_>) -> Result<Verdict, RouterError> {
         let (planned, proven): (Vec<_>, _) = (routes.iter().map(Route::survival).collect(), routes.suboptimality());
         let (stopped, (mut tracks, cut_short)) =
             (routes.stopped(), self.finishing.tracks(routes.into_iter().collect())?);
@@ -166,16 +208,15 @@ impl Pipeline<'_> {
             (self.ground.graph.steering().has_heading(), |track: &Track| [track.length(), track.risk()]);
         let strays =
             has_curves && tracks.iter().zip(planned).any(|(track, planned)| track.survival() < planned - STRAY);
-        // A true curve can cross impassable ground that lies between the nodes.
         tracks.retain(|track| track.risk().is_finite());
         let missed = tracks.extract_if(.., |track| has_curves && !self.request.admits(costs(track))).last();
 
         plan.stopped = stopped.or(cut_short);
-        if !tracks.is_empty() {
-            (plan.found, plan.suboptimality) =
-                (Found::Tracks(undominated(tracks)), proven.filter(|_| cut_short.is_none()));
+        if tracks.is_empty() {
+            return Ok(missed.map_or(Verdict::Impassable, |track| Verdict::Missed(costs(&track))));
         }
-        Ok((strays, missed.as_ref().map(costs)))
+        (plan.found, plan.suboptimality) = (Found::Tracks(undominated(tracks)), proven.filter(|_| cut_short.is_none()));
+        Ok(if strays { Verdict::Strayed } else { Verdict::Sound })
     }
 }
 

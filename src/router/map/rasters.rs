@@ -1,13 +1,13 @@
 //! The questions about a map whose answers are rasters.
 
-use super::finishing::Finishing;
-use super::{Ground, Map};
+use super::pipeline::Pipeline;
+use super::{Map, MapRoute};
 use crate::files::Crs;
-use crate::router::answer::{Corridor, Coverage, NodeRaster, Plan};
+use crate::router::answer::{Corridor, Coverage, Found, NodeRaster, Plan};
 use crate::router::ends::{best_survivals, named};
 use crate::router::{Request, RouterError};
 use crate::terrain::{Grid, Stance};
-use crate::{Limits, Reach};
+use crate::{Limits, Reach, Stop};
 
 impl Map {
     pub fn corridor(
@@ -18,23 +18,18 @@ impl Map {
         excess: f64,
     ) -> Result<Corridor<'static>, RouterError> {
         let limits = self.with_rasters(&request.limits.started(), 1, "a corridor")?;
-        let ends = self.locate(request, crs)?;
-        self.within_memory(&limits, |planners, limits| {
-            let ground = planners.graph().for_trip(&ends);
-            let search = |planner: &mut _| ends.trip(planner).corridor(k, excess);
-            let corridor = planners.lend_on(ground.with(ground.graph.clone()), &ground.counted_in(limits), 1, search);
+        self.in_pipeline(request, crs, &limits, |pipeline| {
+            let corridor = pipeline.search(|planner| pipeline.ends.trip(planner).corridor(k, excess));
             let corridor = corridor.map_err(|error| named(error, request, &request.goals))?;
 
-            let (grid, stopped) = (*ground.graph.lattice().grid(), corridor.best().stopped());
+            let (grid, stopped) = (*pipeline.ground.graph.lattice().grid(), corridor.best().stopped());
             let mut values = vec![f32::NAN; grid.len()];
             for &(stance, excess) in corridor.nodes() {
                 let value = &mut values[stance.node().index() as usize];
                 *value = value.min(100.0 * excess as f32);
             }
-            let (tracks, cut_short) =
-                Finishing::new(&ground, request, &ends, limits)?.tracks(corridor.best().to_vec())?;
-            let plan = Plan::of(tracks, ground.positions(ends.stops.iter().map(Vec::as_slice)), stopped.or(cut_short));
-            Ok((Corridor { plan, percent: NodeRaster { grid, values, stopped } }, stopped))
+            let plan = plan_of_best(pipeline, corridor.best().to_vec(), k, stopped)?;
+            Ok((stopped, Corridor { plan, percent: NodeRaster { grid, values, stopped } }))
         })
     }
 
@@ -42,21 +37,14 @@ impl Map {
         let mut limits = self.with_rasters(&request.limits.started(), 3, "a reach")?;
         // It covers all the ground that it can, and takes more memory for each node than scoring does.
         limits.memory = limits.memory.or(Some(Limits::DEFAULT_SCORING_MEMORY + limits.kept));
-        let ends = self.locate(request, crs)?;
-        self.within_memory(&limits, |planners, limits| {
-            let ground = planners.graph().for_trip(&ends);
-            let search = |planner: &mut crate::SharingPlanner<Ground, f64, f64>| {
-                planner.reach_from_any(ends.starts.iter().copied())
-            };
-            let reach = planners.lend_on(ground.with(ground.graph.clone()), &ground.counted_in(limits), 1, search)?;
-            let (tracks, cut_short) =
-                Finishing::new(&ground, request, &ends, limits)?.tracks(ends.safest_routes(&reach, request)?)?;
-
+        self.in_pipeline(request, crs, &limits, |pipeline| {
+            let (ground, ends) = (pipeline.ground, pipeline.ends);
+            let reach = pipeline.search(|planner| planner.reach_from_any(ends.starts.iter().copied()))?;
             let (grid, stopped) = (*ground.graph.lattice().grid(), reach.stopped());
             let [survival, length, risk] =
                 rasters_of(&reach, &grid).map(|values| Some(NodeRaster { grid, values, stopped }));
             let coverage = Coverage {
-                plan: Plan::of(tracks, Vec::new(), stopped.or(cut_short)),
+                plan: plan_of_best(pipeline, ends.safest_routes(&reach, request)?, 1.0, stopped)?,
                 nodes: grid.len(),
                 survivals: best_survivals(
                     reach.survivals().map(|(stance, survival)| (stance.node().index(), survival)),
@@ -66,7 +54,7 @@ impl Map {
                 risk,
                 starts: ground.positions(ends.starts.chunk_by(|a, b| a.node() == b.node())),
             };
-            Ok((coverage, stopped))
+            Ok((stopped, coverage))
         })
     }
 
@@ -76,7 +64,7 @@ impl Map {
             let point = ground.with(ground.graph.with_eight_neighbours(&*ground.estimator)?);
             let stopped = point.score_all(&ground.counted_in(limits))?;
             let (grid, values) = (*point.graph.lattice().grid(), point.graph.probability_raster(heading));
-            Ok((NodeRaster { grid, values, stopped }, stopped))
+            Ok((stopped, NodeRaster { grid, values, stopped }))
         })
     }
 
@@ -91,6 +79,22 @@ impl Map {
         }
         Ok(Limits { kept: limits.kept + bytes, ..limits.clone() })
     }
+}
+
+/// The plan of some routes, each the best to its goal for a weighting `k`, from a search that may have been `stopped`.
+fn plan_of_best(
+    pipeline: &mut Pipeline<'_>,
+    routes: Vec<MapRoute>,
+    k: f64,
+    mut stopped: Option<Stop>,
+) -> Result<Plan<'static>, RouterError> {
+    let mut tracks = Vec::new();
+    for route in routes {
+        let (track, cut_short) = pipeline.passable(route, k)?;
+        tracks.extend(track);
+        stopped = stopped.or(cut_short);
+    }
+    Ok(Plan { found: Found::Tracks(tracks), stopped, ..pipeline.empty_plan() })
 }
 
 /// The survival, the length and the risk of the safest route to each node. Of the headings at one, the safest counts.

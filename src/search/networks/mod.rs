@@ -210,6 +210,15 @@ impl<A: Summable, B: Summable> Network for Flat<A, B> {
 #[inline]
 pub(crate) fn cover<T: Clone>(buffer: &mut Vec<T>, len: usize, zero: T) {
     if buffer.len() < len {
-        if buffer.is_empty() { *buffer = vec![zero; len] } else { buffer.resize(len + 64, zero) }
+        if buffer.is_empty() { *buffer = untouched(len, zero) } else { buffer.resize(len + 64, zero) }
     }
+}
+
+/// So many zeros. Under 32 MiB, glibc may clear memory of its own for them, and so touch it all. A large buffer
+/// therefore asks for more than that.
+fn untouched<T: Clone>(len: usize, zero: T) -> Vec<T> {
+    let [large, surely_mapped] = [8 << 20, 33 << 20].map(|bytes: usize| bytes / size_of::<T>());
+    let mut buffer = vec![zero; if len < large { len } else { len.max(surely_mapped) }];
+    buffer.truncate(len);
+    buffer
 }

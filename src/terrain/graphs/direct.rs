@@ -14,8 +14,8 @@ use super::templates::Relief;
 use super::{MapGraph, Stance};
 use crate::graph::tiles::{Hop, Link, Links, Unscored, Watch};
 use crate::search::Direction;
+use crate::terrain::RiskEstimator;
 use crate::terrain::survey::surveyor::Surveyor;
-use crate::terrain::{Cell, RiskEstimator};
 use crate::vehicle::{Steering, Stencil};
 
 /// A leg has about so many curves at most. With more ends than that allows, each start keeps those to its nearest goals.
@@ -51,8 +51,6 @@ impl DirectCurves {
     #[cfg(feature = "files")]
     pub fn amended(&self, mut links: Vec<Link>) -> Self {
         links.extend(self.scored().unwrap_or(Links::NONE).all());
-        let mut links = Links::new(links).all().to_vec();
-        links.retain(|link| link.costs[1] < f32::INFINITY);
         Self { pairs: self.pairs.clone(), links: Links::new(links).into() }
     }
 }
@@ -86,14 +84,7 @@ impl MapGraph {
 
     /// The ends of the moves that leave a stance or, backward, that enter it.
     fn moves_at(&self, stance: Stance, direction: Direction) -> impl Iterator<Item = [Stance; 2]> {
-        let cell = self.lattice.cell(stance.node);
-        let beside = move |[across, down]: [i32; 2], heading| {
-            let node = self.lattice.node(Cell::new(
-                cell.row.wrapping_add_signed(down as isize),
-                cell.column.wrapping_add_signed(across as isize),
-            ))?;
-            Some(Stance { node, heading })
-        };
+        let beside = move |offset, heading| Some(Stance { node: self.lattice.beside(stance.node, offset)?, heading });
         self.moves.all.iter().map(|step| step.hop).filter_map(move |Hop { from, to, offset }| match direction {
             Direction::Forward if from == stance.heading => Some([stance, beside(offset, to)?]),
             Direction::Backward if to == stance.heading => Some([beside(offset.map(|by| -by), from)?, stance]),

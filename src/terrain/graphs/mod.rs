@@ -257,23 +257,13 @@ impl MapGraph {
     pub fn stances_beside(&self, stances: &[Stance]) -> Vec<Stance> {
         let (mut beside, basis, planes) = (Vec::new(), &self.moves.basis, self.hops.planes() as u8);
         for ends in stances.windows(2) {
-            let (curve, start) = (self.curve_between([ends[0], ends[1]]), self.lattice.cell(ends[0].node));
-            for [east, north, angle] in
-                curve.iter().flat_map(|curve| curve.pieces(basis.spacing(), 0.4)).flat_map(|piece| piece.ends)
-            {
+            let pieces =
+                self.curve_between([ends[0], ends[1]]).into_iter().flat_map(|curve| curve.pieces(basis.spacing(), 0.4));
+            for [east, north, angle] in pieces.flat_map(|piece| piece.ends) {
                 let ([across, down], facing) =
-                    (basis.on_grid([east, north]).map(|nodes| nodes.round() as isize), self.moves.nearest(angle));
-                let cell = |step: [i32; 2]| {
-                    super::Cell::new(
-                        start.row.wrapping_add_signed(down + step[1] as isize),
-                        start.column.wrapping_add_signed(across + step[0] as isize),
-                    )
-                };
-                for node in crate::graph::tiles::STEPS
-                    .into_iter()
-                    .chain([[0; 2]])
-                    .filter_map(|step| self.lattice.node(cell(step)))
-                {
+                    (basis.on_grid([east, north]).map(|nodes| nodes.round() as i32), self.moves.nearest(angle));
+                let offsets = (-1..=1).flat_map(|rows| (-1..=1).map(move |columns| [across + columns, down + rows]));
+                for node in offsets.filter_map(|offset| self.lattice.beside(ends[0].node, offset)) {
                     beside.extend([planes - 1, 0, 1].map(|turn| Stance { node, heading: (facing + turn) % planes }));
                 }
             }

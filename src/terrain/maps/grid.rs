@@ -46,6 +46,12 @@ impl Cell {
     pub const fn new(row: usize, column: usize) -> Self {
         Self { row, column }
     }
+
+    /// The cell so many columns and rows on. That may be outside any grid.
+    #[inline(always)]
+    pub(crate) fn moved(self, [across, down]: [i32; 2]) -> Self {
+        Self::new(self.row.wrapping_add_signed(down as isize), self.column.wrapping_add_signed(across as isize))
+    }
 }
 
 /// A rectangle along the map's axes.

@@ -199,6 +199,11 @@ impl Lattice {
         self.nodes.index(cell).map(|index| Node(index as u32))
     }
 
+    /// The node so many columns and rows from another.
+    pub(crate) fn beside(&self, node: Node, offset: [i32; 2]) -> Option<Node> {
+        self.node(self.cell(node).moved(offset))
+    }
+
     /// Where a node lies on the map.
     pub fn position(&self, node: Node) -> Position {
         self.map.position(self.pixel(node))
@@ -337,7 +342,7 @@ impl Lattice {
     /// The pixels where a step from a node starts and ends, unless it leaves the lattice.
     #[inline]
     pub(crate) fn ends_of(&self, node: Node, steps: Steps, lane: usize) -> Option<[Pixel; 2]> {
-        Some([node, self.node(steps.end(self.cell(node), lane))?].map(|end| self.pixel(end)))
+        Some([node, self.beside(node, steps.offset(lane))?].map(|end| self.pixel(end)))
     }
 
     /// The metres east and north of a step by so many columns and rows from a node.

@@ -35,7 +35,6 @@ impl Steps {
     /// Where a step from a cell ends. That may be outside any grid.
     #[inline(always)]
     pub fn end(self, cell: Cell, lane: usize) -> Cell {
-        let [across, down] = self.offset(lane).map(|step| step as isize);
-        Cell::new(cell.row.wrapping_add_signed(down), cell.column.wrapping_add_signed(across))
+        cell.moved(self.offset(lane))
     }
 }
