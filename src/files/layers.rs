@@ -72,12 +72,16 @@ impl Reader {
         Self(if lies_on_map { Settings { crs: None, units: None, ..settings } } else { settings })
     }
 
+    pub(crate) fn has_height_scale(&self) -> bool {
+        self.0.height_scale.is_some()
+    }
+
     pub(crate) fn with_band(&self, band: Option<usize>) -> Self {
         Self(Settings { band, ..self.0.clone() })
     }
 }
 
-fn raster(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Problem> {
+pub(super) fn raster(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Problem> {
     match detect::parse(bytes, source, 0)? {
         Content::Raster(raster) => Ok(raster),
         _ => Err(Problem::invalid("it is no raster")),

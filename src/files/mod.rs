@@ -33,6 +33,7 @@ mod areas;
 mod drives;
 mod estimators;
 mod polylines;
+mod probabilities;
 mod queries;
 
 pub use self::base::{ColourCode, FileError, Problem};

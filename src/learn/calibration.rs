@@ -106,6 +106,10 @@ impl<E: RiskEstimator> RiskEstimator for Calibrated<E> {
         !self.makeup().is_floor_plan()
     }
 
+    fn changed_since(&self, moment: std::time::Instant) -> Vec<crate::terrain::Bounds> {
+        self.estimator.changed_since(moment)
+    }
+
     fn makeup(&self) -> Makeup<'_> {
         Makeup::Recalibrated(&self.estimator)
     }

@@ -98,7 +98,8 @@ impl Fit {
             let level = network.forward(&anchors.level).1 + NEARLY_LEVEL.ln();
             (Box::new(network), level)
         });
-        Ok(Model { patch_size, reference_distance, progress: Box::new(progress.unscaled(&scaling)), hazard })
+        let cell_size = drives.rows.iter().flat_map(|row| row.map.grid().cell_size()).reduce(f64::max);
+        Ok(Model { patch_size, reference_distance, cell_size, progress: Box::new(progress.unscaled(&scaling)), hazard })
     }
 }
 

@@ -8,9 +8,12 @@ use super::network::{Network, logistic};
 use super::saved::{Words, checksum};
 use super::{LearnError, hazard};
 use crate::BoxError;
-use crate::terrain::{HeightMap, Patch, RiskEstimator, TerrainError};
+use crate::terrain::{HeightMap, Makeup, Patch, RiskEstimator, TerrainError};
 
 const SIGNATURE: &str = "pareto-hull-model";
+
+/// A model that does not say what it was fitted to is taken to have had so many cells to a patch, as the published drives do.
+const USUAL_CELLS: f64 = 60.0;
 
 /// A small, fast estimator that was [fitted](super::Fit) to drives: 77 features of the ground into two
 /// networks of 16 hidden units.
@@ -18,7 +21,7 @@ const SIGNATURE: &str = "pareto-hull-model";
 /// It gives the probability of progress from a pose, and plans by the [chance of never being
 /// stopped](RiskEstimator::survivals). Save it as the text of `to_string`, and load it with `parse`. To the drives,
 /// a fall is progress, so it [plans under a guard](RiskEstimator::needs_guard). It suits maps with cells of up to
-/// about 10 cm. Unknown ground under the robot holds both chances below one half.
+/// five times the size that it was fitted to. Unknown ground under the robot holds both chances below one half.
 ///
 /// ```
 /// use pareto_hull::learn::Model;
@@ -31,6 +34,8 @@ const SIGNATURE: &str = "pareto-hull-model";
 pub struct Model {
     pub(super) patch_size: f64,
     pub(super) reference_distance: f64,
+    /// The side of the coarsest cells that it was fitted to, if that is known.
+    pub(super) cell_size: Option<f64>,
     /// Its output is the logit of progress.
     pub(super) progress: Box<Network>,
     /// The network for the logarithm of the hazard, and its greatest output on level ground.
@@ -53,7 +58,7 @@ impl Model {
     fn checksum(&self) -> u64 {
         let of_hazard = self.hazard.iter().flat_map(|(network, level)| network.0.as_flattened().iter().chain([level]));
         checksum(
-            &[self.patch_size, self.reference_distance],
+            &[self.patch_size, self.reference_distance].into_iter().chain(self.cell_size).collect::<Vec<_>>(),
             self.progress.0.as_flattened().iter().chain(of_hazard).copied(),
         )
     }
@@ -87,15 +92,21 @@ impl RiskEstimator for Model {
     fn needs_guard(&self) -> bool {
         true
     }
+
+    fn makeup(&self) -> Makeup<'_> {
+        Makeup::Learned(self.cell_size.unwrap_or(self.patch_size / USUAL_CELLS))
+    }
 }
 
-/// The model file, in format version 2.
+/// The model file, in format version 3, or in version 2 if it does not know the size of its cells.
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { patch_size, reference_distance, progress, hazard } = self;
+        let Self { patch_size, reference_distance, cell_size, progress, hazard } = self;
         let rows =
             |network: &Network| network.0.map(|row| row.map(|weight| format!("{weight:e}")).join(" ")).join("\n");
-        writeln!(f, "{SIGNATURE} 2\npatch-size {patch_size}\nreference-distance {reference_distance}")?;
+        let version = if cell_size.is_some() { 3 } else { 2 };
+        writeln!(f, "{SIGNATURE} {version}\npatch-size {patch_size}\nreference-distance {reference_distance}")?;
+        cell_size.iter().try_for_each(|metres| writeln!(f, "cell-size {metres}"))?;
         writeln!(f, "weights\n{}\nhazard {}", rows(progress), hazard.is_some())?;
         if let Some((network, level)) = hazard {
             writeln!(f, "weights\n{}\nlevel {level:e}", rows(network))?;
@@ -104,14 +115,16 @@ impl fmt::Display for Model {
     }
 }
 
-/// Reads format versions 1 and 2.
+/// Reads format versions 1 to 3.
 impl FromStr for Model {
     type Err = LearnError;
 
     fn from_str(text: &str) -> Result<Self, LearnError> {
-        let (mut words, version) = Words::open(text, SIGNATURE, 2)?;
+        let (mut words, version) = Words::open(text, SIGNATURE, 3)?;
         let (patch_size, reference_distance) = (words.field("patch-size")?, words.field("reference-distance")?);
-        let mut model = Self { patch_size, reference_distance, progress: network(&mut words)?, hazard: None };
+        let cell_size = (version > 2).then(|| words.field("cell-size")).transpose()?;
+        let mut model =
+            Self { patch_size, reference_distance, cell_size, progress: network(&mut words)?, hazard: None };
         if version > 1 && words.field("hazard")? {
             model.hazard = Some((network(&mut words)?, words.field("level")?));
         }

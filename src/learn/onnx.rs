@@ -260,6 +260,10 @@ impl RiskEstimator for Onnx {
     fn needs_guard(&self) -> bool {
         true
     }
+
+    fn makeup(&self) -> crate::terrain::Makeup<'_> {
+        crate::terrain::Makeup::Learned(self.patch_size / self.side as f64)
+    }
 }
 
 impl std::fmt::Debug for Onnx {

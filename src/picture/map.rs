@@ -1,8 +1,8 @@
 //! The map's panel: the backdrop, the routes, and the scale.
 
-use super::Picture;
 use super::svg::{Colour, Point, Svg, distance, hex, in_steps, round_step, survival_colour};
-use crate::terrain::{Bounds, Lattice, Position, Track, Units};
+use super::{Picture, vehicle};
+use crate::terrain::{Bounds, Lattice, Position, Units};
 
 /// The panel's greatest width and height.
 const ROOM: Point = [720.0, 620.0];
@@ -54,7 +54,7 @@ impl View {
 
 /// Draws the panel, and returns its bottom-right corner.
 pub(super) fn draw(svg: &mut Svg, view: &View, picture: &Picture<'_>, numbered: &[usize]) -> Point {
-    let note = picture.backdrop.map(|backdrop| backdrop.draw(svg, view)).unwrap_or_default();
+    let mut note = picture.backdrop.map(|backdrop| backdrop.draw(svg, view)).unwrap_or_default();
     if let Some(overlay) = picture.overlay {
         overlay.draw(svg, view);
     }
@@ -71,14 +71,34 @@ pub(super) fn draw(svg: &mut Svg, view: &View, picture: &Picture<'_>, numbered: 
     for (index, line) in lines.iter().enumerate().filter(|(index, _)| !numbered.contains(index)) {
         svg.lines([line], &stroke(index, 0.7));
     }
+    if let Some((outline, &safest)) = picture.barred.and_then(Lattice::outline).zip(numbered.last()) {
+        let style =
+            format!(r#"fill="{0}" fill-opacity="0.16" stroke="{0}" stroke-width="1""#, hex(picture.colour(safest)));
+        vehicle::outlines(&picture.tracks[safest], outline, view).for_each(|corners| svg.polygon(&corners, &style));
+    }
     svg.lines(
         numbered.iter().map(|&index| &lines[index]),
         r#"stroke="white" stroke-width="4.8" stroke-opacity="0.85""#,
     );
-    numbered.iter().for_each(|&index| svg.lines([&lines[index]], &stroke(index, 2.5)));
+    let mut has_backed = false;
+    for &index in numbered {
+        svg.lines([&lines[index]], &stroke(index, 2.5));
+        let backward = vehicle::backward_parts(&picture.tracks[index], view);
+        if !backward.is_empty() {
+            svg.lines(backward, r#"stroke="white" stroke-width="3" stroke-dasharray="3 4" stroke-linecap="butt""#);
+            has_backed = true;
+        }
+    }
+    if has_backed {
+        note = [note, "dashed where it backs".into()]
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join("; ");
+    }
 
     for &index in numbered.iter().filter(|&&index| picture.tracks[index].has_headings()) {
-        svg.lines(arrowheads(&picture.tracks[index], view), r##"stroke="#222" stroke-width="1.3""##);
+        svg.lines(vehicle::arrowheads(&picture.tracks[index], view), r##"stroke="#222" stroke-width="1.3""##);
     }
 
     let mut marks: Vec<_> = picture.marks.iter().map(|&(at, name)| (view.point(at), name)).collect();
@@ -107,23 +127,6 @@ pub(super) fn draw(svg: &mut Svg, view: &View, picture: &Picture<'_>, numbered: 
     }
     marks.into_iter().for_each(|(point, name)| end_mark(svg, view, point, name));
     footer(svg, view, &note, picture.overlay.map(|overlay| overlay.label))
-}
-
-/// An arrowhead along the heading at both ends of a track, and here and there between.
-fn arrowheads(track: &Track, view: &View) -> Vec<[Point; 3]> {
-    let (mut heads, mut last) = (Vec::new(), [f64::MAX; 2]);
-    for (place, waypoint) in track.waypoints().iter().enumerate() {
-        let ([x, y], is_end) = (view.point(waypoint.pose.position), place == 0 || place + 1 == track.waypoints().len());
-        if is_end || distance([x, y], last) > 45.0 {
-            // At an end it stands clear of the mark. On the page, y runs down.
-            let ((sin, cos), out) = (waypoint.pose.heading.sin_cos(), if is_end { 11.0 } else { 0.0 });
-            let corner =
-                |[ahead, left]: Point| [x + (ahead + out) * cos - left * sin, y - (ahead + out) * sin - left * cos];
-            heads.push([[-3.0, 4.0], [3.5, 0.0], [-3.0, -4.0]].map(corner));
-            last = [x, y];
-        }
-    }
-    heads
 }
 
 /// Points a few apart along a line.

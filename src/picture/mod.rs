@@ -4,6 +4,7 @@ mod backdrop;
 mod chart;
 mod map;
 mod svg;
+mod vehicle;
 
 use self::backdrop::Backdrop;
 use self::map::View;
@@ -15,9 +16,23 @@ const MARGIN: f64 = 20.0;
 /// The most routes that get a number and a row in the table. Any others are drawn thin.
 const MOST_NUMBERED: usize = 12;
 
+/// Routes whose survivals differ by less than this have colours that cannot be told apart.
+const ALIKE: f64 = 0.25;
+
+/// The colours that such routes take in turn. None is on the scale of survival, and all carry white text.
+const OTHERS: [Colour; 6] = [
+    [25, 105, 200, 255],
+    [135, 60, 175, 255],
+    [0, 150, 170, 255],
+    [205, 60, 150, 255],
+    [120, 85, 50, 255],
+    [60, 65, 80, 255],
+];
+
 /// Routes on their map, beside a table and a plot of the trade-off. Without a map it has just those.
 ///
-/// Routes are coloured from red to green by survival, and numbered from the shortest. The result is one
+/// Routes are numbered from the shortest, and coloured from red to green by survival. One that would look like a safer route
+/// takes another colour. A route is dashed where the vehicle backs. The result is one
 /// self-contained SVG. Needs the `pictures` feature.
 ///
 /// ```
@@ -98,7 +113,8 @@ impl<'a> Picture<'a> {
         self.overlay.is_some()
     }
 
-    /// Darkens what the graph on this lattice [keeps out of](crate::terrain::Survey::keep_out).
+    /// Darkens what the graph on this lattice [keeps out of](crate::terrain::Survey::keep_out), and draws its vehicle's
+    /// [outline](crate::terrain::Survey::outline) along the safest route.
     pub fn keep_out(self, lattice: &'a Lattice) -> Self {
         Self { barred: Some(lattice), ..self }
     }
@@ -133,9 +149,29 @@ impl<'a> Picture<'a> {
     /// A risk layer may hold any second cost. Where that leaves no survival to speak of, routes go from violet to teal.
     fn colour(&self, index: usize) -> Colour {
         if self.has_survivors() || self.barred.is_none_or(|lattice| lattice.layers()[1].is_none()) {
-            return survival_colour(self.tracks[index].survival());
+            return self.by_survival(index);
         }
         blend([150, 40, 170, 255], [0, 140, 150, 255], index as f64 / (self.tracks.len() - 1).max(1) as f64)
+    }
+
+    /// The colour of a route's survival, unless a safer numbered route has about that colour.
+    fn by_survival(&self, index: usize) -> Colour {
+        let (mut shown, mut others) = (f64::INFINITY, OTHERS.into_iter().cycle());
+        for other in self.numbered().into_iter().rev() {
+            let survival = self.tracks[other].survival();
+            let instead = if (shown - survival).abs() < ALIKE { others.next() } else { None };
+            if other == index {
+                return instead.unwrap_or(survival_colour(survival));
+            }
+            shown = if instead.is_some() { shown } else { survival };
+        }
+        survival_colour(self.tracks[index].survival())
+    }
+
+    /// The routes that get a number, evenly spread over all.
+    fn numbered(&self) -> Vec<usize> {
+        let count = self.tracks.len().min(MOST_NUMBERED);
+        (0..count).map(|row| row * (self.tracks.len() - 1) / (count - 1).max(1)).collect()
     }
 
     /// What to call the first cost. A graph file's lengths are in whatever unit it likes.
@@ -151,8 +187,7 @@ impl<'a> Picture<'a> {
     pub fn to_svg(&self) -> String {
         let (mut svg, top) = (Svg::default(), if self.title.is_empty() { MARGIN } else { MARGIN + 28.0 });
         svg.text([MARGIN, MARGIN + 13.0], r#"font-size="17" font-weight="bold""#, self.title);
-        let count = self.tracks.len().min(MOST_NUMBERED);
-        let numbered: Vec<usize> = (0..count).map(|row| row * (self.tracks.len() - 1) / (count - 1).max(1)).collect();
+        let numbered = self.numbered();
 
         let frame = self
             .backdrop

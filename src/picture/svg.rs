@@ -37,6 +37,11 @@ impl Svg {
         self.element(format_args!(r#"" fill="none" {style}/>"#));
     }
 
+    pub fn polygon(&mut self, corners: &[Point], style: &str) {
+        let points: Vec<_> = corners.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
+        self.element(format_args!(r#"<polygon points="{}" {style}/>"#, points.join(" ")));
+    }
+
     /// A route's number, on a disc of its colour.
     pub fn badge(&mut self, [x, y]: Point, index: usize, colour: Colour) {
         let (number, fill) = ((index + 1).to_string(), hex(colour));

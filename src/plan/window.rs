@@ -71,7 +71,7 @@ impl<C1: Cost, C2: Cost> Window<C1, C2> {
         let first = limit("the limit on the first cost", self.max_first)?;
         let second = limit("the limit on the second cost", self.max_second)?;
         let risk = greatest_risk(C2::Number::ARITHMETIC, self.min_survival);
-        Ok(Frame { limits: [first, second.min(risk)], max_detour: self.max_detour })
+        Ok(Frame { limits: [first, second.min(risk)], max_detour: self.max_detour, negligible: 0.0 })
     }
 }
 
@@ -81,12 +81,19 @@ pub(crate) struct Frame {
     /// The greatest totals inside, before the detour is known.
     pub limits: Totals,
     pub max_detour: f64,
+    /// Second costs that differ by less than this count as equal.
+    pub negligible: f64,
 }
 
 impl Frame {
     /// The greatest totals inside, given the least first cost.
     pub fn limits_given(&self, sums: [Arithmetic; 2], least_first: Total) -> Totals {
         [self.limits[0].min(sums[0].last_tie(sums[0].times(least_first, self.max_detour))), self.limits[1]]
+    }
+
+    /// Whether the second route of a pair is only negligibly safer than the first.
+    pub fn is_negligible(&self, sums: [Arithmetic; 2], [shorter, safer]: [Totals; 2]) -> bool {
+        self.negligible > 0.0 && sums[1].in_units(shorter[1]) - sums[1].in_units(safer[1]) < self.negligible
     }
 
     /// Whether it holds every route.

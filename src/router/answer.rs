@@ -5,6 +5,9 @@ use crate::files::EdgeList;
 use crate::terrain::{Grid, Position, Track};
 use crate::{Route, Stop};
 
+/// A route with less survival than this is no good answer.
+const HOPEFUL: f64 = 0.5;
+
 /// The routes that a request asked for, by rising length.
 #[derive(Clone, Debug)]
 pub struct Plan<'r> {
@@ -12,6 +15,7 @@ pub struct Plan<'r> {
     pub(super) stops: Vec<Position>,
     pub(super) stopped: Option<Stop>,
     pub(super) suboptimality: Option<f64>,
+    pub(super) warnings: Vec<String>,
 }
 
 /// A front can be huge, so a graph's routes are only spelt out one at a time.
@@ -25,7 +29,7 @@ pub(super) enum Found<'r> {
 impl Plan<'_> {
     /// A plan on a map, of which nothing is proven.
     pub(super) fn of(tracks: Vec<Track>, stops: Vec<Position>, stopped: Option<Stop>) -> Self {
-        Self { found: Found::Tracks(tracks), stops, stopped, suboptimality: None }
+        Self { found: Found::Tracks(tracks), stops, stopped, suboptimality: None, warnings: Vec::new() }
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -59,6 +63,22 @@ impl Plan<'_> {
     /// Where the stops on the way lie, if they have positions.
     pub fn stops(&self) -> &[Position] {
         &self.stops
+    }
+
+    /// Where the answer could mislead. Show these to the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Warns if a limit on the detour has left only routes that will probably fail.
+    pub(super) fn check_detour(&mut self, max_detour: f64) {
+        let best = self.costs().last().map(|[_, risk]| (-risk.real()).exp());
+        if let Some(best) = best.filter(|&best| max_detour.is_finite() && best < HOPEFUL) {
+            self.warnings.push(format!(
+                "the safest route of at most {max_detour} times the shortest has a survival of only {best:.3}; a longer one \
+                 may be far safer, so raise --max-detour or leave it out"
+            ));
+        }
     }
 
     /// See [`Routes::stopped`](crate::Routes::stopped).

@@ -34,11 +34,12 @@ pub(super) struct Ends<N> {
 }
 
 impl<N: Copy + Eq + std::hash::Hash + std::fmt::Debug> Ends<N> {
-    /// `nodes_at` gives the nodes that a place means, and `goal_at` those that meet a goal there, given the nodes that
-    /// routes leave for it from. Their errors are for a person.
+    /// `start_at` and `stop_at` give the nodes that a place means, and `goal_at` those that meet a goal there, given the nodes
+    /// that routes leave for it from. Their errors are for a person.
     pub fn locate(
         request: &Request,
-        nodes_at: impl Fn(&Place) -> Result<Vec<N>, String>,
+        start_at: impl Fn(&Place) -> Result<Vec<N>, String>,
+        stop_at: impl Fn(&Place) -> Result<Vec<N>, String>,
         goal_at: impl Fn(&Place, &[N]) -> Result<Vec<N>, String>,
     ) -> Result<Self, RouterError> {
         let each = |role, places: &[Place], locate: &dyn Fn(&Place) -> Result<Vec<N>, String>| {
@@ -49,7 +50,7 @@ impl<N: Copy + Eq + std::hash::Hash + std::fmt::Debug> Ends<N> {
                 .map_err(|reason| RouterError::Place { role, reason })
         };
         let (starts, stops) =
-            (each("start", &request.starts, &nodes_at)?.concat(), each("stop", &request.stops, &nodes_at)?);
+            (each("start", &request.starts, &start_at)?.concat(), each("stop", &request.stops, &stop_at)?);
         let goals = each("goal", &request.goals, &|goal| goal_at(goal, stops.last().unwrap_or(&starts)))?;
         Ok(Self { starts, stops, goals })
     }
@@ -74,8 +75,10 @@ impl<N: Copy + Eq + std::hash::Hash + std::fmt::Debug> Ends<N> {
             }
             amount => Ok(C::from_amount(amount)),
         };
-        let trip =
-            self.trip(planner).window(Window::new().min_survival(request.drop_below).max_detour(request.max_detour));
+        let trip = self
+            .trip(planner)
+            .window(Window::new().min_survival(request.drop_below).max_detour(request.max_detour))
+            .negligible_risk(request.negligible_risk);
         let routes = match request.question {
             Question::Hull { eps, eta } => trip.approximate_hull(eps, eta),
             Question::Front { eps, eta } => trip.approximate_front(eps, eta),
@@ -118,7 +121,11 @@ pub(super) fn no_route(request: &Request, goals: &[Place]) -> RouterError {
     let listed = |places: &[Place], word| places.iter().map(Place::to_string).collect::<Vec<_>>().join(word);
     let via =
         if request.stops.is_empty() { String::new() } else { format!(" via {}", listed(&request.stops, " and ")) };
-    RouterError::NoRoute { from: listed(&request.starts, " or "), to: listed(goals, " or ") + &via }
+    RouterError::NoRoute {
+        from: listed(&request.starts, " or "),
+        to: listed(goals, " or ") + &via,
+        cause: String::new(),
+    }
 }
 
 /// The number of each node that was reached, in order, with its best survival.

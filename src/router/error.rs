@@ -26,10 +26,10 @@ pub enum RouterError {
     #[non_exhaustive]
     Place { role: &'static str, reason: String },
 
-    /// No route joins the places.
-    #[error("no route leads from {from} to {to}")]
+    /// No route joins the places. Any `cause` that is known goes on from the message, and begins with a semicolon.
+    #[error("no route leads from {from} to {to}{cause}")]
     #[non_exhaustive]
-    NoRoute { from: String, to: String },
+    NoRoute { from: String, to: String, cause: String },
 
     /// This cannot be done on this kind of input, or together with something else that was asked.
     #[error("{reason}")]

@@ -7,20 +7,26 @@ use super::{RouterError, Setup};
 impl Setup {
     /// A warning for each setting that was given and changes nothing on this kind of input.
     pub(super) fn ignored_on(&self, source: Source) -> impl Iterator<Item = String> {
-        // Without ground to judge, only the width of the robot can matter.
-        let width_matters = !self.keep_out.is_empty() || matches!(self.turning, Some(Turns::OnTheSpot));
+        // Without ground to judge, the robot's size matters only to what it keeps out of, to its wheels and to its centre.
+        let size_matters =
+            !self.keep_out.is_empty() || matches!(self.turning, Some(Turns::OnTheSpot)) || self.corners.is_some();
         let with_footprint: &[_] =
-            if width_matters { &[Heights, Scan, FloorPlan, Stack, Layers] } else { &[Heights, Scan, FloorPlan] };
-        let settings: [(&str, bool, &[Source]); 11] = [
+            if size_matters { &[Heights, Scan, FloorPlan, Stack, Layers] } else { &[Heights, Scan, FloorPlan] };
+        let (with_unknown, with_certainty): (&[_], &[_]) = match self.probability_raster {
+            Some(_) => (&[Heights, Scan, FloorPlan, Stack, Layers], &[Heights, Scan, FloorPlan, Stack, Layers]),
+            None => (&[Heights, FloorPlan], &[Heights, Scan, FloorPlan, Stack]),
+        };
+        let settings: [(&str, bool, &[Source]); 12] = [
             ("the setting estimator", self.estimator.is_some() || self.calibration.is_some(), &[Heights, Scan]),
             ("a limit of the robot, such as max-climb,", self.robot.is_some(), &[Heights, Scan]),
             ("the setting no-guard", self.is_unguarded, &[Heights, Scan]),
             ("the setting footprint", self.footprint.is_some(), with_footprint),
             ("the setting spacing", self.spacing.is_some(), &[Heights, Scan]),
-            ("the setting certain-above", self.certain_above.is_some(), &[Heights, Scan, FloorPlan, Stack]),
+            ("the setting certain-above", self.certain_above.is_some(), with_certainty),
             ("the setting robot-radius", self.robot_radius.is_some(), &[FloorPlan]),
             ("the setting robot-height", self.robot_height.is_some(), &[Scan]),
-            ("the setting unknown", self.unknown.is_some(), &[FloorPlan]),
+            ("the setting unknown", self.unknown.is_some(), with_unknown),
+            ("the setting fill-holes", self.widest_hole.is_some(), &[Heights]),
             ("the setting costs", self.costs.is_some(), &[Graph]),
             ("the setting probability", self.probability, &[Graph]),
         ];
@@ -37,6 +43,8 @@ impl Setup {
                 "a cost or a risk raster",
                 self.layers.iter().any(|files| files.raster.is_some() || files.classes.is_some()),
             ),
+            ("a probability raster", self.probability_raster.is_some()),
+            ("a tracking error", self.tracking_error != 0.0),
             ("keep-out areas", !self.keep_out.is_empty()),
             ("sixteen neighbours", self.has_knights),
         ];
@@ -47,14 +55,32 @@ impl Setup {
 
     /// Refuses the settings that cannot go together on any input.
     pub(super) fn refuse_conflicts(&self) -> Result<(), RouterError> {
-        if self.has_knights && self.turning.is_some() {
-            return Err(RouterError::unsupported(
+        let conflicts = [
+            (
+                self.has_knights && self.turning.is_some(),
                 "sixteen neighbours cannot go with turning, which has moves of its own",
-            ));
-        }
-        if self.layers.iter().any(|files| files.classes.is_some() && files.raster.is_none()) {
-            return Err(RouterError::unsupported("a table of classes needs its raster"));
-        }
-        Ok(())
+            ),
+            (
+                self.layers.iter().any(|files| files.classes.is_some() && files.raster.is_none()),
+                "a table of classes needs its raster",
+            ),
+            (
+                self.reverse.is_some() && !matches!(self.turning, Some(Turns::Radius(_))),
+                "reversing needs a turning radius, as in --turning 1.5; any other vehicle can turn round where it stands",
+            ),
+            (
+                self.probability && self.layers[1].raster.is_some(),
+                "--probability is for a graph's column, and a risk raster holds risks for each metre, in which 0 is safe; \
+                 give a raster of probabilities as --probability-raster",
+            ),
+            (
+                self.probability_per.is_some() && self.probability_raster.is_none(),
+                "--probability-per needs a --probability-raster",
+            ),
+        ];
+        conflicts
+            .into_iter()
+            .find(|conflict| conflict.0)
+            .map_or(Ok(()), |(_, reason)| Err(RouterError::unsupported(reason)))
     }
 }

@@ -37,7 +37,7 @@ pub use self::request::{Amount, Request};
 pub use self::setup::Setup;
 use crate::Limits;
 use crate::files::{Crs, EdgeList};
-use crate::terrain::{Assessment, Bounds, HeightMap, Position};
+use crate::terrain::{Assessment, Bounds, HeightMap, Position, ProbabilityLayer};
 
 /// Plans on whatever a file holds. Threads can share one.
 pub struct Router {
@@ -45,6 +45,8 @@ pub struct Router {
     crs: Crs,
     warnings: Vec<String>,
     files: Vec<PathBuf>,
+    /// Whether the second cost is sure to be a risk. A graph's column and a risk raster can hold any other.
+    has_survivals: bool,
 }
 
 /// Evaluates an expression on the space, whichever kind it is.
@@ -75,7 +77,8 @@ impl Router {
         open::Opening::new(setup)?.map(map)
     }
 
-    /// Plans on level ground by the setup's [cost](Setup::cost_raster) and [risk](Setup::risk_raster) rasters alone,
+    /// Plans on level ground by the setup's [cost](Setup::cost_raster), [risk](Setup::risk_raster) and
+    /// [probability](Setup::probability_raster) rasters alone,
     /// with a node on each cell of the first. So does [`Self::open`] without any path.
     ///
     /// # Errors
@@ -126,9 +129,17 @@ impl Router {
         self.map()?.heights()
     }
 
+    /// The layer of probabilities that it plans on, if it has one. A part that is [replaced](ProbabilityLayer::replace) counts
+    /// from the next request on.
+    pub fn probability_layer(&self) -> Option<ProbabilityLayer> {
+        self.map()?.probability_layer()
+    }
+
     /// Plans on a height map that has been [shifted](HeightMap::shift) or changed from now on, and keeps all scores that
     /// still hold. See [`LazyTerrainGraph::follow`](crate::terrain::LazyTerrainGraph::follow). Layers, areas to keep out
     /// of and a scan's obstacles stay where they are on the ground. Beyond the first map, layers are missing.
+    ///
+    /// A change in the estimator's own data needs no call, but is only seen if [that says so](crate::RiskEstimator::changed_since).
     ///
     /// # Errors
     /// [`RouterError::Unsupported`] without [heights](Self::height_map). The router is then unchanged.
@@ -145,10 +156,17 @@ impl Router {
 
     /// The routes that a request asks for.
     ///
+    /// With a turning radius they start and end at exactly the places given, and otherwise at the nearest nodes. A start on
+    /// missing cells of a height map or a scan is taken to stand on ground, if known ground lies at the vehicle's rim.
+    ///
     /// # Errors
     /// [`RouterError::Place`], [`RouterError::NoRoute`] and [`RouterError::Search`].
     pub fn plan(&self, request: &Request) -> Result<Plan<'_>, RouterError> {
-        on_space!(&self.space, |space| space.plan(request, &self.crs))
+        let mut plan = on_space!(&self.space, |space| space.plan(request, &self.crs))?;
+        if self.has_survivals {
+            plan.check_detour(request.max_detour);
+        }
+        Ok(plan)
     }
 
     /// The best survival from the request's starts to everywhere, and the safest route to each of its goals.

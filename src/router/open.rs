@@ -3,15 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::map::Map;
+use super::map::{Map, advice};
 use super::planners::Planners;
 use super::setup::{Estimator, Source, Turns};
 use super::streets::Streets;
 use super::{Router, RouterError, Setup};
 use crate::RiskEstimator;
 use crate::files::{Content, Crs, EdgeList, Loaded, Scan, Stack, Weighted};
-use crate::terrain::{Grid, Gridding, HeightMap, Layer, MapGraph, OccupancyMap, Riskless, Survey};
-use crate::vehicle::Steering;
+use crate::terrain::{
+    Grid, Gridding, HeightMap, Layer, MapGraph, OccupancyMap, ProbabilityLayer, Riskless, Survey, TerrainError,
+};
+use crate::vehicle::{Outline, Steering};
 
 /// The radius of a round robot on a floor plan, in metres.
 const RADIUS: f64 = 0.2;
@@ -32,24 +34,39 @@ pub(super) struct Opening<'s> {
     files: Vec<PathBuf>,
     /// The layer that gives the map its grid, and which cost it is for.
     base: Option<(Layer, usize)>,
+    /// The probabilities, if they give the map its grid.
+    base_probabilities: Option<ProbabilityLayer>,
 }
 
 impl<'s> Opening<'s> {
     pub fn new(setup: &'s Setup) -> Result<Self, RouterError> {
         setup.refuse_conflicts()?;
+        setup.corners.as_deref().map(TerrainError::outline).transpose()?;
         let survey = setup.survey.clone().guard((!setup.is_unguarded).then(|| setup.body().falls_only()));
-        Ok(Self { setup, survey, crs: Crs::default(), warnings: Vec::new(), files: Vec::new(), base: None })
+        Ok(Self {
+            setup,
+            survey,
+            crs: Crs::default(),
+            warnings: Vec::new(),
+            files: Vec::new(),
+            base: None,
+            base_probabilities: None,
+        })
     }
 
     pub fn files(mut self, paths: &[impl AsRef<Path>]) -> Result<Router, RouterError> {
-        if paths.is_empty() && self.setup.layers.iter().any(|layer| layer.raster.is_some()) {
+        let has_layers = self.setup.layers.iter().any(|layer| layer.raster.is_some());
+        if paths.is_empty() && (has_layers || self.setup.probability_raster.is_some()) {
             return self.layers_alone();
         }
         let (estimator, loaded) = (self.estimator()?, self.setup.reader.read_all(paths)?);
-        self.crs = loaded.crs().clone();
-        let space = match self.take(loaded) {
+        let space = match self.take_with_system(loaded) {
             Content::Raster(raster) => {
                 let map = self.take(raster.to_height_map()?);
+                // Heights that have been given a scale are meant as such.
+                if !self.setup.reader.has_height_scale() {
+                    self.warnings.extend(advice::looks_like_probabilities(&map));
+                }
                 self.on_ground(map, estimator, Source::Heights, None)?
             }
             Content::Scan(scan) => self.on_scan(&scan, estimator)?,
@@ -68,23 +85,30 @@ impl<'s> Opening<'s> {
 
     /// Level ground, on the grid of the first layer.
     pub fn layers_alone(mut self) -> Result<Router, RouterError> {
-        let mut rasters =
-            self.setup.layers.iter().zip(0..).filter_map(|(files, cost)| Some((files.raster.as_ref()?, cost)));
-        let ((path, band), cost) = rasters
-            .next()
-            .ok_or_else(|| RouterError::unsupported("without a map, there must be a cost or a risk raster"))?;
-        let reader = band.map_or(self.setup.reader.clone(), |band| self.setup.reader.with_band(Some(band)));
-        let loaded = reader.layer(path, self.setup.layers[cost].classes.as_deref())?;
-        self.crs = loaded.crs().clone();
-        let layer = self.take(loaded);
-        let map = layer.level_map();
-        self.base = Some((layer, cost));
+        let setup = self.setup;
+        let reader =
+            |band: &Option<usize>| band.map_or(setup.reader.clone(), |band| setup.reader.with_band(Some(band)));
+        let first = setup.layers.iter().zip(0..).find_map(|(files, cost)| Some((files.raster.as_ref()?, cost)));
+        let map = if let Some(((path, band), cost)) = first {
+            let layer = self.take_with_system(reader(band).layer(path, setup.layers[cost].classes.as_deref())?);
+            self.base.insert((layer, cost)).0.level_map()
+        } else if let Some((path, band)) = &setup.probability_raster {
+            let layer =
+                self.take_with_system(reader(band).probability_layer(path, setup.probability_per.unwrap_or(1.0))?);
+            self.base_probabilities.insert(layer).level_map()
+        } else {
+            return Err(RouterError::unsupported(
+                "without a map, there must be a cost, a risk or a probability raster",
+            ));
+        };
         let space = self.on_ground(map, Arc::new(Riskless), Source::Layers, None)?;
         Ok(self.finish(space))
     }
 
     fn finish(self, space: Space) -> Router {
-        Router { space, crs: self.crs, warnings: self.warnings, files: self.files }
+        let has_survivals =
+            if let Space::Map(_) = space { self.setup.layers[1].raster.is_none() } else { self.setup.probability };
+        Router { space, crs: self.crs, warnings: self.warnings, files: self.files, has_survivals }
     }
 
     /// Notes the warnings and the files of something read, and hands it on.
@@ -92,6 +116,12 @@ impl<'s> Opening<'s> {
         self.warnings.extend_from_slice(loaded.warnings());
         self.files.extend_from_slice(loaded.files());
         loaded.into_content()
+    }
+
+    /// The same for what gives the map its coordinate system.
+    fn take_with_system<T>(&mut self, loaded: Loaded<T>) -> T {
+        self.crs = loaded.crs().clone();
+        self.take(loaded)
     }
 
     fn estimator(&mut self) -> Result<Arc<dyn RiskEstimator>, RouterError> {
@@ -106,11 +136,11 @@ impl<'s> Opening<'s> {
     }
 
     fn on_scan(&mut self, scan: &Scan, estimator: Arc<dyn RiskEstimator>) -> Result<Space, RouterError> {
-        let (robot, gridding) = (self.setup.body(), Gridding::new().max_step(self.setup.body().highest_step()));
+        let gridding = Gridding::new().max_step(self.setup.body().highest_step());
         let gridded =
             self.take(scan.grid(self.setup.robot_height.map_or(gridding, |height| gridding.robot_height(height)))?);
         // An obstacle lies somewhere in its cell, which so keeps the robot half a cell away.
-        let clearance = (robot.size()[1] - gridded.map.grid().cell_size()[0]).max(0.0) / 2.0;
+        let clearance = (self.clearance(Source::Scan) - gridded.map.grid().cell_size()[0] / 2.0).max(0.0);
         if gridded.obstacles.count() > 0 {
             self.survey = self.survey.clone().keep_out(gridded.obstacles, clearance);
         }
@@ -119,13 +149,12 @@ impl<'s> Opening<'s> {
 
     fn on_floor_plan(&mut self, plan: OccupancyMap) -> Result<Space, RouterError> {
         let Setup { footprint, robot_radius, unknown, .. } = *self.setup;
-        let (floor, clearance) = match (footprint, robot_radius) {
-            (Some([length, width]), None) => plan.for_footprint(length, width, unknown)?,
-            (Some([length, width]), Some(radius)) => {
-                self.warnings.push("the robot has both a footprint and a radius; it must fit by the larger".into());
-                plan.for_footprint(length.max(2.0 * radius), width.max(2.0 * radius), unknown)?
-            }
-            (None, radius) => plan.for_robot(radius.unwrap_or(RADIUS), unknown)?,
+        if footprint.and(robot_radius).is_some() {
+            self.warnings.push("the robot has both a footprint and a radius; it must fit by the larger".into());
+        }
+        let (floor, clearance) = match self.corners(Source::FloorPlan)? {
+            Some(corners) => plan.for_outline(&corners, unknown)?,
+            None => plan.for_robot(robot_radius.unwrap_or(RADIUS), unknown)?,
         };
         self.on_ground(floor, Arc::new(clearance), Source::FloorPlan, Some(plan))
     }
@@ -138,16 +167,48 @@ impl<'s> Opening<'s> {
         floor_plan: Option<OccupancyMap>,
     ) -> Result<Space, RouterError> {
         self.warnings.extend(self.setup.ignored_on(source));
+        self.warnings.extend(advice::too_coarse(&map, &estimator));
+        let estimator = self.with_probabilities(estimator, map.grid())?;
         self.add_layers(map.grid())?;
         self.add_areas(map.grid(), source)?;
+        let mut survey =
+            self.corners(source)?.iter().fold(self.survey.clone(), |survey, corners| survey.outline(corners));
+        // What is missing in a scan is water and buildings too.
+        if source == Source::Heights {
+            survey =
+                survey.unknown(self.setup.unknown.unwrap_or(0.0)).fill_holes(self.setup.widest_hole.unwrap_or(0.0));
+        }
         let steering = match self.setup.turning {
             Some(Turns::OnTheSpot) => Steering::Spot(self.width(source)),
-            Some(Turns::Radius(metres)) => Steering::Radius(metres),
+            Some(Turns::Radius(radius)) => {
+                self.setup.reverse.map_or(Steering::Radius(radius), |factor| Steering::Reversing { radius, factor })
+            }
             None if self.setup.has_knights => Steering::Sixteen,
             None => Steering::Eight,
         };
-        let graph = MapGraph::new(&map, &estimator, self.survey.clone(), steering)?;
+        let graph = MapGraph::new(&map, &estimator, survey, steering)?;
         Ok(Space::Map(Box::new(Map::new(graph, estimator, source, floor_plan))))
+    }
+
+    /// An estimator with any probability raster beside it.
+    fn with_probabilities(
+        &mut self,
+        estimator: Arc<dyn RiskEstimator>,
+        grid: &Grid,
+    ) -> Result<Arc<dyn RiskEstimator>, RouterError> {
+        let Setup { probability_raster: Some((path, band)), probability_per, reader, unknown, .. } = self.setup else {
+            return Ok(estimator);
+        };
+        let layer = match self.base_probabilities.take() {
+            Some(layer) => layer,
+            None => self.take(reader.with_band(*band).probability_layer_on(
+                path,
+                probability_per.unwrap_or(1.0),
+                grid,
+                &self.crs,
+            )?),
+        };
+        Ok(Arc::new(estimator.and(layer.unknown(unknown.unwrap_or(0.0))?)))
     }
 
     fn add_layers(&mut self, grid: &Grid) -> Result<(), RouterError> {
@@ -168,9 +229,33 @@ impl<'s> Opening<'s> {
     fn add_areas(&mut self, grid: &Grid, source: Source) -> Result<(), RouterError> {
         for path in &self.setup.keep_out {
             let areas = self.take(self.setup.reader.with_band(None).keep_out(path, grid, &self.crs)?);
-            self.survey = self.survey.clone().keep_out(areas, self.width(source) / 2.0);
+            self.survey = self.survey.clone().keep_out(areas, self.clearance(source));
         }
         Ok(())
+    }
+
+    /// The corners of the robot's outline, unless it is round. On a floor plan, it holds the circle of any radius too.
+    fn corners(&self, source: Source) -> Result<Option<Vec<[f64; 2]>>, TerrainError> {
+        let Setup { footprint: Some([length, width]), corners, robot_radius, .. } = self.setup else { return Ok(None) };
+        let size = [
+            TerrainError::positive("the footprint's length", *length)?,
+            TerrainError::positive("the footprint's width", *width)?,
+        ];
+        let corners = corners.clone().unwrap_or_else(|| Outline::rectangle(size, [0.0; 2]).into());
+        let Some(radius) = robot_radius.filter(|_| source == Source::FloorPlan) else { return Ok(Some(corners)) };
+        let centre = TerrainError::outline(&corners)?.centre;
+        let ends = [0, 1].map(|axis| {
+            [(centre[axis] - size[axis] / 2.0).min(-radius), (centre[axis] + size[axis] / 2.0).max(radius)]
+        });
+        Ok(Some(
+            Outline::rectangle(ends.map(|[low, high]| high - low), ends.map(|[low, high]| low.midpoint(high))).into(),
+        ))
+    }
+
+    /// The metres around the point that follows the route that the robot covers whichever way it faces.
+    fn clearance(&self, source: Source) -> f64 {
+        let outline = self.corners(source).ok().flatten().and_then(|corners| Outline::polygon(&corners));
+        outline.map_or(self.width(source) / 2.0, |outline| outline.radii[0])
     }
 
     /// The robot's width in metres.

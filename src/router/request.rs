@@ -45,6 +45,7 @@ pub struct Request {
     pub(super) question: Question,
     pub(super) drop_below: f64,
     pub(super) max_detour: f64,
+    pub(super) negligible_risk: f64,
     pub(super) limits: Limits,
     pub(super) threads: usize,
     pub(super) simplify: bool,
@@ -74,6 +75,7 @@ impl Request {
             question: Question::Hull { eps: 0.1, eta: 0.1 },
             drop_below: 0.0,
             max_detour: f64::INFINITY,
+            negligible_risk: 0.0,
             limits: Limits::new(),
             threads: 1,
             simplify: false,
@@ -139,6 +141,11 @@ impl Request {
         Self { max_detour, ..self }
     }
 
+    /// See [`Trip::negligible_risk`](crate::Trip::negligible_risk).
+    pub fn negligible_risk(self, negligible_risk: f64) -> Self {
+        Self { negligible_risk, ..self }
+    }
+
     /// When to stop. The limits cover all of the request: scoring the ground, searching, and making tracks.
     /// All ground that the router keeps scored counts towards a cap on memory, and makes way if it must.
     pub fn limits(self, limits: Limits) -> Self {
@@ -150,7 +157,8 @@ impl Request {
         Self { threads, ..self }
     }
 
-    /// Cuts the corners of routes on a map where that is no riskier. The default is `false`.
+    /// Cuts the corners of routes on a map where that is no riskier. The default is `false`. Those of a vehicle with a
+    /// turning radius are always cut.
     pub fn simplify(self, simplify: bool) -> Self {
         Self { simplify, ..self }
     }
@@ -185,6 +193,22 @@ impl Request {
             Question::ShortestWithin(_) => Self { question: Question::ShortestWithin(lowered(1).into()), ..self },
             Question::SafestWithin(_) => Self { question: Question::SafestWithin(lowered(0).into()), ..self },
             Question::Hull { .. } | Question::Front { .. } => Self { drop_below: (-lowered(1)).exp(), ..self },
+        }
+    }
+
+    /// The weighting whose best route fits the budget or the window if any does, unless that limits both costs.
+    pub(super) fn likeliest_to_fit(&self) -> Option<f64> {
+        match self.question {
+            Question::SafestWithin(_) => Some(0.0),
+            _ => self.max_detour.is_infinite().then_some(1.0),
+        }
+    }
+
+    /// This request with any budget of length so many times as large.
+    pub(super) fn stretched(self, factor: f64) -> Self {
+        match self.question {
+            Question::SafestWithin(length) => self.max_length(length.real() * factor),
+            _ => self,
         }
     }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::RiskEstimator;
 use crate::files::Reader;
 use crate::terrain::{Geometric, Survey};
+use crate::vehicle::Outline;
 
 /// The robot, and what files do not say. A setting that does not apply to the input gives a warning.
 #[derive(Clone, Default)]
@@ -19,6 +20,12 @@ pub struct Setup {
     pub(super) is_unguarded: bool,
     pub(super) turning: Option<Turns>,
     pub(super) footprint: Option<[f64; 2]>,
+    pub(super) corners: Option<Vec<[f64; 2]>>,
+    pub(super) reverse: Option<f64>,
+    pub(super) tracking_error: f64,
+    pub(super) widest_hole: Option<f64>,
+    pub(super) probability_raster: Option<(PathBuf, Option<usize>)>,
+    pub(super) probability_per: Option<f64>,
     pub(super) robot_radius: Option<f64>,
     pub(super) robot_height: Option<f64>,
     pub(super) unknown: Option<f64>,
@@ -90,9 +97,15 @@ impl Setup {
         Self { robot: Some(robot), ..self }
     }
 
-    /// The robot's length and width in metres. On a floor plan it is then a rectangle, and otherwise round.
+    /// The robot's length and width in metres, around the point that follows the route. Without this or an
+    /// [outline](Self::outline), it is round to walls and to areas to keep out of.
     pub fn footprint(self, length: f64, width: f64) -> Self {
-        Self { footprint: Some([length, width]), ..self }
+        Self { footprint: Some([length, width]), corners: None, ..self }
+    }
+
+    /// Any polygon in place of a footprint. See [`Survey::outline`]. The robot's limits are judged under the rectangle around it.
+    pub fn outline(self, corners: &[[f64; 2]]) -> Self {
+        Self { footprint: Outline::polygon(corners).map(|outline| outline.size), corners: Some(corners.into()), ..self }
     }
 
     /// On a floor plan, the radius of a round robot in metres. The default is 0.2.
@@ -131,12 +144,39 @@ impl Setup {
         Self { turning: Some(Turns::Radius(metres)), ..self }
     }
 
+    /// Lets a vehicle with a turning radius back up: see [`Turning::Reversing`](crate::terrain::Turning::Reversing).
+    pub fn reverse(self, factor: f64) -> Self {
+        Self { reverse: Some(factor), ..self }
+    }
+
+    /// See [`Survey::tracking_error`].
+    pub fn tracking_error(self, metres: f64) -> Self {
+        Self { tracking_error: metres, survey: self.survey.tracking_error(metres), ..self }
+    }
+
+    /// See [`Survey::fill_holes`].
+    pub fn fill_holes(self, metres: f64) -> Self {
+        Self { widest_hole: Some(metres), ..self }
+    }
+
+    /// Adds a classifier's own probabilities to the estimator's, from a raster or from one band of it. See
+    /// [`Reader::probability_layer`].
+    pub fn probability_raster(self, path: impl Into<PathBuf>, band: Option<usize>) -> Self {
+        Self { probability_raster: Some((path.into(), band)), ..self }
+    }
+
+    /// The metres of travel that those probabilities are for. The default is 1.
+    pub fn probability_per(self, metres: f64) -> Self {
+        Self { probability_per: Some(metres), ..self }
+    }
+
     /// Keeps a learned estimator to the robot's limits on descent, tilt and drop. The default is `true`.
     pub fn guard(self, is_guarded: bool) -> Self {
         Self { is_unguarded: !is_guarded, ..self }
     }
 
-    /// On a floor plan, the probability of one metre through unknown cells. The default is 0.
+    /// The probability of one metre through the unknown cells of a floor plan, of a [height map](Survey::unknown) or of a
+    /// probability raster. The default is 0.
     pub fn unknown(self, probability: f64) -> Self {
         Self { unknown: Some(probability), ..self }
     }
@@ -180,7 +220,7 @@ impl Setup {
         self
     }
 
-    /// Keeps the robot's width clear of the areas in a file. Each call adds one. See [`Reader::keep_out`].
+    /// Keeps the whole robot clear of the areas in a file. Each call adds one. See [`Reader::keep_out`].
     pub fn keep_out(mut self, path: impl Into<PathBuf>) -> Self {
         self.keep_out.push(path.into());
         self

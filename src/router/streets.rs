@@ -35,7 +35,13 @@ impl<C: Listed> Streets<C> {
         let routes = self.planners.lend(&limits, request.threads, |planner| ends.search(planner, request))?;
         let (stopped, suboptimality) = (routes.stopped(), routes.suboptimality());
         let stops = ends.stops.iter().filter_map(|stop| self.list.position(stop[0])).collect();
-        Ok(Plan { found: C::found(&self.list, routes.into_iter().collect()), stops, stopped, suboptimality })
+        Ok(Plan {
+            found: C::found(&self.list, routes.into_iter().collect()),
+            stops,
+            stopped,
+            suboptimality,
+            warnings: Vec::new(),
+        })
     }
 
     pub fn reach(&self, request: &Request, crs: &Crs) -> Result<Coverage<'_>, RouterError> {
@@ -43,7 +49,13 @@ impl<C: Listed> Streets<C> {
         let reach = self.planners.lend(&limits, 1, |planner| planner.reach_from_any(ends.starts.iter().copied()))?;
         let found = C::found(&self.list, ends.safest_routes(&reach, request)?);
         Ok(Coverage {
-            plan: Plan { found, stops: Vec::new(), stopped: reach.stopped(), suboptimality: None },
+            plan: Plan {
+                found,
+                stops: Vec::new(),
+                stopped: reach.stopped(),
+                suboptimality: None,
+                warnings: Vec::new(),
+            },
             nodes: self.planners.graph().node_count(),
             survivals: best_survivals(reach.survivals()),
             survival: None,
@@ -54,11 +66,8 @@ impl<C: Listed> Streets<C> {
     }
 
     fn locate(&self, request: &Request, crs: &Crs) -> Result<Ends<u32>, RouterError> {
-        Ends::locate(
-            request,
-            |place| self.nodes_at(place, None, crs),
-            |place, _| self.nodes_at(place, request.within, crs),
-        )
+        let node_at = |place: &Place| self.nodes_at(place, None, crs);
+        Ends::locate(request, node_at, node_at, |place, _| self.nodes_at(place, request.within, crs))
     }
 
     /// The nodes that a place means, or all `within` so many metres of it. The error is for a person.

@@ -2,6 +2,7 @@
 
 use super::{Bounds, Cell, Pose, Position};
 use crate::BoxError;
+use crate::vehicle::Outline;
 
 /// What can go wrong between a map and its graph.
 #[derive(Debug, thiserror::Error)]
@@ -64,6 +65,12 @@ impl TerrainError {
 
     pub(crate) fn probability(name: &'static str, value: f64) -> Result<f64, Self> {
         if (0.0..=1.0).contains(&value) { Ok(value) } else { Err(Self::argument(name, value, "from 0 to 1")) }
+    }
+
+    pub(crate) fn outline(corners: &[[f64; 2]]) -> Result<Outline, Self> {
+        let expected = "a polygon with an area, of up to 256 corners within 1,000 km";
+        Outline::polygon(corners)
+            .ok_or_else(|| Self::argument("the outline", &corners[..corners.len().min(8)], expected))
     }
 
     pub(crate) fn count(name: &'static str, count: usize, expected: usize) -> Result<(), Self> {

@@ -43,6 +43,7 @@ pub use self::graphs::lazy::{KnightGraph, LazyTerrainGraph};
 pub use self::graphs::turning::{Turning, TurningGraph};
 pub use self::layers::Layer;
 pub use self::layers::keep_out::{Barrier, Mask};
+pub use self::layers::probability::ProbabilityLayer;
 pub use self::maps::grid::{Bounds, Cell, Grid, Position};
 pub use self::maps::height_map::HeightMap;
 pub use self::maps::occupancy::OccupancyMap;
@@ -60,6 +61,6 @@ pub(crate) use self::{
 };
 #[cfg(feature = "files")]
 pub(crate) use self::{
-    graphs::{Judged, MapGraph},
-    tracks::finish::{Edge, Finisher, Unfinished},
+    graphs::{Anchors, Judged, MapGraph},
+    tracks::finish::{Edge, Finisher, Unfinished, edges_of},
 };

@@ -6,8 +6,9 @@ pub(crate) struct Basis(pub [[f64; 2]; 2]);
 
 impl Basis {
     /// The metres east and north of so many columns and rows.
-    pub fn on_ground(&self, [across, down]: [i32; 2]) -> [f64; 2] {
-        [0, 1].map(|axis| f64::from(across) * self.0[0][axis] + f64::from(down) * self.0[1][axis])
+    pub fn on_ground(&self, offset: [impl Into<f64>; 2]) -> [f64; 2] {
+        let [across, down] = offset.map(Into::into);
+        [0, 1].map(|axis| across * self.0[0][axis] + down * self.0[1][axis])
     }
 
     /// The columns and rows of so many metres east and north.

@@ -5,38 +5,68 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 /// Metres east and north, and a heading.
 pub(crate) type Place = [f64; 3];
 
-/// A path from the origin, in three parts.
+/// A part of fewer metres than this is only rounding.
+const NOTHING: f64 = 1e-6;
+
+/// A path from the origin, in up to five parts.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Curve {
     heading: f64,
-    parts: [Part; 3],
+    parts: [Part; 5],
+    /// How many metres of length a metre backward counts as.
+    pub backing: f64,
+    /// The metres of length that its changes of direction count as.
+    pub toll: f64,
 }
 
 /// A line, an arc, or a turn on the spot.
 #[derive(Clone, Copy, Debug, Default)]
-struct Part {
-    /// The metres that the vehicle advances, and those that its wheels travel.
+pub(crate) struct Part {
+    /// The metres that the vehicle advances, which are negative backward, and those that its wheels travel.
     advance: f64,
-    travel: f64,
+    pub travel: f64,
     /// Radians, positive to the left.
-    turn: f64,
+    pub turn: f64,
 }
 
 /// A short stretch of a curve.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Piece {
     pub ends: [Place; 2],
-    pub travel: f64,
-    pub is_on_the_spot: bool,
+    pub part: Part,
 }
 
 impl Part {
-    fn driven(metres: f64, turn: f64) -> Self {
-        Self { advance: metres, travel: metres, turn }
+    pub(super) fn driven(metres: f64, turn: f64) -> Self {
+        Self { advance: metres, travel: metres.abs(), turn }
+    }
+
+    pub fn is_on_the_spot(&self) -> bool {
+        self.advance == 0.0
+    }
+
+    pub fn is_backward(&self) -> bool {
+        self.advance < 0.0
+    }
+
+    /// One over the radius, positive if it steers to the left. It is zero on a line, and on the spot.
+    pub fn curvature(&self) -> f64 {
+        if self.is_on_the_spot() { 0.0 } else { self.turn / self.advance + 0.0 }
+    }
+
+    /// It in equal pieces from a place, which advance at most so many `metres` and turn at most so many `radians`.
+    fn pieces(self, start: Place, metres: f64, radians: f64) -> impl Iterator<Item = Piece> {
+        let count = ((self.advance.abs() / metres).max(self.turn.abs() / radians) - 1e-4).ceil();
+        let count = count.max(if self.travel > NOTHING { 1.0 } else { 0.0 });
+        let part = Self { advance: self.advance / count, travel: self.travel / count, turn: self.turn / count };
+        (1..=count as usize).scan(start, move |from, piece| {
+            let to = self.after(start, piece as f64 / count);
+            Some(Piece { ends: [std::mem::replace(from, to), to], part })
+        })
     }
 
     /// Where a share of it leads from a place.
-    fn after(&self, [x, y, heading]: Place, share: f64) -> Place {
+    pub(super) fn after(&self, [x, y, heading]: Place, share: f64) -> Place {
         let half = share * self.turn / 2.0;
         let chord = share * self.advance * if half == 0.0 { 1.0 } else { half.sin() / half };
         let (sin, cos) = (heading + half).sin_cos();
@@ -45,8 +75,14 @@ impl Part {
 }
 
 impl Curve {
+    pub(super) fn of<const N: usize>(heading: f64, parts: [Part; N]) -> Self {
+        let parts = std::array::from_fn(|place| parts.get(place).copied().unwrap_or_default());
+        Self { heading, parts, backing: 1.0, toll: 0.0 }
+    }
+
+    /// A line, which leads backward if the `metres` are negative.
     pub fn line(heading: f64, metres: f64) -> Self {
-        Self { heading, parts: [Part::default(), Part::driven(metres, 0.0), Part::default()] }
+        Self::of(heading, [Part::driven(metres, 0.0)])
     }
 
     /// A turn on the spot, a line to a place, and a turn to its heading. The wheels are `track` metres apart.
@@ -57,7 +93,7 @@ impl Curve {
             let turn = Some(between(from, to)).filter(|turn| turn.abs() > 1e-7).unwrap_or(0.0);
             Part { advance: 0.0, travel: turn.abs() * track / 2.0, turn }
         };
-        Self { heading, parts: [pivot(heading, bearing), Part::driven(metres, 0.0), pivot(bearing, last)] }
+        Self::of(heading, [pivot(heading, bearing), Part::driven(metres, 0.0), pivot(bearing, last)])
     }
 
     /// The Dubins curve: the shortest way to a place for a car that only drives forward. It is an arc, a line or another
@@ -70,9 +106,8 @@ impl Curve {
             let (start, end) = (centre([0.0, 0.0, heading], first), centre(to, last));
             let (apart, bearing) =
                 ((end[0] - start[0]).hypot(end[1] - start[1]), (end[1] - start[1]).atan2(end[0] - start[0]));
-            let curve = |[leave, join]: [f64; 2], middle| Self {
-                heading,
-                parts: [arc(first, leave - heading), middle, arc(last, to[2] - join)],
+            let curve = |[leave, join]: [f64; 2], middle| {
+                Self::of(heading, [arc(first, leave - heading), middle, arc(last, to[2] - join)])
             };
             // Along a tangent of the two circles, or along a third circle that touches both.
             let (crossing, is_one_circle) = (radius * (first - last), apart < 1e-9 * radius);
@@ -88,14 +123,40 @@ impl Curve {
         curves.min_by(|a, b| a.length().total_cmp(&b.length()))
     }
 
+    /// The same turns in the other gear, which lead to the opposite place.
+    pub fn backward(self) -> Self {
+        Self { parts: self.parts.map(|part| Part { advance: -part.advance, ..part }), ..self }
+    }
+
+    /// How often it changes direction, between a start and an end that are each backward, forward, or neither.
+    pub fn changes_of_direction(&self, [start, end]: [Option<bool>; 2]) -> usize {
+        let on_the_way = self.parts.iter().filter(|part| part.travel > NOTHING).map(Part::is_backward);
+        let directions = || start.into_iter().chain(on_the_way.clone()).chain(end);
+        directions().zip(directions().skip(1)).filter(|(one, next)| one != next).count()
+    }
+
+    /// The metres that it counts as on level ground.
+    pub fn cost(&self) -> f64 {
+        self.toll + self.parts.iter().map(|part| part.travel * self.factor(part)).sum::<f64>()
+    }
+
+    /// How many metres of length a metre of one of its parts counts as.
+    pub fn factor(&self, part: &Part) -> f64 {
+        if part.is_backward() { self.backing } else { 1.0 }
+    }
+
     /// The metres that the wheels travel.
     pub fn length(&self) -> f64 {
         self.parts.iter().map(|part| part.travel).sum()
     }
 
-    /// The metres that the vehicle advances.
+    /// The metres that the vehicle moves, either way.
     pub fn advance(&self) -> f64 {
-        self.parts.iter().map(|part| part.advance).sum()
+        self.parts.iter().map(|part| part.advance.abs()).sum()
+    }
+
+    pub fn turns_on_the_spot(&self) -> bool {
+        self.parts.iter().any(|part| part.is_on_the_spot() && part.turn != 0.0)
     }
 
     /// The radians that it turns, to either side.
@@ -118,21 +179,21 @@ impl Curve {
         let starts = self.parts.into_iter().scan([0.0, 0.0, self.heading], |place, part| {
             Some((std::mem::replace(place, part.after(*place, 1.0)), part))
         });
-        starts.flat_map(move |(start, part)| {
-            let count = ((part.advance / metres).max(part.turn.abs() / radians) - 1e-4).ceil();
-            (1..=count as usize).scan(start, move |from, piece| {
-                let to = part.after(start, piece as f64 / count);
-                Some(Piece {
-                    ends: [std::mem::replace(from, to), to],
-                    travel: part.travel / count,
-                    is_on_the_spot: part.advance == 0.0,
-                })
-            })
-        })
+        starts.flat_map(move |(start, part)| part.pieces(start, metres, radians))
     }
 }
 
 impl Piece {
+    /// As [`Curve::pieces`].
+    pub fn pieces(&self, metres: f64, radians: f64) -> impl Iterator<Item = Self> + use<> {
+        self.part.pieces(self.ends[0], metres, radians)
+    }
+
+    /// The way that the vehicle moves at one of its ends. Backward, that is opposite to the way that it faces.
+    pub fn course(&self, end: usize) -> f64 {
+        self.ends[end][2] + if self.part.is_backward() { PI } else { 0.0 }
+    }
+
     /// The metres east and north of its two ends.
     pub fn points(&self) -> [[f64; 2]; 2] {
         self.ends.map(|[east, north, _]| [east, north])
@@ -141,14 +202,21 @@ impl Piece {
     /// How far a point that lies so many `metres` from the vehicle's centre can stray from its chord.
     pub fn bulge(&self, metres: f64) -> f64 {
         let turn = (self.ends[1][2] - self.ends[0][2]).abs();
-        let arc = metres * turn + if self.is_on_the_spot { 0.0 } else { self.travel };
+        let arc = metres * turn + self.part.advance.abs();
         arc * turn / 8.0
     }
 }
 
 /// The turn to one `side` that changes a heading by `angle`. Next to nothing must not round to a whole circle.
-fn turn(side: f64, angle: f64) -> f64 {
+pub(super) fn turn(side: f64, angle: f64) -> f64 {
     side * Some((side * angle).rem_euclid(TAU)).filter(|turn| (1e-7..TAU - 1e-7).contains(turn)).unwrap_or(0.0)
+}
+
+/// The metres east and north of what lies so far ahead and to the left, along a heading.
+#[inline]
+pub(crate) fn turned([ahead, left]: [f64; 2], heading: f64) -> [f64; 2] {
+    let (sin, cos) = heading.sin_cos();
+    [ahead * cos - left * sin, ahead * sin + left * cos]
 }
 
 /// The turn from one heading to another, the short way round.

@@ -23,10 +23,16 @@ impl Masks {
         Self { stride, reach: runs.iter().flatten().fold([0; 2], widest), runs }
     }
 
+    /// The first cell that matters to a tile whose first slot lies in the cell (0, 0), and the columns and rows that do.
+    pub fn region(&self) -> ([i64; 2], [usize; 2]) {
+        let size = [0, 1].map(|axis| 2 * self.reach[axis] as usize + (SIDE - 1) * self.stride[axis] + 1);
+        (self.reach.map(|cells| -cells), size)
+    }
+
     /// For each move, a bit for each slot of a tile from which it sweeps a cell that `is_blocked`. The first slot lies
     /// in the cell at `corner`.
     pub fn hits(&self, corner: [i64; 2], is_blocked: impl Fn([i64; 2]) -> bool) -> Vec<u64> {
-        let [width, height] = [0, 1].map(|axis| 2 * self.reach[axis] as usize + (SIDE - 1) * self.stride[axis] + 1);
+        let (_, [width, height]) = self.region();
         // For each offset from a node, the slots that have a blocked cell there. Those at one offset are those at the
         // offset one node on, shifted by a slot, and one more.
         let (mut slots, mut in_row) =
@@ -38,6 +44,9 @@ impl Masks {
                 slots[row * width + column] =
                     slots[(row + self.stride[1]) * width + column] << SIDE | u64::from(in_row[column]);
             }
+        }
+        if slots.iter().all(|&slots| slots == 0) {
+            return vec![0; self.runs.len()];
         }
         let hit_by = |(row, columns): &Run| {
             let first = (row + self.reach[1]) as usize * width + (columns.start() + self.reach[0]) as usize;

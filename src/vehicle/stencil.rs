@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{Basis, Curve, step_along};
+use super::{Basis, Curve, step_along, turned};
 
 /// A curve is sampled every half node, and at least every so many radians.
 const SAMPLE_TURN: f64 = PI / 16.0;
@@ -20,6 +20,13 @@ pub(crate) struct Tap {
     /// Which of the sixteen headings, where that matters.
     pub heading: u8,
     pub weight: f32,
+}
+
+impl Tap {
+    /// The most columns and rows that any of some taps lies away.
+    pub fn reach<'a>(taps: impl Iterator<Item = &'a Self>) -> [u32; 2] {
+        taps.fold([0; 2], |reach, tap| [0, 1].map(|axis| reach[axis].max(tap.offset[axis].unsigned_abs())))
+    }
 }
 
 /// The sixteen headings of a grid, in the order of their angles on the ground.
@@ -56,12 +63,24 @@ pub(crate) struct Stencil {
     pub rises: Vec<Vec<Tap>>,
     /// The metres on the level.
     pub length: f64,
+    /// How many times backing makes them count, and the metres that changes of direction add.
+    pub factor: f64,
+    pub toll: f64,
 }
 
 impl Stencil {
-    pub fn new(curve: &Curve, basis: &Basis, compass: &Compass) -> Self {
+    /// For a curve from so many columns and rows beside a node, its `origin`. Hazards are those at the `centre` of the
+    /// vehicle's body, which lies so many metres ahead and to the left.
+    pub fn new(curve: &Curve, origin: [f64; 2], centre: [f64; 2], basis: &Basis, compass: &Compass) -> Self {
         let (spacing, length) = (basis.spacing(), curve.length());
-        let on_grid = |[east, north, _]: [f64; 3]| basis.on_grid([east, north]);
+        let on_grid = |[east, north, _]: [f64; 3]| {
+            let [columns, rows] = basis.on_grid([east, north]);
+            [origin[0] + columns, origin[1] + rows]
+        };
+        let body = |[east, north, heading]: [f64; 3]| {
+            let [x, y] = if centre == [0.0; 2] { centre } else { turned(centre, heading) };
+            on_grid([east + x, north + y, heading])
+        };
         // A step to a neighbour passes no other node, so only its two ends count.
         let is_step =
             curve.turning() < NOISE && on_grid(curve.at(length)).iter().all(|nodes| nodes.abs() < 1.0 + NOISE);
@@ -69,32 +88,40 @@ impl Stencil {
         let (mut pieces, mut before) =
             (curve.pieces(if is_step { length } else { spacing / 2.0 }, SAMPLE_TURN).peekable(), 0.0);
         while let Some(piece) = pieces.next() {
-            // The end of one piece is the start of the next.
-            for (place, travel) in [(piece.ends[0], before + piece.travel), (piece.ends[1], piece.travel)]
-                .into_iter()
-                .take(if pieces.peek().is_some() { 1 } else { 2 })
-            {
-                for (heading, share) in compass.around(place[2]).into_iter().filter(|heading| heading.1 > NOISE) {
-                    hazards.extend(bilinear(on_grid(place), heading, share * travel / 2.0));
+            // The end of one piece is the start of the next, unless the vehicle changes direction there.
+            let (travel, goes_on) = (
+                piece.part.travel,
+                pieces.peek().is_some_and(|next| next.part.is_backward() == piece.part.is_backward()),
+            );
+            for (end, travel) in [(0, before + travel), (1, travel)].into_iter().take(if goes_on { 1 } else { 2 }) {
+                for (heading, share) in
+                    compass.around(piece.course(end)).into_iter().filter(|heading| heading.1 > NOISE)
+                {
+                    hazards.extend(bilinear(body(piece.ends[end]), heading, share * travel / 2.0));
                 }
             }
-            before = piece.travel;
+            before = if goes_on { travel } else { 0.0 };
             let [from, to] = piece.ends.map(on_grid);
             for share in [0.125, 0.375, 0.625, 0.875] {
                 let offset = [0, 1].map(|axis| whole_below(from[axis] + share * (to[axis] - from[axis]) + 0.5));
-                squares.push(Tap { offset, heading: 0, weight: (piece.travel / length / 4.0) as f32 });
+                squares.push(Tap { offset, heading: 0, weight: (travel / length / 4.0) as f32 });
             }
         }
-        let steps = if is_step { 1 } else { (curve.advance() / (PROFILE_STEP * spacing)).ceil() as usize };
+        if squares.is_empty() {
+            squares.push(Tap { offset: [0; 2], heading: 0, weight: 1.0 });
+        }
+        let steps =
+            if is_step && length > 0.0 { 1 } else { (curve.advance() / (PROFILE_STEP * spacing)).ceil() as usize };
         let height = |step: usize, sign| bilinear(on_grid(curve.at(length * step as f64 / steps as f64)), 0, sign);
         let rises = (0..steps).map(|step| height(step + 1, 1.0).chain(height(step, -1.0)).collect()).collect();
-        Self { hazards, squares, rises, length }
+        let factor = if length > 0.0 { (curve.cost() - curve.toll) / length } else { 1.0 };
+        Self { hazards, squares, rises, length, factor, toll: curve.toll }
     }
 
     /// The same sums with one tap for each node and heading, which pays for a stencil that is used often.
     pub fn merged(self) -> Self {
         let rises = self.rises.into_iter().map(merged).collect();
-        Self { hazards: merged(self.hazards), squares: merged(self.squares), rises, length: self.length }
+        Self { hazards: merged(self.hazards), squares: merged(self.squares), rises, ..self }
     }
 
     pub fn taps(&self) -> impl Iterator<Item = &Tap> {
@@ -125,7 +152,7 @@ fn whole_below(value: f64) -> i32 {
 }
 
 /// One tap for each node and heading.
-fn merged(mut taps: Vec<Tap>) -> Vec<Tap> {
+pub(super) fn merged(mut taps: Vec<Tap>) -> Vec<Tap> {
     taps.sort_by_key(|tap| (tap.offset[1], tap.offset[0], tap.heading));
     taps.dedup_by(|tap, kept| {
         let is_same = (tap.offset, tap.heading) == (kept.offset, kept.heading);
@@ -148,7 +175,7 @@ mod tests {
     #[test]
     fn a_stencil_integrates_a_linear_field_along_a_quarter_circle() {
         let curve = Curve::dubins(0.0, [2.0, 2.0, PI / 2.0], 2.0).unwrap();
-        let stencil = Stencil::new(&curve, &BASIS, &Compass::new(&BASIS));
+        let stencil = Stencil::new(&curve, [0.0; 2], [0.0; 2], &BASIS, &Compass::new(&BASIS));
         // Along x = 2 sin t, the integral of x is 4, and the curve rises by 2 on the plane z = y.
         assert!((sum(&stencil.hazards, |[x, _]| x) - 4.0).abs() < 0.01);
         assert!((sum(&stencil.rises.concat(), |[_, y]| y) - 2.0).abs() < 1e-5);
@@ -157,7 +184,9 @@ mod tests {
 
     #[test]
     fn a_diagonal_step_takes_half_of_each_end_at_its_own_heading() {
-        let stencil = Stencil::new(&Curve::line(PI / 4.0, 0.125f64.sqrt()), &BASIS, &Compass::new(&BASIS)).merged();
+        let stencil =
+            Stencil::new(&Curve::line(PI / 4.0, 0.125f64.sqrt()), [0.0; 2], [0.0; 2], &BASIS, &Compass::new(&BASIS))
+                .merged();
         let taps: Vec<_> =
             stencil.hazards.iter().map(|tap| (tap.offset, tap.heading, (tap.weight * 1e3).round())).collect();
         assert_eq!(taps, [([1, -1], 2, 177.0), ([0, 0], 2, 177.0)]);

@@ -11,7 +11,7 @@ use crate::report::rounded;
 pub fn run(flags: &Assess) -> Outcome {
     let router = input::open(&flags.input, &[], &[])?;
     let Some(bounds) = router.bounds() else { return refuse("assess needs a map, and this is a graph") };
-    if flags.input.turning.is_some() {
+    if flags.input.turning.is_some() && flags.input.reverse.is_none() {
         note("warning", "assess judges each line along its own heading, so --turning only makes its steps finer");
     }
     let routes = show_warnings(flags.input.reading.reader().polylines(&flags.routes, router.crs(), bounds)?);
@@ -23,7 +23,11 @@ pub fn run(flags: &Assess) -> Outcome {
     });
     let assessments = assessments.collect::<Outcome<Vec<_>>>()?;
     if !flags.json {
-        let length = if flags.input.layers.cost_raster.is_some() { "cost" } else { "length (m)" };
+        let length = if flags.input.layers.cost_raster.is_some() || flags.input.reverse.is_some() {
+            "cost"
+        } else {
+            "length (m)"
+        };
         print(format_args!("{:>8} {length:>12} {:>12} {:>10}  worst stretch", "route", "risk", "survival"))?;
     }
     routes.iter().zip(&assessments).try_for_each(|(route, assessment)| match flags.json {

@@ -33,6 +33,8 @@ fn setup(input: &Input) -> Setup {
     (layers.keep_out.iter().fold(setup, Setup::keep_out))
         .given(layers.cost_raster.clone(), |setup, (path, band)| setup.cost_raster(path, band))
         .given(layers.risk_raster.clone(), |setup, (path, band)| setup.risk_raster(path, band))
+        .given(layers.probability_raster.clone(), |setup, (path, band)| setup.probability_raster(path, band))
+        .given(layers.probability_per, Setup::probability_per)
         .given(layers.cost_table.clone(), Setup::cost_table)
         .given(layers.risk_table.clone(), Setup::risk_table)
         .reader(input.reading.reader().undirected(input.undirected))
@@ -40,7 +42,10 @@ fn setup(input: &Input) -> Setup {
         .guard(!input.no_guard)
         .probability(input.probability)
         .progress(note_scored)
-        .given(input.robot.footprint, |setup, [length, width]| setup.footprint(length, width))
+        .given(input.robot.footprint, with_footprint)
+        .given(input.reverse, Setup::reverse)
+        .given(input.tracking_error, Setup::tracking_error)
+        .given(input.fill_holes, Setup::fill_holes)
         .given(input.robot.estimator.clone(), Setup::estimator_named)
         .given(input.robot.calibration.clone(), Setup::calibration)
         .given(input.robot_radius, Setup::robot_radius)
@@ -49,6 +54,15 @@ fn setup(input: &Input) -> Setup {
         .given(input.spacing, Setup::spacing)
         .given(input.certain_above, Setup::certain_above)
         .given(input.costs.clone(), |setup, [first, second]| setup.costs(first, second))
+}
+
+fn with_footprint(setup: Setup, [length, width, ahead]: [f64; 3]) -> Setup {
+    let (front, rear, side) = (ahead + length / 2.0, ahead - length / 2.0, width / 2.0);
+    if ahead == 0.0 {
+        setup.footprint(length, width)
+    } else {
+        setup.outline(&[[front, side], [rear, side], [rear, -side], [front, -side]])
+    }
 }
 
 /// Warns of a heading that nothing will make a route keep to.

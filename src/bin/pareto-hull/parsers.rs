@@ -39,9 +39,15 @@ pub fn limit(text: &str) -> Result<f64, String> {
     amount(text).ok().filter(|&value| value > 0.0).ok_or_else(|| "it must be a number above zero".into())
 }
 
-pub fn footprint(text: &str) -> Result<[f64; 2], String> {
-    let [length, width] = pair::<String>(text)?;
-    Ok([size(&length)?, size(&width)?])
+/// The length, the width, and the metres by which the centre lies ahead.
+pub fn footprint(text: &str) -> Result<[f64; 3], String> {
+    let ahead =
+        |text: &str| text.parse().ok().filter(|metres: &f64| metres.is_finite()).ok_or("AHEAD must be a number");
+    match text.split(',').map(str::trim).collect::<Vec<_>>()[..] {
+        [length, width] => Ok([size(length)?, size(width)?, 0.0]),
+        [length, width, metres] => Ok([size(length)?, size(width)?, ahead(metres)?]),
+        _ => Err("it must be two values with a comma between, or three".into()),
+    }
 }
 
 /// One of the eight headings, from its degrees.

@@ -25,11 +25,12 @@ struct Job<'a> {
 
 pub fn demo(demo: &Demo) -> Outcome {
     let Quarry { map, start, goal, .. } = Quarry::generate(demo.seed);
-    let router = &Router::on_map(map, &Setup::new())?;
+    let router = &Router::on_map(map, &Setup::new().tracking_error(0.05))?;
     let output = &Output { json: demo.json, svg: Some(demo.svg.clone()), ..Output::default() };
     let question = &Question {
         drop_below: Some(0.3),
         max_detour: Some(4.0),
+        negligible_risk: Some(0.001),
         eps: Some(0.02),
         eta: Some(0.1),
         ..Question::default()
@@ -135,7 +136,8 @@ impl<'a> Job<'a> {
 
     /// Adds all other flags to a request that has its two ends.
     fn request(&self, request: Request) -> Request {
-        let Question { method, eps, eta, drop_below, max_detour, max_risk, min_survival, max_length } = *self.question;
+        let Question { method, eps, eta, drop_below, max_detour, negligible_risk, max_risk, min_survival, max_length } =
+            *self.question;
         let request = match method {
             Method::Hull => request.hull(eps.unwrap_or(0.1), eta.unwrap_or(0.1)),
             Method::Front => request.front(eps.unwrap_or(0.0), eta.unwrap_or(0.0)),
@@ -145,6 +147,7 @@ impl<'a> Job<'a> {
             .given(self.within, Request::within)
             .given(drop_below, Request::drop_below)
             .given(max_detour, Request::max_detour)
+            .given(negligible_risk, Request::negligible_risk)
             .given(max_risk, Request::max_risk)
             .given(min_survival, Request::min_survival)
             .given(max_length, Request::max_length)
@@ -232,6 +235,7 @@ impl<'a> Job<'a> {
     }
 
     fn show(&self, report: &Report) -> Outcome {
+        report.warnings.iter().for_each(|warning| note("warning", warning));
         if let Some(stop) = report.stopped {
             let bound = report
                 .suboptimality
@@ -267,7 +271,9 @@ impl<'a> Job<'a> {
         let narrower = match max_detour {
             _ if max_risk.is_some() || min_survival.is_some() || max_length.is_some() => "",
             Some(_) => "lower --max-detour, or ",
-            None => "keep the search near with --max-detour, such as --max-detour 2, or ",
+            None => {
+                "keep the search near with --max-detour, such as --max-detour 2, which may leave out the safest routes, or "
+            }
         };
         flag_for(stop).map(|flag| format!("; {narrower}raise {flag}")).unwrap_or_default()
     }

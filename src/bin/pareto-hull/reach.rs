@@ -22,7 +22,9 @@ pub fn run(flags: &Reach) -> Outcome {
             .given(flags.to.as_deref(), Request::goal)
             .limits(flags.limits.limits().cancel_flag(interrupt::listen()?));
     let coverage = router.reach(&request).map_err(|error| match error {
-        RouterError::NoRoute { from, to, .. } => Failure::NoRoute(format!("no route was found from {from} to {to}")),
+        RouterError::NoRoute { from, to, cause, .. } => {
+            Failure::NoRoute(format!("no route was found from {from} to {to}{cause}"))
+        }
         other => other.into(),
     })?;
     drop(searching);

@@ -2,7 +2,7 @@
 
 use pareto_hull::Stop;
 use pareto_hull::router::{Amount, Plan, Router};
-use pareto_hull::terrain::Track;
+use pareto_hull::terrain::{Track, Waypoint};
 use serde_json::{Value, json};
 
 /// The answer to one query, as it is printed.
@@ -11,10 +11,11 @@ pub struct Report {
     /// Each route as JSON, or as a row of the table.
     pub rows: Vec<String>,
     is_on_map: bool,
-    /// Whether a layer makes the first cost something else than metres.
+    /// Whether a layer or reversing makes the first cost something else than metres.
     is_weighed: bool,
     pub stopped: Option<Stop>,
     pub suboptimality: Option<f64>,
+    pub warnings: Vec<String>,
 }
 
 impl Report {
@@ -40,7 +41,14 @@ impl Report {
             )
         };
         let rows = plan.tracks().zip(plan.costs()).zip(1..).map(row).collect();
-        Self { rows, is_on_map, is_weighed, stopped: plan.stopped(), suboptimality: plan.suboptimality() }
+        Self {
+            rows,
+            is_on_map,
+            is_weighed,
+            stopped: plan.stopped(),
+            suboptimality: plan.suboptimality(),
+            warnings: plan.warnings().into(),
+        }
     }
 
     /// One line, with any further `fields`.
@@ -66,10 +74,15 @@ impl Report {
 /// The fields that say where a route goes.
 fn path_in_json(router: &Router, track: &Track) -> String {
     let Some(list) = router.edge_list() else {
-        let points =
-            track.waypoints().iter().map(|point| json!([point.pose.position.x, point.pose.position.y, point.height]));
-        let headings: Value = track.waypoints().iter().map(|point| point.pose.heading).collect();
-        return format!(r#""path":{},"headings":{headings}"#, points.collect::<Value>());
+        let list = |value: fn(&Waypoint) -> Value| track.waypoints().iter().map(value).collect::<Value>();
+        return format!(
+            r#""path":{},"headings":{},"reversing":{},"curvatures":{},"risks":{}"#,
+            list(|point| json!([point.pose.position.x, point.pose.position.y, point.height])),
+            list(|point| point.pose.heading.into()),
+            list(|point| point.is_reversing.into()),
+            list(|point| point.curvature.into()),
+            list(|point| point.risk.into()),
+        );
     };
     let [path, edges] = [track.names(), track.edges()].map(|names| match list.is_numbered() {
         true => format!("[{}]", names.join(",")),

@@ -49,11 +49,13 @@ pub(crate) struct Source<'a> {
     pub warnings: Vec<String>,
     /// Every file that was read for it.
     pub files: Vec<PathBuf>,
+    /// How many bands of values it has, once it has been read as a raster.
+    pub bands: usize,
 }
 
 impl<'a> Source<'a> {
     pub fn new(settings: &'a Settings, path: &'a Path) -> Self {
-        Self { settings, path, warnings: Vec::new(), files: Vec::new() }
+        Self { settings, path, warnings: Vec::new(), files: Vec::new(), bands: 1 }
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {

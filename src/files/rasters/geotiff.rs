@@ -36,6 +36,7 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
 /// The chosen band, or the heights that three bands spell.
 fn values(layout: &Layout, bytes: &[u8], source: &mut Source<'_>) -> Result<Values, Problem> {
     let bands = layout.bands - usize::from(layout.alpha.is_some());
+    source.bands = bands;
     let is_three_bytes = bands >= 3 && layout.white() == Some(255.0);
     match (source.settings.colour_code, source.settings.band) {
         (Some(code), _) if is_three_bytes => {

@@ -7,6 +7,9 @@ use super::raster::Raster;
 use super::stack::Stack;
 use crate::files::base::{Problem, Source, contained};
 
+/// An array with a longer first axis, and a short last one, is taken to have its axes in another order.
+const MOST_LIKELY_HEADINGS: u64 = 36;
+
 /// What an array holds, going by its shape.
 #[allow(clippy::large_enum_variant, reason = "there is one for each file")]
 pub(crate) enum Array {
@@ -14,7 +17,8 @@ pub(crate) enum Array {
     Stack(Stack),
 }
 
-pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Array, Problem> {
+/// Refuses a header that the parser must not see.
+fn check_header(bytes: &[u8], source: &Source<'_>) -> Result<(), Problem> {
     // The parser allocates the header's stated length, and takes exponential time over deep brackets.
     let header = match *bytes {
         [_, _, _, _, _, _, 1, _, a, b, ..] => bytes[10..].get(..u16::from_le_bytes([a, b]).into()),
@@ -32,7 +36,11 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Array, Probl
     if sizes.iter().try_fold(1u64, |product, &size| product.checked_mul(size)).is_none() {
         source.allow("cells", &sizes)?;
     }
+    Ok(())
+}
 
+pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Array, Problem> {
+    check_header(bytes, source)?;
     contained(".npy", || {
         let file = NpyFile::new(bytes).map_err(Problem::decoding(".npy"))?;
         let shape = file.shape().to_vec();
@@ -47,9 +55,39 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Array, Probl
                 Ok(Array::Stack(Stack { grid: plain_grid(source, width as usize, height as usize)?, layers }))
             }
             _ => Err(Problem::invalid(format!(
-                "the array has shape {shape:?}; heights need [rows, columns] and probabilities [8, rows, columns]"
+                "the array has shape {shape:?}; heights need [rows, columns] and a stack [8, rows, columns], and probabilities for other headings go in --probability-raster"
             ))),
         }
+    })
+}
+
+/// The layers along the first axis of an array that has three, or only the band that is set. `None` for any other file.
+pub(crate) fn layers(bytes: &[u8], source: &mut Source<'_>) -> Result<Option<Vec<Raster>>, Problem> {
+    if !bytes.starts_with(b"\x93NUM") {
+        return Ok(None);
+    }
+    check_header(bytes, source)?;
+    contained(".npy", || {
+        let file = NpyFile::new(bytes).map_err(Problem::decoding(".npy"))?;
+        let (&[count @ (1..), height @ (1..), width @ (2..)], band) = (file.shape(), source.settings.band) else {
+            return Ok(None);
+        };
+        source.allow("cells", file.shape())?;
+        if count > MOST_LIKELY_HEADINGS && width < count.min(height).min(MOST_LIKELY_HEADINGS) {
+            return Err(Problem::invalid(format!(
+                "the array has shape {:?}, which looks like [rows, columns, headings]; numpy.moveaxis(array, -1, 0) puts the headings first",
+                file.shape()
+            )));
+        }
+        if let Some(band) = band.filter(|&band| band == 0 || band as u64 > count) {
+            return Err(Problem::invalid(format!("it has no band {band}, only {count}")));
+        }
+        let values = values(file, bytes.len(), |value| value as f32)?;
+        let wanted =
+            values.chunks((height * width) as usize).zip(1..).filter(|layer| band.is_none_or(|band| band == layer.1));
+        wanted
+            .map(|(layer, _)| Draft::new(width as usize, height as usize, layer.to_vec()).finish(source).map(Some))
+            .collect()
     })
 }
 

@@ -23,6 +23,8 @@ pub(crate) fn read(text: &str, source: &mut Source<'_>, read_tile: ReadTile<'_>)
     let band = children(dataset, "VRTRasterBand").nth(number.wrapping_sub(1));
     let band = band.ok_or_else(|| Problem::invalid(format!("it has no band {number}")))?;
     check_is_plain(dataset, band)?;
+    source.bands =
+        children(dataset, "VRTRasterBand").filter(|band| text_of(*band, "ColorInterp") != Some("Alpha")).count();
     if source.settings.band.is_none() && children(dataset, "VRTRasterBand").count() > 1 {
         source.warn(
             "the file has several bands, perhaps of colour; the first gives the height (set band to change that)",

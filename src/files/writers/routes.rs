@@ -82,11 +82,16 @@ impl<'a> Export<'a> {
     ///
     /// The columns are `route`, `step`, `length`, `risk` and `survival`; `node` for a graph file; `x`, `y`, `z` and
     /// `heading` (radians) if there are positions; `longitude` and `latitude` where they are known for sure; for a
-    /// graph file the `edge` to the next node; and over a cost layer the route's `metres`.
+    /// graph file the `edge` to the next node; over a cost layer or with reversing the route's `metres`; and for judged
+    /// tracks on a map, each waypoint's `reversing` (0 or 1), `curvature` and `risk_so_far`.
     pub fn csv(&self) -> String {
         let named = self.tracks.iter().any(|track| !track.names().is_empty());
         let placed = self.tracks.iter().any(|track| !track.waypoints().is_empty());
         let convert = self.to_wgs84().filter(|_| placed);
+        let is_judged = self
+            .tracks
+            .iter()
+            .any(|track| track.has_headings() || track.waypoints().iter().any(|at| at.risk.is_some()));
         let groups = [
             (true, "route,step,length,risk,survival"),
             (named, ",node"),
@@ -94,6 +99,7 @@ impl<'a> Export<'a> {
             (convert.is_some(), ",longitude,latitude"),
             (named, ",edge"),
             (self.tracks.iter().any(|track| track.metres().is_some()), ",metres"),
+            (is_judged, ",reversing,curvature,risk_so_far"),
         ];
         let mut text: String = groups.iter().filter(|group| group.0).map(|group| group.1).collect();
         for (track, number) in self.tracks.iter().zip(1..) {
@@ -125,6 +131,10 @@ impl<'a> Export<'a> {
                 }
                 text += &name(track.edges());
                 text.extend(track.metres().map(|metres| format!(",{metres}")));
+                if let Some(waypoint) = track.waypoints().get(step).filter(|_| is_judged) {
+                    let so_far = waypoint.risk.map(|risk| risk.to_string()).unwrap_or_default();
+                    let _ = write!(text, ",{},{},{so_far}", u8::from(waypoint.is_reversing), waypoint.curvature);
+                }
             }
         }
         text + "\n"

@@ -9,7 +9,8 @@ use crate::plan::method::answer::{Answer, compound};
 use crate::plan::method::prune::{keep_undominated, keep_vertices};
 use crate::plan::method::{Query, is_close};
 use crate::plan::results::route::{GRACE, costs, totals_of};
-use crate::plan::{Corridor, Route, Routes};
+use crate::plan::window::Frame;
+use crate::plan::{Corridor, Route, Routes, Window};
 use crate::search::{Halt, Meter, Path, Weights};
 use crate::{Cost, Error, Graph};
 
@@ -29,10 +30,10 @@ pub(super) fn through<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
 ) -> WithCorridor<G, C1, C2> {
     // For one weighting, the legs between single nodes are independent. A limit on a sum ties them together.
     let meet_at_nodes = journey.stops.iter().all(|stop| stop.targets().len() == 1);
-    let (of_each_leg, tolerances) = match query {
-        Query::Best(_) if meet_at_nodes => (query, [0.0; 2]),
+    let (of_each_leg, tolerances, frame) = match query {
+        Query::Best(_) if meet_at_nodes => (query, [0.0; 2], Window::<C1, C2>::new().frame()?),
         Query::Hull { eps, eta, frame } if meet_at_nodes && frame.is_open(Arithmetic::of::<C1, C2>()) => {
-            (Query::Hull { eps: 0.0, eta: 0.0, frame }, [eps, eta])
+            (Query::Hull { eps: 0.0, eta: 0.0, frame: Frame { negligible: 0.0, ..frame } }, [eps, eta], frame)
         }
         // The tile kernels keep a copy of the grid for each leg themselves.
         _ if journey.targets().is_some() && tiles_for(graph, journey.stops.len()).is_some() => {
@@ -41,7 +42,7 @@ pub(super) fn through<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
         _ => return by_stages(graph, &journey, query, meter),
     };
     let legs = by_legs(graph, workspace, journey, of_each_leg, meter)?;
-    Ok(Corridor { best: whole_trips(&legs, tolerances, meter)?, nodes: Vec::new() })
+    Ok(Corridor { best: whole_trips(&legs, tolerances, frame, meter)?, nodes: Vec::new() })
 }
 
 /// Asks each leg the same question, until one is stopped before it has a route.
@@ -71,6 +72,7 @@ fn by_legs<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
 fn whole_trips<N: Copy, E: Copy, C1: Cost, C2: Cost>(
     legs: &[Routes<N, E, C1, C2>],
     [eps, eta]: [f64; 2],
+    frame: Frame,
     meter: &mut Meter,
 ) -> Result<Routes<N, E, C1, C2>, Error> {
     let (sums, mut choices) = (Arithmetic::of::<C1, C2>(), vec![Choice::default()]);
@@ -86,7 +88,7 @@ fn whole_trips<N: Copy, E: Copy, C1: Cost, C2: Cost>(
     let worst_leg = legs.iter().try_fold(0.0, |worst, leg| Some(leg.suboptimality()?.max(worst)));
     let suboptimality = worst_leg.map(|worst| compound(worst, loss)).filter(|loss| loss.is_finite());
     let mut answer = Answer { paths, suboptimality, ..Answer::default() };
-    answer.prune(sums, eta);
+    answer.prune(sums, frame, eta);
 
     let mut routes = Vec::<Route<N, E, C1, C2>>::new();
     meter.grant_grace(GRACE);

@@ -7,7 +7,7 @@ use super::workspace::Workspace;
 use super::{dispatch, stops};
 use crate::cost::{Arithmetic, Summable, total};
 use crate::plan::method::Query;
-use crate::plan::window::limit;
+use crate::plan::window::{Frame, limit};
 use crate::plan::{Goal, Window};
 use crate::search::{Meter, Objective, Weights};
 use crate::{Cost, Error, Graph};
@@ -43,6 +43,7 @@ pub struct Trip<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
     workspace: &'p mut Workspace<G, C1, C2>,
     journey: Journey<'p, G::Node, C1, C2>,
     window: Window<C1, C2>,
+    negligible: f64,
     /// A pointer, so that the code for stops is only compiled for graphs that are given some.
     answer: Answerer<G, C1, C2>,
 }
@@ -55,7 +56,7 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
     ) -> Self {
         let answer: Answerer<G, C1, C2> =
             |graph, workspace, journey, query, meter| dispatch::ask(graph, workspace, &journey, query, meter);
-        Self { graph, workspace, journey, window: Window::new(), answer }
+        Self { graph, workspace, journey, window: Window::new(), negligible: 0.0, answer }
     }
 
     /// Adds a stop, which every route passes after the earlier ones. It is one node, or any of several.
@@ -83,6 +84,24 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
     /// route inside it, and if there is none at all, [`Error::EmptyWindow`].
     pub fn window(self, window: Window<C1, C2>) -> Self {
         Self { window, ..self }
+    }
+
+    /// Counts second costs that differ by less than `risk` as equal, so that no detour is offered for so little.
+    ///
+    /// The search leaves a gap whose ends are that close, and a route is dropped if a shorter one is. The guarantees, and any
+    /// [suboptimality](crate::Routes::suboptimality), then hold for the optima with twice `risk` added to their second cost. It
+    /// is for the hull and the front.
+    ///
+    /// ```
+    /// use pareto_hull::{CompactGraph, Planner};
+    ///
+    /// let graph = CompactGraph::new(2, [(0, 1, 100, 0.5), (0, 1, 120, 0.0002), (0, 1, 180, 0.0)])?;
+    /// let routes = Planner::new(&graph).trip([0], 1).negligible_risk(0.001).hull(0.0)?;
+    /// assert_eq!(routes.iter().map(|route| route.costs().0).collect::<Vec<_>>(), [100, 120]);
+    /// # Ok::<(), pareto_hull::Error>(())
+    /// ```
+    pub fn negligible_risk(self, risk: f64) -> Self {
+        Self { negligible: risk, ..self }
     }
 
     /// Steers the search by what any route from a node to the goal costs at least.
@@ -140,8 +159,7 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
     /// # Errors
     /// As [`Self::hull`].
     pub fn approximate_hull(self, eps: f64, eta: f64) -> Planned<G, C1, C2> {
-        let query =
-            Query::Hull { eps: tolerance("eps", eps)?, eta: tolerance("eta", eta)?, frame: self.window.frame()? };
+        let query = Query::Hull { eps: tolerance("eps", eps)?, eta: tolerance("eta", eta)?, frame: self.frame()? };
         self.ask(query)
     }
 
@@ -159,8 +177,7 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
     /// # Errors
     /// As [`Self::hull`].
     pub fn approximate_front(self, eps: f64, eta: f64) -> Planned<G, C1, C2> {
-        let query =
-            Query::Front { eps: tolerance("eps", eps)?, eta: tolerance("eta", eta)?, frame: self.window.frame()? };
+        let query = Query::Front { eps: tolerance("eps", eps)?, eta: tolerance("eta", eta)?, frame: self.frame()? };
         self.ask(query)
     }
 
@@ -196,7 +213,18 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
         (self.answer)(self.graph, self.workspace, self.journey, query, &mut meter)
     }
 
+    fn frame(&self) -> Result<Frame, Error> {
+        Ok(Frame { negligible: tolerance("the negligible risk", self.negligible)?, ..self.window.frame()? })
+    }
+
     fn refuse_window(&self) -> Result<(), Error> {
+        if self.negligible != 0.0 {
+            return Err(Error::argument(
+                "the negligible risk",
+                self.negligible,
+                "left out, but for the hull and the front",
+            ));
+        }
         if self.window.frame()?.is_open(Arithmetic::of::<C1, C2>()) {
             return Ok(());
         }

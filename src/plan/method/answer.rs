@@ -3,6 +3,7 @@
 use super::hull::Hull;
 use super::prune::prune;
 use crate::cost::{Arithmetic, Totals, fits};
+use crate::plan::window::Frame;
 use crate::search::Path;
 use crate::{Error, Stop};
 
@@ -48,8 +49,10 @@ impl Answer {
         Ok(Self { suboptimality: is_proven.then_some(loss), ..answer })
     }
 
-    /// Keeps a smallest subset that has a route within `1 + eta` of every one.
-    pub fn prune(&mut self, sums: [Arithmetic; 2], eta: f64) {
+    /// Drops the routes that are negligibly safer than a shorter one. Of the rest, it keeps a smallest subset that has a route
+    /// within `1 + eta` of every one.
+    pub fn prune(&mut self, sums: [Arithmetic; 2], frame: Frame, eta: f64) {
+        self.paths.dedup_by(|safer, shorter| frame.is_negligible(sums, [shorter.totals, safer.totals]));
         let found = self.paths.len();
         prune(sums, &mut self.paths, eta);
         if self.paths.len() < found {

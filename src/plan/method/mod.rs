@@ -80,7 +80,9 @@ fn approximate_hull<N: Network>(
 
     // 2. Stop on a pair of routes that are within 1 + eps of each other.
     let close_pairs = |found: &mut Findings| {
-        found.close(|pair| is_close(N::SUMS, pair, limits, eps));
+        found.close(|pair| {
+            is_close(N::SUMS, pair, limits, eps) || fits(pair[0], limits) && frame.is_negligible(N::SUMS, pair)
+        });
         found.cover(N::SUMS, |pair| jumps_over(pair, limits).then_some(limits));
     };
     close_pairs(&mut found);
@@ -101,7 +103,7 @@ fn approximate_hull<N: Network>(
     let mut answer = Answer::inside_window(N::SUMS, hull, limits, stopped, eps)?;
     keep_undominated(N::SUMS, &mut answer.paths);
     keep_vertices(N::SUMS, &mut answer.paths);
-    answer.prune(N::SUMS, eta);
+    answer.prune(N::SUMS, frame, eta);
     Ok(answer)
 }
 
@@ -134,11 +136,13 @@ fn approximate_front<N: Network>(
     // A route that only stands in for another could lie outside a window, so there the search is exact.
     let (eps, eta) = if frame.is_open(N::SUMS) { (eps, eta) } else { (0.0, compound(eps, eta)) };
     let zone = Zone::front(limits, eps);
-    let outcome = fill_gaps(search, &mut hull, found, ends, zone, |pair| zone.upper_bound(N::SUMS, pair));
+    let is_settled = |pair: [Totals; 2]| fits(pair[0], limits) && frame.is_negligible(N::SUMS, pair);
+    let upper_bound = |pair| zone.upper_bound(N::SUMS, pair).filter(|_| !is_settled(pair));
+    let outcome = fill_gaps(search, &mut hull, found, ends, zone, upper_bound);
 
     let mut answer = Answer::inside_window(N::SUMS, hull, limits, Halt::into_stop(outcome)?, eps)?;
     keep_undominated(N::SUMS, &mut answer.paths);
-    answer.prune(N::SUMS, eta);
+    answer.prune(N::SUMS, frame, eta);
     Ok(answer)
 }
 

@@ -56,7 +56,7 @@ impl<'a> Finishing<'a> {
                 Err(Unfinished::Failed(error)) => return Err(error.into()),
                 Err(Unfinished::Stopped(stop)) => {
                     stopped = stopped.or(Some(stop));
-                    self.ground.graph.track_through(route.nodes(), route.costs().into())
+                    self.ground.graph.unjudged_track(&route)
                 }
             });
         }
@@ -70,10 +70,15 @@ impl<'a> Finishing<'a> {
         let straight = may_straighten.then(|| self.ground.straightened(route)).flatten();
         let route =
             straight.as_ref().filter(|straight| request.allows(straight.costs(), route.costs())).unwrap_or(route);
-        if request.simplify {
+        let plain = self.finisher.track(route, watch)?;
+        // The few moves of a vehicle with a radius weave wherever its way lies between two headings.
+        let is_wanted = request.simplify || self.ground.graph.steering().radius().is_some();
+        // Cuts take long to judge, and do not make up for missing the budget or the window by far.
+        let may_fit = plain.risk().is_finite() && request.admits([0.8 * plain.length(), 0.5 * plain.risk()]);
+        if is_wanted && may_fit {
             self.finisher.simplified(route, &self.places_of_stops(route), watch)
         } else {
-            self.finisher.track(route, watch)
+            Ok(plain)
         }
     }
 

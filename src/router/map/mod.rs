@@ -1,5 +1,6 @@
 //! A map of any kind, as a space to plan in.
 
+pub(super) mod advice;
 mod finishing;
 mod locate;
 mod nearby;
@@ -11,7 +12,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::RouterError;
 use super::planners::Planners;
 use super::setup::Source;
-use crate::terrain::{Assessment, HeightMap, Judged, MapGraph, OccupancyMap, Position, Stance};
+use crate::terrain::{Assessment, HeightMap, Judged, MapGraph, OccupancyMap, Position, ProbabilityLayer, Stance};
 use crate::{Limits, RiskEstimator, Route, Stop};
 
 /// The graph of any vehicle, which is scored as searches reach it.
@@ -39,6 +40,22 @@ impl Map {
 
     fn planners(&self) -> Arc<Planners<Ground, f64>> {
         Arc::clone(&self.planners.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// The planners, once they have taken in what has changed in the estimator's own data.
+    fn catch_up(&self) -> Result<Arc<Planners<Ground, f64>>, RouterError> {
+        let planners = self.planners();
+        if planners.graph().graph.is_behind(&*planners.graph().estimator) {
+            self.replace_graph(|Judged { graph, estimator, .. }| {
+                Ok(graph.following(graph.lattice().seen(), &**estimator)?)
+            })?;
+        }
+        Ok(self.planners())
+    }
+
+    /// Another graph under the same estimator, for one request.
+    fn on(&self, graph: MapGraph) -> Self {
+        Self::new(graph, Arc::clone(&*self.planners().graph().estimator), self.source, None)
     }
 
     fn replace_graph(&self, change: impl FnOnce(&Ground) -> Result<MapGraph, RouterError>) -> Result<(), RouterError> {
@@ -69,7 +86,11 @@ impl Map {
     /// The heights, unless the ground only stands in for something else.
     pub fn heights(&self) -> Option<HeightMap> {
         matches!(self.source, Source::Heights | Source::Scan)
-            .then(|| self.planners().graph().graph.lattice().ground().clone())
+            .then(|| self.planners().graph().graph.lattice().seen().clone())
+    }
+
+    pub fn probability_layer(&self) -> Option<ProbabilityLayer> {
+        self.planners().graph().estimator.makeup().layers().pop().cloned()
     }
 
     pub fn follow(&mut self, map: &HeightMap) -> Result<(), RouterError> {
@@ -80,7 +101,7 @@ impl Map {
     }
 
     pub fn assess(&self, points: &[Position]) -> Result<Assessment, RouterError> {
-        let planners = self.planners();
+        let planners = self.catch_up()?;
         Ok(planners.graph().graph.assess(&*planners.graph().estimator, points)?)
     }
 
@@ -94,20 +115,25 @@ impl Map {
         let lattice = planners.graph().graph.lattice();
         let picture = picture.keep_out(lattice);
         match (self.source, &self.floor_plan) {
+            (Source::Layers, _) if let Some(layer) = self.probability_layer().filter(|_| !picture.has_overlay()) => {
+                picture.overlay(layer.grid(), &layer.worst(), "probability of a metre, at the worst heading").to_svg()
+            }
             (_, Some(plan)) => picture.floor_plan(plan).to_svg(),
             (Source::Layers, _) => {
                 lattice.layers().into_iter().rev().flatten().fold(picture, crate::Picture::layer).to_svg()
             }
             (Source::Stack, _) if picture.has_overlay() => picture.to_svg(),
             (Source::Stack, _) => {
-                let crate::terrain::Makeup::Stack(stack) = planners.graph().estimator.makeup() else {
+                let stack =
+                    &mut |part| if let crate::terrain::Makeup::Stack(stack) = part { Some(stack) } else { None };
+                let Some(stack) = planners.graph().estimator.makeup().find(stack) else {
                     return picture.to_svg();
                 };
                 let worst = |index| (0..8).map(|heading| stack.of_step(index, heading) as f32).fold(1.0, f32::min);
                 let worst: Vec<_> = (0..stack.grid().len()).map(worst).collect();
                 picture.overlay(stack.grid(), &worst, "probability of the worst step").to_svg()
             }
-            _ => picture.relief(lattice.ground()).to_svg(),
+            _ => picture.relief(lattice.seen()).to_svg(),
         }
     }
 }

@@ -9,7 +9,7 @@ use super::{Ground, MapRoute};
 use crate::Graph;
 use crate::graph::NodeMap;
 use crate::graph::tiles::Watch;
-use crate::terrain::{Edge, Finisher, Stance, Unfinished};
+use crate::terrain::{Edge, Finisher, Stance, Unfinished, edges_of};
 
 /// Routes with more risk than this are not worth a closer look, and neither are edges.
 const HOPELESS: f64 = 8.0;
@@ -34,7 +34,7 @@ impl Nearby {
         if route.costs().1 > HOPELESS {
             return Ok(false);
         }
-        let (beside, before) = (ground.graph.stances_beside(route.nodes()), self.edges.len());
+        let (beside, before) = (ground.graph.stances_beside(edges_of(route)), self.edges.len());
         let is_doubtful = |to, risk| risk > 0.0 && risk < HOPELESS && beside.binary_search(&to).is_ok();
         self.judge(ground, finisher, &beside, is_doubtful, watch)?;
         Ok(self.edges.len() > before)
@@ -49,9 +49,9 @@ impl Nearby {
         watch: Watch<'_>,
     ) -> Result<bool, Unfinished> {
         let before = self.blocked.len();
-        for (edge, _) in finisher.judged.iter().filter(|(_, [_, risk])| risk.is_infinite()) {
+        for (edge, _) in finisher.judged.iter().filter(|(_, stretch)| stretch.costs()[1].is_infinite()) {
             if self.blocked.insert(*edge, ()).is_none() {
-                self.judge(ground, finisher, &ground.graph.stances_beside(&edge.0), |_, _| true, watch)?;
+                self.judge(ground, finisher, &ground.graph.stances_beside([*edge].into_iter()), |_, _| true, watch)?;
             }
         }
         Ok(self.blocked.len() > before)
@@ -70,7 +70,7 @@ impl Nearby {
             for (to, name, ..) in ground.outgoing(from).filter(|&(to, _, _, risk)| is_wanted(to, risk)) {
                 if let Entry::Vacant(entry) = self.edges.entry(([from, to], name)) {
                     watch(2 * size_of::<(Edge, [f64; 2])>()).map_err(Unfinished::Stopped)?;
-                    entry.insert(finisher.rough_costs([from, to])?);
+                    entry.insert(finisher.rough_costs(([from, to], name))?);
                 }
             }
         }

@@ -1,13 +1,13 @@
 //! The steps from a request on a map to its answer: locate, search, straighten or simplify, judge, prune and sort.
 //!
-//! A point needs one search. The search for a vehicle with a heading only estimates the costs of curves, so it runs again
+//! A point needs one search. For a vehicle that has a heading or that strays, a search only estimates costs. So it runs again
 //! with those that have been judged since, until its routes are about what it took them to be.
 
 use super::finishing::Finishing;
 use super::nearby::Nearby;
 use super::{Ground, Map, MapRoute};
 use crate::files::Crs;
-use crate::graph::tiles::Watch;
+use crate::graph::tiles::{Unscored, Watch};
 use crate::router::answer::{Found, Plan};
 use crate::router::ends::{Ends, named, no_route};
 use crate::router::planners::Planners;
@@ -23,11 +23,14 @@ const STRAY: f64 = 0.025;
 const ROUNDS_FOR_STRAYS: usize = 3;
 const ROUNDS_TO_FIT: usize = 12;
 
+/// A route with a turning radius is up to about so many times as long before its corners are cut.
+const WEAVING: f64 = 1.03;
+
 type MapRoutes = Routes<Stance, u8, f64, f64>;
 
 impl Map {
     pub fn plan(&self, request: &Request, crs: &Crs) -> Result<Plan<'static>, RouterError> {
-        self.in_pipeline(request, crs, &request.limits.started(), |pipeline| {
+        self.in_pipeline(request, crs, &request.limits.started(), Covers::Routes, |pipeline| {
             let plan = pipeline.run()?;
             Ok((plan.stopped, plan))
         })
@@ -39,15 +42,36 @@ impl Map {
         request: &Request,
         crs: &Crs,
         limits: &Limits,
+        covers: Covers,
         work: impl Fn(&mut Pipeline<'_>) -> Result<(Option<Stop>, T), RouterError>,
     ) -> Result<T, RouterError> {
-        let ends = &self.locate(request, crs)?;
-        self.within_memory(limits, |planners, limits| {
-            let (ground, limits) = (&planners.graph().for_trip(ends), &limits.shared());
+        self.catch_up()?;
+        let filled = self.with_ground_at_starts(request, crs)?;
+        let map = filled.as_ref().unwrap_or(self);
+        let (ends, anchors) = &map.locate(request, crs)?;
+        let outcome = map.within_memory(limits, |planners, limits| {
+            let are_passed = covers == Covers::Ground || !ends.stops.is_empty();
+            let (ground, limits) = (&planners.graph().for_trip(ends, anchors, are_passed), &limits.shared());
+            // If this meets a limit, so does the search.
+            let mut meter = Meter::start(&ground.counted_in(limits));
+            if let Err(Unscored::Failed(source)) =
+                ground.graph.score_around_anchors(&*ground.estimator, &mut |bytes| meter.keep(bytes))
+            {
+                return Err(Error::Load { node: "near an end".into(), source }.into());
+            }
             let finishing = Finishing::new(ground, request, ends, limits)?;
             work(&mut Pipeline { planners, ground, request, ends, limits, finishing, nearby: Nearby::default() })
-        })
+        });
+        outcome.map_err(|error| map.with_cause(error, request, crs, limits))
     }
+}
+
+/// What an answer is about.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Covers {
+    Routes,
+    /// All ground near them too, also beyond their ends.
+    Ground,
 }
 
 /// One request under way.
@@ -80,8 +104,26 @@ impl Pipeline<'_> {
     }
 
     fn run(&mut self) -> Result<Plan<'static>, RouterError> {
-        let (mut plan, mut routes) = (self.empty_plan(), self.first_routes()?);
-        let (mut asked, mut nearest_miss, mut rounds) = (self.request.clone(), None, 0);
+        let k = self.request.likeliest_to_fit().filter(|_| self.ground.graph.is_estimated());
+        match (self.in_rounds(), k) {
+            // The best route in the cost that is limited may only seem not to fit.
+            (Err(error), Some(k)) if does_not_fit(&error) => {
+                let mut plan = self.empty_plan();
+                match self.finish(self.best(self.ends, k)?, &mut plan)? {
+                    _ if !plan.is_empty() || plan.stopped.is_some() => Ok(plan),
+                    Verdict::Missed(costs) => Err(self.request.missed_by(costs).into()),
+                    _ => Err(error),
+                }
+            }
+            (outcome, _) => outcome,
+        }
+    }
+
+    fn in_rounds(&mut self) -> Result<Plan<'static>, RouterError> {
+        let mut asked =
+            self.request.clone().stretched(if self.ground.graph.steering().radius().is_some() { WEAVING } else { 1.0 });
+        let (mut plan, mut routes) = (self.empty_plan(), self.first_routes(&asked)?);
+        let (mut nearest_miss, mut rounds) = (None, 0);
         loop {
             match self.finish(routes, &mut plan)? {
                 _ if plan.stopped.is_some() => break,
@@ -134,8 +176,14 @@ impl Pipeline<'_> {
     /// Searches with the costs of all edges that have been judged.
     pub fn search<T>(&self, search: impl FnOnce(&mut SharingPlanner<Ground, f64, f64>) -> T) -> T {
         let judged = &self.finishing.finisher.judged;
-        let nearby = self.nearby.edges.iter().filter(|(edge, _)| !judged.contains_key(edge));
-        let graph = self.ground.graph.amended(nearby.chain(judged).map(|(&edge, &costs)| (edge, costs)));
+        let nearby = self
+            .nearby
+            .edges
+            .iter()
+            .filter(|(edge, _)| !judged.contains_key(edge))
+            .map(|(&edge, &costs)| (edge, costs));
+        let graph =
+            self.ground.graph.amended(nearby.chain(judged.iter().map(|(&edge, stretch)| (edge, stretch.costs()))));
         self.planners.lend_on(
             self.ground.with(graph),
             &self.ground.counted_in(self.limits),
@@ -150,8 +198,8 @@ impl Pipeline<'_> {
     }
 
     /// The routes of a first search or, if that shows where the hazard field is too rough, those of a second.
-    fn first_routes(&mut self) -> Result<MapRoutes, RouterError> {
-        let first = self.search(|planner| self.ends.search(planner, self.request));
+    fn first_routes(&mut self, asked: &Request) -> Result<MapRoutes, RouterError> {
+        let first = self.search(|planner| self.ends.search(planner, asked));
         let draft = match &first {
             _ if !self.finishing.finisher.has_rough_edges() => return first,
             Ok(routes) if routes.is_complete() => routes.to_vec(),
@@ -164,7 +212,7 @@ impl Pipeline<'_> {
         if !self.look_beside(&draft)? {
             return first;
         }
-        match (first, self.search(|planner| self.ends.search(planner, self.request))) {
+        match (first, self.search(|planner| self.ends.search(planner, asked))) {
             // The first routes are still worth judging if the second search was stopped, or has found none.
             (Ok(first), Ok(second)) if !second.is_complete() => Ok(first.stopped_by(second.stopped())),
             (Ok(first), Err(error)) if does_not_fit(&error) || matches!(error, RouterError::NoRoute { .. }) => {
@@ -204,18 +252,18 @@ impl Pipeline<'_> {
         let (planned, proven): (Vec<_>, _) = (routes.iter().map(Route::survival).collect(), routes.suboptimality());
         let (stopped, (mut tracks, cut_short)) =
             (routes.stopped(), self.finishing.tracks(routes.into_iter().collect())?);
-        let (has_curves, costs) =
-            (self.ground.graph.steering().has_heading(), |track: &Track| [track.length(), track.risk()]);
+        let (is_estimated, costs) = (self.ground.graph.is_estimated(), |track: &Track| [track.length(), track.risk()]);
         let strays =
-            has_curves && tracks.iter().zip(planned).any(|(track, planned)| track.survival() < planned - STRAY);
+            is_estimated && tracks.iter().zip(planned).any(|(track, planned)| track.survival() < planned - STRAY);
         tracks.retain(|track| track.risk().is_finite());
-        let missed = tracks.extract_if(.., |track| has_curves && !self.request.admits(costs(track))).last();
+        let missed = tracks.extract_if(.., |track| is_estimated && !self.request.admits(costs(track))).last();
 
         plan.stopped = stopped.or(cut_short);
         if tracks.is_empty() {
             return Ok(missed.map_or(Verdict::Impassable, |track| Verdict::Missed(costs(&track))));
         }
-        (plan.found, plan.suboptimality) = (Found::Tracks(undominated(tracks)), proven.filter(|_| cut_short.is_none()));
+        (plan.found, plan.suboptimality) =
+            (Found::Tracks(undominated(tracks, self.request.negligible_risk)), proven.filter(|_| cut_short.is_none()));
         Ok(if strays { Verdict::Strayed } else { Verdict::Sound })
     }
 }
@@ -224,9 +272,9 @@ fn does_not_fit(error: &RouterError) -> bool {
     matches!(error, RouterError::Search(Error::OverBudget { .. } | Error::EmptyWindow { .. }))
 }
 
-/// Sorts by length, and keeps the tracks that no other beats. Straightening, simplifying and judging all change costs.
-fn undominated(mut tracks: Vec<Track>) -> Vec<Track> {
+/// Sorts by length, and keeps the tracks that no shorter one beats, or misses by a `negligible` risk. Straightening, simplifying and judging all change costs.
+fn undominated(mut tracks: Vec<Track>, negligible: f64) -> Vec<Track> {
     tracks.sort_by(|a, b| a.length().total_cmp(&b.length()).then(a.risk().total_cmp(&b.risk())));
-    tracks.dedup_by(|track, shorter| track.risk() >= shorter.risk());
+    tracks.dedup_by(|track, shorter| track.risk() >= shorter.risk() || shorter.risk() - track.risk() < negligible);
     tracks
 }

@@ -1,6 +1,6 @@
 //! The questions about a map whose answers are rasters.
 
-use super::pipeline::Pipeline;
+use super::pipeline::{Covers, Pipeline};
 use super::{Map, MapRoute};
 use crate::files::Crs;
 use crate::router::answer::{Corridor, Coverage, Found, NodeRaster, Plan};
@@ -18,7 +18,7 @@ impl Map {
         excess: f64,
     ) -> Result<Corridor<'static>, RouterError> {
         let limits = self.with_rasters(&request.limits.started(), 1, "a corridor")?;
-        self.in_pipeline(request, crs, &limits, |pipeline| {
+        self.in_pipeline(request, crs, &limits, Covers::Ground, |pipeline| {
             let corridor = pipeline.search(|planner| pipeline.ends.trip(planner).corridor(k, excess));
             let corridor = corridor.map_err(|error| named(error, request, &request.goals))?;
 
@@ -37,7 +37,7 @@ impl Map {
         let mut limits = self.with_rasters(&request.limits.started(), 3, "a reach")?;
         // It covers all the ground that it can, and takes more memory for each node than scoring does.
         limits.memory = limits.memory.or(Some(Limits::DEFAULT_SCORING_MEMORY + limits.kept));
-        self.in_pipeline(request, crs, &limits, |pipeline| {
+        self.in_pipeline(request, crs, &limits, Covers::Ground, |pipeline| {
             let (ground, ends) = (pipeline.ground, pipeline.ends);
             let reach = pipeline.search(|planner| planner.reach_from_any(ends.starts.iter().copied()))?;
             let (grid, stopped) = (*ground.graph.lattice().grid(), reach.stopped());
@@ -52,13 +52,14 @@ impl Map {
                 survival,
                 length,
                 risk,
-                starts: ground.positions(ends.starts.chunk_by(|a, b| a.node() == b.node())),
+                starts: ground.positions(ends.starts.chunk_by(|&a, &b| ground.graph.pixel(a) == ground.graph.pixel(b))),
             };
             Ok((stopped, coverage))
         })
     }
 
     pub fn probabilities(&self, heading: u8, limits: &Limits) -> Result<NodeRaster, RouterError> {
+        self.catch_up()?;
         self.within_memory(&self.with_rasters(&limits.started(), 1, "a map of probabilities")?, |planners, limits| {
             let ground = planners.graph();
             let point = ground.with(ground.graph.with_eight_neighbours(&*ground.estimator)?);

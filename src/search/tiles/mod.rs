@@ -42,6 +42,7 @@ use crate::graph::{GridEdge, straighten};
 pub(crate) struct Tiled<'g> {
     tiles: Tiles<'g>,
     /// For a point with eight neighbours, its store's tiles and the costs of a blank one, which are read at every step.
+    /// Where some are amended there are none here.
     stored: &'g [OnceLock<Tile>],
     blank: neighbours::Costs<'g>,
     links: &'g Links,
@@ -71,7 +72,7 @@ impl<'g> Tiled<'g> {
         let Itinerary { sources, goals, passes, behind, ahead, .. } = trip;
         Self {
             tiles,
-            stored: tiles.store.tiles(),
+            stored: if tiles.amended.is_some() { &[] } else { tiles.store.tiles() },
             blank: neighbours::eight(tiles.blank()),
             links,
             passes,
@@ -153,12 +154,18 @@ impl<'g> Tiled<'g> {
         self.tiles.costs(self.tile_of(block))
     }
 
-    /// The same with less work, for a point with eight neighbours. Its tiles are never amended.
+    /// The same with less work, for a point with eight neighbours.
     #[inline(always)]
     fn scored_eight(&self, block: u32) -> Option<neighbours::Costs<'g>> {
         let tile = if block < self.blocks_a_stage { block } else { self.tile_of(block) };
-        let (risks, lengths) = self.stored.get(tile as usize)?.get()?.split_first_chunk()?;
+        let Some(stored) = self.stored.get(tile as usize) else { return self.amended_eight(tile) };
+        let (risks, lengths) = stored.get()?.split_first_chunk()?;
         Some([lengths.first_chunk().unwrap_or(self.blank[0]), risks])
+    }
+
+    #[inline(never)]
+    fn amended_eight(&self, tile: u32) -> Option<neighbours::Costs<'g>> {
+        self.tiles.costs(tile).map(neighbours::eight)
     }
 
     /// As [`Self::scored`], but that any other tile has no edges.

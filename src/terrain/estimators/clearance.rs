@@ -7,7 +7,7 @@ use crate::terrain::maps::distances::distances;
 use crate::terrain::maps::grid::Pixel;
 use crate::terrain::survey::curves::OUTLINE_TURN;
 use crate::terrain::{Cell, Grid, HeightMap, Makeup, OccupancyMap, Patch, Position, RiskEstimator, TerrainError};
-use crate::vehicle::{Curve, Outline};
+use crate::vehicle::{Curve, Outline, Run, Shape, cover};
 
 /// Beyond this many metres of room to spare, there is no risk.
 const COMFORT: f64 = 0.6;
@@ -18,7 +18,7 @@ const SCRAPING: f64 = 0.5;
 /// The risk of that metre.
 pub(crate) const GRAZING: f64 = std::f64::consts::LN_2;
 
-/// The estimator for a floor plan, from [`OccupancyMap::for_robot`] or [`OccupancyMap::for_footprint`].
+/// The estimator for a floor plan, from [`OccupancyMap::for_robot`] and its kin.
 ///
 /// A metre with 0.6 m of room to spare is certain, and one with none has even odds. A cell that is
 /// occupied by some percent takes that much off the probability of a metre.
@@ -50,11 +50,11 @@ impl Clearance {
     ) -> Result<(HeightMap, Self), TerrainError> {
         let unknown = TerrainError::probability("the probability of unknown cells", unknown.unwrap_or(0.0))?;
         let open = |index: usize| plan.cells()[index].map_or(unknown, |percent| 1.0 - f64::from(percent) / 100.0);
-        let (grid, [inner, outer]) = (*plan.grid(), body.radii());
+        let (grid, [inner, outer]) = (*plan.grid(), radii_of_box(&body));
         let mut room = distances_to_obstacles(&grid, outer + COMFORT + grid.cell_size()[0], |index| open(index) == 0.0);
         widen_passages(&grid, &mut room, inner as f32);
 
-        let floor = room.iter().map(|&distance| if distance < inner as f32 { f32::NAN } else { 0.0 }).collect();
+        let floor = room.iter().map(|&distance| if distance < body.radii[0] as f32 { f32::NAN } else { 0.0 }).collect();
         let cells = room.iter().enumerate().map(|(index, &distance)| Room { distance, open: open(index) as f32 });
         Ok((HeightMap::new(grid, floor)?, Self { grid, body, cells: cells.collect() }))
     }
@@ -63,8 +63,8 @@ impl Clearance {
         &self.grid
     }
 
-    pub(crate) fn outline(&self) -> Outline {
-        self.body
+    pub(crate) fn outline(&self) -> &Outline {
+        &self.body
     }
 
     /// Whether the cell at a column and a row is an obstacle, as all off the map is.
@@ -73,27 +73,30 @@ impl Clearance {
         self.grid.index_at(cell).is_none_or(|index| self.cells[index].distance < 0.0)
     }
 
+    fn is_free(&self, (row, mut columns): Run) -> bool {
+        !columns.any(|column| self.is_obstacle([column, row]))
+    }
+
     /// Whether the robot's exact outline touches no obstacle anywhere along a curve from a position.
     pub(crate) fn has_room_for(&self, start: Position, curve: &Curve) -> bool {
         let (origin, basis, [across, down]) = (self.grid.pixel(start), self.grid.basis(), self.grid.cell_size());
         curve.pieces(COMFORT / 3.0, OUTLINE_TURN).all(|piece| {
             let [columns, rows] = basis.on_grid(piece.points()[0]);
             let room = f64::from(self.room_at([origin[0] + columns, origin[1] + rows]).distance);
-            let is_free =
-                |(row, mut columns): crate::vehicle::Run| !columns.any(|column| self.is_obstacle([column, row]));
-            room > 1.01 * self.body.radii()[1] + piece.travel + across + down
-                || self.body.swept(&piece, origin, &basis).all(is_free)
+            room > 1.01 * self.body.radii[1] + piece.part.travel + across + down
+                || self.body.swept(piece, origin, basis).all(|run| self.is_free(run))
         })
     }
 
-    /// The risk for each metre at some positions, facing along each of sixteen `headings` that go once round. A pose
-    /// without room counts as grazing, since it is for [`Self::has_room_for`] to block it.
+    /// The risk for each metre with the body's centre at some positions, facing along each of sixteen `headings` that go
+    /// once round. A pose without room has the risk `touching`.
     pub(crate) fn hazards(
         &self,
         positions: impl Iterator<Item = Position>,
         headings: [f64; 16],
+        touching: f64,
     ) -> impl Iterator<Item = f64> {
-        let (basis, [inner, outer]) = (self.grid.basis(), self.body.radii());
+        let (basis, [inner, outer]) = (self.grid.basis(), radii_of_box(&self.body));
         let axes =
             headings.map(f64::sin_cos).map(|(sin, cos)| [[cos, sin], [-sin, cos]].map(|metre| basis.on_grid(metre)));
         positions.flat_map(move |position| {
@@ -104,15 +107,18 @@ impl Clearance {
                 let room_at = |[forward, aside]: [f64; 2]| {
                     self.room_at([0, 1].map(|i| centre[i] + forward * ahead[i] + aside * left[i]))
                 };
-                let nearest = match self.body {
-                    Outline::Rectangle(size) if (inner..outer + COMFORT).contains(&here.distance.into()) => {
-                        self.nearest_to_spine(size, &room_at)
+                let is_near =
+                    self.body.shape != Shape::Round && (inner..outer + COMFORT).contains(&here.distance.into());
+                let nearest =
+                    if is_near { self.nearest_to_spine(self.body.size, &room_at) } else { here.distance.into() };
+                crowding
+                    + if (nearest as f32) < inner as f32 {
+                        touching
+                    } else {
+                        GRAZING * tightness(nearest - inner).powi(2)
                     }
-                    _ => here.distance.into(),
-                };
-                crowding + GRAZING * tightness(nearest - inner).powi(2)
             };
-            // The outline is the same when it faces the other way.
+            // The rectangle around the body is the same when it faces the other way.
             let half_round: [f64; 8] = std::array::from_fn(|heading| hazard(axes[heading]));
             half_round.into_iter().chain(half_round)
         })
@@ -154,7 +160,7 @@ impl Clearance {
 
     /// The metres that a rectangle has to spare beside its centre line, unless it touches something.
     fn spare_of_rectangle(&self, size: [f64; 2], room_at: &impl Fn([f64; 2]) -> Room) -> Option<f64> {
-        let (cell, [inner, _], spine) = (self.cell(), self.body.radii(), self.nearest_to_spine(size, room_at));
+        let (cell, [inner, _], spine) = (self.cell(), radii_of_box(&self.body), self.nearest_to_spine(size, room_at));
         // A pose is only known to half a cell, so the outline is drawn in by as much.
         let [front, side] = size.map(|side| (side / 2.0 - 0.501 * cell).max(0.0));
         let sides =
@@ -164,6 +170,20 @@ impl Clearance {
                 && sides.iter().all(|&(middle, axis, half)| self.nearest_along(middle, axis, half, room_at) >= 0.0);
         is_free.then_some((spine - inner).max(0.0))
     }
+
+    /// Whether the polygon covers the centre of no obstacle, when the centre of the rectangle around it is that of a patch.
+    fn has_room_at(&self, patch: &Patch<'_>) -> bool {
+        let [ahead, left] = self.body.centre;
+        let pixel = |[x, y]: [f64; 2]| self.grid.pixel(patch.map().grid().position(patch.pixel(x, y)));
+        let mut parts = self.body.at([-ahead, -left, 0.0]).map(|corners| corners.map(pixel).collect::<Vec<_>>());
+        parts.all(|part| cover(part, [-0.499; 2]).all(|run| self.is_free(run)))
+    }
+}
+
+/// The radii of the largest circle in the rectangle around a body, and of the smallest around that.
+fn radii_of_box(body: &Outline) -> [f64; 2] {
+    let [length, width] = body.size;
+    if body.shape == Shape::Round { body.radii } else { [length.min(width) / 2.0, length.hypot(width) / 2.0] }
 }
 
 /// From 0 where so many metres to spare are comfortable, to 1 where there are none.
@@ -176,14 +196,17 @@ impl RiskEstimator for Clearance {
         let room_at = |[ahead, left]: [f64; 2]| {
             self.room_at(self.grid.pixel(patch.map().grid().position(patch.pixel(ahead, left))))
         };
-        let (here, [inner, outer]) = (room_at([0.0; 2]), self.body.radii());
-        let spare = match self.body {
+        let (here, [inner, outer]) = (room_at([0.0; 2]), radii_of_box(&self.body));
+        let spare = match self.body.shape {
             _ if here.distance < inner as f32 => None,
-            Outline::Rectangle(size) if f64::from(here.distance) < outer + COMFORT => {
-                self.spare_of_rectangle(size, &room_at)
+            Shape::Rectangle | Shape::Other if f64::from(here.distance) < outer + COMFORT => {
+                self.spare_of_rectangle(self.body.size, &room_at)
             }
             _ => Some(f64::from(here.distance) - inner),
         };
+        if spare.is_none() && self.body.shape == Shape::Other && self.has_room_at(patch) {
+            return Ok(SCRAPING);
+        }
         Ok(spare.map_or(0.0, |spare| f64::from(here.open) * SCRAPING.powf(tightness(spare).powi(2))))
     }
 

@@ -1,7 +1,7 @@
 //! What a survey may know of this crate's own estimators, to score them faster and as they are meant.
 
 use super::RiskEstimator;
-use crate::terrain::{Clearance, Geometric, Probabilities};
+use crate::terrain::{Clearance, Geometric, Probabilities, ProbabilityLayer};
 
 /// What an estimator consists of. A wrapper passes on that of what it holds.
 #[derive(Clone, Copy)]
@@ -13,6 +13,9 @@ pub enum Makeup<'e> {
     Geometric(&'e Geometric),
     FloorPlan(&'e Clearance),
     Stack(&'e Probabilities),
+    Layer(&'e ProbabilityLayer),
+    /// It can only be asked, and has learnt from cells of about so many metres.
+    Learned(f64),
     /// A robot must get past both.
     Product([&'e dyn RiskEstimator; 2]),
     /// It turns the probabilities of another into others.
@@ -20,14 +23,28 @@ pub enum Makeup<'e> {
 }
 
 impl<'e> Makeup<'e> {
+    /// The first thing that `find` makes of any of its parts.
+    pub(crate) fn find<T>(self, find: &mut dyn FnMut(Self) -> Option<T>) -> Option<T> {
+        match self {
+            Self::Product(parts) => parts.into_iter().find_map(|part| part.makeup().find(find)),
+            Self::Recalibrated(inner) => inner.makeup().find(find),
+            part => find(part),
+        }
+    }
+
     /// The floor plan that it judges, if any part of it does.
     pub(crate) fn floor_plan(self) -> Option<&'e Clearance> {
-        match self {
-            Self::FloorPlan(floor) => Some(floor),
-            Self::Product(parts) => parts.into_iter().find_map(|part| part.makeup().floor_plan()),
-            Self::Recalibrated(inner) => inner.makeup().floor_plan(),
-            _ => None,
-        }
+        self.find(&mut |part| if let Self::FloorPlan(floor) = part { Some(floor) } else { None })
+    }
+
+    /// Its layers of probabilities.
+    pub(crate) fn layers(self) -> Vec<&'e ProbabilityLayer> {
+        let mut layers = Vec::new();
+        self.find(&mut |part| {
+            layers.extend(if let Self::Layer(layer) = part { Some(layer) } else { None });
+            None::<()>
+        });
+        layers
     }
 
     /// Whether it finds no risk anywhere.
@@ -42,7 +59,8 @@ impl<'e> Makeup<'e> {
 
     /// Whether its graphs have a node on every cell. Any further apart, they could miss a door, or a cell of a raster.
     pub(crate) fn needs_every_cell(self) -> bool {
-        self.floor_plan().is_some() || self.consists_of(&|part| matches!(part, Self::Riskless | Self::Stack(_)), false)
+        self.floor_plan().is_some()
+            || self.consists_of(&|part| matches!(part, Self::Riskless | Self::Stack(_) | Self::Layer(_)), false)
     }
 
     /// Whether all of its parts are `such`, perhaps even those that have been `recalibrated`.

@@ -9,14 +9,18 @@ pub(super) mod riskless;
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Instant;
 
 pub use self::makeup::Makeup;
 use crate::BoxError;
-use crate::terrain::{Clearance, Geometric, HeightMap, Patch, Probabilities, TerrainError};
+use crate::terrain::{Bounds, Clearance, Geometric, HeightMap, Patch, Probabilities, ProbabilityLayer, TerrainError};
 
 /// Says how likely a robot is to cross the ground at a pose.
 ///
 /// A closure `|patch: &Patch| -> f64` is an estimator, whose probability is for one edge.
+///
+/// **A graph keeps the answers.** It asks again only where the heights have changed, and where the estimator says that its
+/// own data has. An estimator with data that changes, such as a list of hazards, must implement [`Self::changed_since`].
 ///
 /// ```
 /// use pareto_hull::terrain::{HeightMap, Patch};
@@ -93,6 +97,15 @@ pub trait RiskEstimator: Send + Sync {
         false
     }
 
+    /// The areas of the map where its own data has changed, at or after a `moment`. By default there are none.
+    ///
+    /// A graph scores them again at its next `follow` or `update`, and a `Router` at its next request. So note the time
+    /// after each change is made. It is always safe to give more, such as all of the map.
+    fn changed_since(&self, moment: Instant) -> Vec<Bounds> {
+        let _ = moment;
+        Vec::new()
+    }
+
     /// What a survey may know of this crate's own estimators. No other can name the type.
     #[doc(hidden)]
     fn makeup(&self) -> Makeup<'_> {
@@ -132,6 +145,7 @@ macro_rules! through_pointers {
             fn reference_distance(&self, map: &HeightMap) -> Option<f64> { (**self).reference_distance(map) }
             fn patch_size(&self) -> f64 { (**self).patch_size() }
             fn needs_guard(&self) -> bool { (**self).needs_guard() }
+            fn changed_since(&self, moment: std::time::Instant) -> Vec<$crate::terrain::Bounds> { (**self).changed_since(moment) }
             fn makeup(&self) -> $crate::terrain::Makeup<'_> { (**self).makeup() }
         }
     )*};
@@ -140,7 +154,8 @@ macro_rules! through_pointers {
 pub(crate) use through_pointers;
 
 through_pointers!([] &(dyn RiskEstimator + '_), [] Box<dyn RiskEstimator + '_>, [E: RiskEstimator + ?Sized] Arc<E>);
-through_pointers!([] &Geometric, [] &Clearance, [] &Probabilities, [A: RiskEstimator, B: RiskEstimator] &Both<A, B>);
+through_pointers!([] & Geometric, [] & Clearance, [] & Probabilities, [] & ProbabilityLayer);
+through_pointers!([A: RiskEstimator, B: RiskEstimator] &Both<A, B>);
 
 /// The product of two estimators, at the reference distance of the first. See [`RiskEstimator::and`].
 #[derive(Clone, Copy)]
@@ -199,6 +214,10 @@ impl<A: RiskEstimator, B: RiskEstimator> RiskEstimator for Both<A, B> {
 
     fn needs_guard(&self) -> bool {
         self.0.needs_guard() || self.1.needs_guard()
+    }
+
+    fn changed_since(&self, moment: Instant) -> Vec<Bounds> {
+        [self.0.changed_since(moment), self.1.changed_since(moment)].concat()
     }
 
     fn makeup(&self) -> Makeup<'_> {

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::scoring::Cores;
 use super::unchanged::unchanged_nodes;
 use super::{MapGraph, lattice_for};
 use crate::graph::tiles::Sheet;
 use crate::terrain::survey::surveyor::CELLS_BEYOND;
-use crate::terrain::{Cell, HeightMap, RiskEstimator, TerrainError, map_all};
+use crate::terrain::{Bounds, Cell, HeightMap, Node, Position, RiskEstimator, TerrainError, map_all};
 
 /// For each of some tiles, a bit for each slot that has gone stale.
 type Stale = BTreeMap<u32, u64>;
@@ -22,30 +23,33 @@ impl MapGraph {
     }
 
     /// Takes the cells of `region` from `map`, and scores again what they can affect. After an error nothing has changed.
+    /// `complete` scores what an eager graph must not lack.
     pub fn update(
         &mut self,
         map: &HeightMap,
         estimator: &dyn RiskEstimator,
         region: &RangeInclusive<Cell>,
+        complete: impl Fn(&Self) -> Result<(), TerrainError>,
     ) -> Result<(), TerrainError> {
         self.check_grid(map)?;
-        let (start, end) = (*region.start(), *region.end());
-        if start.row > end.row || start.column > end.column || map.grid().index(end).is_none() {
-            return Err(TerrainError::argument(
-                "the region",
-                region,
-                "from a top-left to a bottom-right cell of the map",
-            ));
+        map.grid().check_region(region)?;
+        // Guessed heights depend on cells far away, and an estimator's own changes lie anywhere.
+        if self.survey.guesses_ground() || self.is_behind(estimator) {
+            let mut changed = self.lattice.seen().clone();
+            Cell::all_in(region).try_for_each(|cell| changed.set(cell, map.get(cell)))?;
+            let next = self.following(&changed, estimator)?;
+            complete(&next)?;
+            *self = Self { direct: self.direct.unscored().into(), ..next };
+            return Ok(());
         }
-        let (corners, mut stale) = ([start, end].map(|cell| [cell.column as f64, cell.row as f64]), Stale::new());
+        let corners = [region.start(), region.end()].map(|cell| [cell.column as f64, cell.row as f64]);
+        let mut stale = Stale::new();
         for node in self.lattice.nodes_near(&corners, self.reach(estimator)?, CELLS_BEYOND) {
             let (tile, slot) = self.lattice.tiling().slot_of(node.index());
             *stale.entry(tile).or_default() |= 1 << slot;
         }
 
-        let cells =
-            (start.row..=end.row).flat_map(|row| (start.column..=end.column).map(move |column| Cell { row, column }));
-        let before = self.lattice.replace(cells.map(|cell| (cell, map.get(cell))))?;
+        let before = self.lattice.replace(Cell::all_in(region).map(|cell| (cell, map.get(cell))))?;
         let rescored = match self.rescore(estimator, &stale) {
             Ok(rescored) => rescored,
             Err(error) => return self.lattice.replace(before).and(Err(error)),
@@ -56,7 +60,27 @@ impl MapGraph {
         }
         let nodes = stale.values().map(|slots| slots.count_ones() as usize).sum();
         self.survey.report(nodes, nodes);
-        Ok(())
+        complete(self)
+    }
+
+    /// Whether the estimator's own data has changed since the graph was made.
+    pub fn is_behind(&self, estimator: &dyn RiskEstimator) -> bool {
+        !estimator.changed_since(self.made_at).is_empty()
+    }
+
+    /// The nodes within so many metres of an area.
+    fn nodes_near(&self, Bounds { min, max }: Bounds, metres: f64) -> impl Iterator<Item = Node> + use<> {
+        // An area without bounds, or with one that is no number, counts as all there is.
+        let corners =
+            [min, Position::new(min.x, max.y), max, Position::new(max.x, min.y)].map(|at| self.lattice.map().pixel(at));
+        let (grid, is_finite) = (self.lattice.map(), corners.as_flattened().iter().all(|at| at.is_finite()));
+        let ends = [(f64::min as fn(f64, f64) -> f64, 0.0), (f64::max, 1.0)].map(|(pick, share)| {
+            [(0, grid.width() as f64), (1, grid.height() as f64)].map(|(axis, cells)| match is_finite {
+                true => corners.iter().map(|corner| corner[axis]).fold(corners[0][axis], pick).clamp(0.0, cells),
+                false => share * cells,
+            })
+        });
+        self.lattice.nodes_near(&ends, metres, CELLS_BEYOND)
     }
 
     /// The metres from a node within which the ground matters to what is surveyed there.
@@ -76,14 +100,21 @@ impl MapGraph {
 
     /// Drops what is stale, and all that was worked out from it.
     fn forget(&mut self, stale: &Stale) {
-        let (tiling, costs) = (self.lattice.tiling(), Arc::make_mut(&mut self.costs));
+        let (tiling, blurred) = (self.lattice.tiling(), self.blur.as_ref().map(|blur| blur.reach));
         for (&tile, &slots) in stale {
-            match &self.templates {
-                Some(templates) => {
-                    Arc::make_mut(&mut self.field).forget_all_but(tile, !slots);
-                    tiling.around(tile, templates.reach).for_each(|near| costs.forget_all_but(near, 0));
+            self.surveyed_mut().forget_all_but(tile, !slots);
+            for near in tiling.around(tile, blurred.unwrap_or_default()) {
+                match &self.templates {
+                    Some(templates) => {
+                        if blurred.is_some() {
+                            Arc::make_mut(&mut self.field).forget_all_but(near, 0);
+                        }
+                        let costs = Arc::make_mut(&mut self.costs);
+                        tiling.around(near, templates.reach).for_each(|near| costs.forget_all_but(near, 0));
+                    }
+                    None if blurred.is_some() => Arc::make_mut(&mut self.costs).forget_all_but(near, 0),
+                    None => {}
                 }
-                None => costs.forget_all_but(tile, !slots),
             }
         }
         (self.direct, self.amended) = (self.direct.unscored().into(), None);
@@ -91,7 +122,7 @@ impl MapGraph {
 
     /// The graph on a map that has moved or changed in any way, with all that still holds of this one's survey.
     pub fn following(&self, map: &HeightMap, estimator: &dyn RiskEstimator) -> Result<Self, TerrainError> {
-        let (survey, steering) = (self.survey.clone(), self.steering());
+        let (survey, steering, made_at) = (self.survey.clone(), self.steering(), Instant::now());
         let lattice = lattice_for(map, estimator, &survey, steering)?;
         // Masks depend on where the nodes lie within their cells, and on how a floor plan lines up.
         let mut next = if lattice.basis() == self.lattice.basis() && estimator.makeup().floor_plan().is_none() {
@@ -99,17 +130,23 @@ impl MapGraph {
         } else {
             Self::on(lattice, estimator, survey, steering)?
         };
-        let before = unchanged_nodes([&self.lattice, &next.lattice], next.reach(estimator)?);
+        let (reach, tiling) = (next.reach(estimator)?, next.lattice.tiling());
+        let mut before = unchanged_nodes([&self.lattice, &next.lattice], reach);
+        for node in estimator.changed_since(self.made_at).into_iter().flat_map(|area| next.nodes_near(area, reach)) {
+            before.get_mut(node.index() as usize).map(Option::take);
+        }
         let was = |index: u32| Some(self.lattice.tiling().slot_of((*before.get(index as usize)?)?.index()));
-        let store = Arc::make_mut(if next.templates.is_some() { &mut next.field } else { &mut next.costs });
-        store.carry_over(self.surveyed(), next.lattice.tiling(), was);
+        next.surveyed_mut().carry_over(self.surveyed(), tiling, was);
+        next.made_at = made_at;
         Ok(next)
     }
 
     /// The same graph with nothing scored.
     #[cfg(feature = "files")]
     pub fn emptied(&self) -> Self {
-        Self::unscored(self.survey.clone(), self.lattice.clone(), Arc::clone(&self.moves), self.templates.clone())
+        let empty =
+            Self::unscored(self.survey.clone(), self.lattice.clone(), Arc::clone(&self.moves), self.templates.clone());
+        Self { made_at: self.made_at, ..empty }
     }
 
     /// The graph of eight neighbours on the same nodes. If that is this one, they share what they score.
@@ -124,7 +161,7 @@ impl MapGraph {
     /// The memory of all that is scored.
     #[cfg(feature = "files")]
     pub fn bytes(&self) -> usize {
-        self.field.bytes() + self.costs.bytes()
+        self.unblurred.bytes() + self.field.bytes() + self.costs.bytes()
     }
 
     /// This graph with other costs for some edges, each given by its ends and its name. The two share the rest.
@@ -132,12 +169,9 @@ impl MapGraph {
     pub fn amended(&self, edges: impl Iterator<Item = (([super::Stance; 2], u8), [f64; 2])>) -> Self {
         use crate::graph::tiles::{LINK, Link};
         let (mut tiles, mut links) = (crate::graph::NodeMap::<u32, Vec<Sheet>>::default(), Vec::new());
-        for (([from, to], name), costs) in edges {
-            // Rounding must not take an edge under the least that the search counts on.
-            let costs = self
-                .lattice
-                .weighing()
-                .rounded([costs[0].max(self.least_length(from.node, to.node) * 1.000_01), costs[1]]);
+        let closed = self.direct.closed.iter().map(|&edge| (edge, [0.0, f64::INFINITY]));
+        for (([from, to], name), costs) in edges.chain(closed) {
+            let costs = self.rounded([from, to], costs);
             let (tile, slot) = self.lattice.tiling().slot_of(from.node.index());
             if name == LINK {
                 links.push(Link { from: self.number(from), to: self.number(to), costs });

@@ -1,12 +1,12 @@
 //! Direct curves between the ends of a trip.
 //!
 //! A few moves from each stance cover the ground well, but between two given stances they may need a loop. So each leg
-//! also has the Dubins curves that lead straight from its starts to its goals.
+//! also has the shortest curves that lead straight from its starts to its goals.
 //!
 //! A route cannot keep away from a hazard beside one of its ends, where the hazard field is at its roughest. So short
 //! curves are put to the estimator itself, and the first and the last move of a leg are such curves too.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
 
 use super::field::AroundNode;
@@ -14,9 +14,9 @@ use super::templates::Relief;
 use super::{MapGraph, Stance};
 use crate::graph::tiles::{Hop, Link, Links, Unscored, Watch};
 use crate::search::Direction;
-use crate::terrain::RiskEstimator;
 use crate::terrain::survey::surveyor::Surveyor;
-use crate::vehicle::{Steering, Stencil};
+use crate::terrain::{Pose, RiskEstimator};
+use crate::vehicle::{Curve, Stencil};
 
 /// A leg has about so many curves at most. With more ends than that allows, each start keeps those to its nearest goals.
 const MOST_CURVES: usize = 8192;
@@ -30,37 +30,49 @@ const SHORT: f64 = 6.0;
 /// A goal of more nodes than this is easy to meet without.
 const MOST_GOAL_NODES: usize = 1024;
 
+/// A curve of an anchor's fan turns by at most so many radians. One that turns more goes round to come back.
+const WIDEST_TURN: f64 = 3.3;
+
 /// The pairs of stances that a graph joins directly.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct DirectCurves {
-    pairs: Vec<[Stance; 2]>,
+    pub pairs: Vec<[Stance; 2]>,
+    /// The poses that some stances stand in for, the pairs that join those to the lattice, and the moves that they lose.
+    pub anchors: BTreeMap<Stance, Pose>,
+    pub fans: Vec<[Stance; 2]>,
+    #[cfg(feature = "files")]
+    pub closed: Vec<([Stance; 2], u8)>,
     links: OnceLock<Links>,
 }
 
 impl DirectCurves {
     #[inline]
     pub fn scored(&self) -> Option<&Links> {
-        if self.pairs.is_empty() { Some(Links::NONE) } else { self.links.get() }
+        if self.pairs.is_empty() && self.fans.is_empty() { Some(Links::NONE) } else { self.links.get() }
+    }
+
+    pub fn exact(&self, stance: Stance) -> Option<Pose> {
+        self.anchors.get(&stance).copied()
     }
 
     pub fn unscored(&self) -> Self {
-        Self { pairs: self.pairs.clone(), links: OnceLock::new() }
+        Self { links: OnceLock::new(), ..self.clone() }
     }
 
     /// These curves, with some `links` in place of their own.
     #[cfg(feature = "files")]
     pub fn amended(&self, mut links: Vec<Link>) -> Self {
         links.extend(self.scored().unwrap_or(Links::NONE).all());
-        Self { pairs: self.pairs.clone(), links: Links::new(links).into() }
+        Self { links: Links::new(links).into(), ..self.clone() }
     }
 }
 
 impl MapGraph {
     /// This graph with the direct curves of some legs, each given by its starts and its goals. The two share the rest.
     pub fn for_legs<'a>(&self, legs: impl IntoIterator<Item = [&'a [Stance]; 2]>) -> Self {
-        let legs = legs.into_iter().filter(|_| matches!(self.steering(), Steering::Radius(_)));
+        let legs = legs.into_iter().filter(|_| self.steering().radius().is_some());
         let pairs = legs.flat_map(|[starts, goals]| self.pairs(starts, goals)).collect();
-        Self { direct: DirectCurves { pairs, links: OnceLock::new() }.into(), amended: None, ..self.clone() }
+        Self { direct: DirectCurves { pairs, ..DirectCurves::default() }.into(), amended: None, ..self.clone() }
     }
 
     fn pairs(&self, starts: &[Stance], goals: &[Stance]) -> Vec<[Stance; 2]> {
@@ -83,7 +95,7 @@ impl MapGraph {
     }
 
     /// The ends of the moves that leave a stance or, backward, that enter it.
-    fn moves_at(&self, stance: Stance, direction: Direction) -> impl Iterator<Item = [Stance; 2]> {
+    pub(super) fn moves_at(&self, stance: Stance, direction: Direction) -> impl Iterator<Item = [Stance; 2]> {
         let beside = move |offset, heading| Some(Stance { node: self.lattice.beside(stance.node, offset)?, heading });
         self.moves.all.iter().map(|step| step.hop).filter_map(move |Hop { from, to, offset }| match direction {
             Direction::Forward if from == stance.heading => Some([stance, beside(offset, to)?]),
@@ -98,9 +110,14 @@ impl MapGraph {
             return Ok(links);
         }
         let (surveyor, mut links) = (self.surveyor(estimator)?, Vec::new());
-        for &pair in &self.direct.pairs {
+        let (direct, fans) =
+            (self.direct.pairs.iter().map(|&pair| (pair, false)), self.direct.fans.iter().map(|&pair| (pair, true)));
+        for (pair, is_of_a_fan) in direct.chain(fans) {
             watch(2 * size_of::<Link>())?;
-            links.extend(self.link(&surveyor, pair, watch)?);
+            let is_plain = |curve: &Curve| curve.turning() < WIDEST_TURN && curve.toll == 0.0;
+            if let Some(curve) = self.curve_between(pair).filter(|curve| !is_of_a_fan || is_plain(curve)) {
+                links.extend(self.link(&surveyor, pair, &curve, watch)?);
+            }
         }
         Ok(self.direct.links.get_or_init(|| Links::new(links)))
     }
@@ -108,22 +125,21 @@ impl MapGraph {
     fn link(
         &self,
         surveyor: &Surveyor<'_>,
-        [from, to]: [Stance; 2],
+        ends @ [from, to]: [Stance; 2],
+        curve: &Curve,
         watch: Watch<'_>,
     ) -> Result<Option<Link>, Unscored> {
-        let curve = self.curve_between([from, to]).filter(|curve| surveyor.is_open(from.node, curve));
-        let (Some(curve), Some(templates), Steering::Radius(radius)) = (curve, &self.templates, self.steering()) else {
+        let (Some(templates), Some(radius)) = (&self.templates, self.steering().radius()) else { return Ok(None) };
+        if !surveyor.is_open(self.pixel(from), curve) {
             return Ok(None);
-        };
-        let link = |costs: [f32; 2]| {
-            (costs[1] < f32::INFINITY).then(|| Link { from: self.number(from), to: self.number(to), costs })
-        };
-        if curve.length() <= SHORT * radius {
-            let costs = surveyor.true_costs(from.node, &curve, self.lattice.rough_step())?;
-            return Ok(link(self.lattice.weighing().rounded(costs)));
         }
-        let (stencil, cell) =
-            (Stencil::new(&curve, &self.moves.basis, &templates.compass), self.lattice.cell(from.node));
+        let link =
+            |costs| Some(Link { from: self.number(from), to: self.number(to), costs: self.rounded(ends, costs) });
+        if curve.length() <= SHORT * radius {
+            return Ok(link(surveyor.rough_costs(self.pixel(from), curve)?));
+        }
+        let (origin, cell) = (self.off_its_node(from), self.lattice.cell(from.node));
+        let stencil = Stencil::new(curve, origin, self.lattice.body_centre(), &self.moves.basis, &templates.compass);
         let around = AroundNode {
             field: &self.field,
             tiling: self.lattice.tiling(),
@@ -133,6 +149,6 @@ impl MapGraph {
 
         let relief = Relief { has_hazards: true, has_slopes: !self.lattice.is_level() };
         let stretch = self.stretch(from.node, self.offset_between(from.node, to.node));
-        Ok(link(self.costs_around(&around, &stencil, relief, stretch).map(|[cost]| cost)))
+        Ok(link(self.costs_around(&around, &stencil, relief, stretch).map(|[cost]| cost.into())))
     }
 }

@@ -78,7 +78,7 @@ impl TerrainGraph {
         estimator: &dyn RiskEstimator,
         region: RangeInclusive<Cell>,
     ) -> Result<(), TerrainError> {
-        self.0.graph.update(map, estimator, &region)
+        self.0.graph.update(map, estimator, &region, |graph| graph.score_every_tile(estimator))
     }
 
     /// As [`LazyTerrainGraph::follow`](crate::terrain::LazyTerrainGraph::follow), with the `estimator` that built the
@@ -89,6 +89,11 @@ impl TerrainGraph {
     pub fn follow(&mut self, map: &HeightMap, estimator: &dyn RiskEstimator) -> Result<(), TerrainError> {
         *self = Self::scored(self.0.graph.following(map, estimator)?, estimator)?;
         Ok(())
+    }
+
+    /// As [`LazyTerrainGraph::track`](crate::terrain::LazyTerrainGraph::track), with the `estimator` that built the graph.
+    pub fn track(&self, route: &Route<Node, u8, f64, f64>, estimator: &dyn RiskEstimator) -> Track {
+        self.0.graph.judged_track(estimator, route)
     }
 
     /// A route with its zigzags cut straight, on the `map` and `estimator` that built the graph.

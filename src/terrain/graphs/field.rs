@@ -1,8 +1,10 @@
 //! The hazard field: what a vehicle with a heading needs to know of the ground at each node.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
+use super::templates::Templates;
 use crate::graph::tiles::{AREA, SIDE, Sheet, Store, Tile, Tiling};
+use crate::terrain::survey::straying::chance_of_a_metre;
 use crate::terrain::survey::surveyor::Surveyor;
 use crate::terrain::{Node, TerrainError};
 use crate::vehicle::Tap;
@@ -14,7 +16,7 @@ pub(super) const HEIGHT: usize = 16;
 pub(super) const LAYERS: usize = 17;
 /// Zero if nothing in that square blocks a move, [`NEAR`] if something may, and [`BLOCKED`] if the node itself is.
 pub(super) const DOUBT: usize = 19;
-const SHEETS: usize = 20;
+pub(super) const SHEETS: usize = 20;
 
 const NEAR: f32 = 1.0;
 pub(super) const BLOCKED: f32 = 1e9;
@@ -24,15 +26,16 @@ pub(super) fn blank() -> Tile {
     (0..SHEETS).map(|sheet| Sheet::filled(if sheet < HEIGHT { f32::INFINITY } else { 0.0 })).collect()
 }
 
-/// The field at some nodes. With `has_masks`, missing cells and a floor plan's obstacles are left to those.
+/// The field at some nodes. What the templates have masks for is left to those.
 pub(super) fn score(
     surveyor: &Surveyor<'_>,
     nodes: &[Node],
-    has_masks: bool,
+    templates: &Templates,
 ) -> Result<Vec<[f32; SHEETS]>, TerrainError> {
-    let lattice = surveyor.lattice;
+    let (lattice, has_masks) = (surveyor.lattice, templates.masks.is_some());
+    let outline = if templates.barriers.is_some() { 0.0 } else { lattice.outline_reach() };
     let (is_near_barrier, is_unmasked_floor) =
-        (lattice.is_near_barrier(nodes, 0.5), surveyor.floor.is_some() && !has_masks);
+        (lattice.is_near_barrier(nodes, 0.5, outline), surveyor.floor.is_some() && !has_masks);
     let at_node = |(&node, hazards): (&Node, [f32; 16])| {
         let (mut values, pixel) = ([0.0; SHEETS], lattice.pixel(node));
         values[..HEIGHT].copy_from_slice(&hazards);
@@ -44,12 +47,31 @@ pub(super) fn score(
         values[LAYERS..DOUBT].copy_from_slice(&lattice.weighing().means_in(square));
         let is_near_hole =
             !has_masks && !lattice.is_known([pixel; 2], lattice.stride().map(|cells| cells / 2.0 - 1e-5));
-        if is_near_hole || is_unmasked_floor || is_near_barrier && lattice.is_near_barrier(&[node], 0.5) {
+        if is_near_hole || is_unmasked_floor || is_near_barrier && lattice.is_near_barrier(&[node], 0.5, outline) {
             values[DOUBT] = if lattice.is_clear(pixel, pixel) { NEAR } else { BLOCKED };
         }
         values
     };
     Ok(nodes.iter().zip(surveyor.hazards(nodes)?).map(at_node).collect())
+}
+
+/// The chance of getting one metre from each of some nodes along each heading, given the `field` there.
+pub(super) fn chances(surveyor: &Surveyor<'_>, nodes: &[Node], field: &[[f32; SHEETS]]) -> Vec<[f32; HEIGHT]> {
+    let (lattice, mut on_floor) =
+        (surveyor.lattice, surveyor.floor.map(|floor| surveyor.on_floor(floor, nodes, f64::INFINITY)));
+    // The field is that at the body's centre, which keeps half the body's width from a barrier.
+    let half_width =
+        lattice.outline().map_or(0.0, |outline| outline.size[0].min(outline.size[1]) / 2.0 - outline.radii[0]);
+    let at_node = |(&node, values): (&Node, &[f32; SHEETS])| {
+        let pixel = lattice.pixel(node);
+        let is_clear = lattice.is_known([pixel; 2], [0.0; 2]) && !lattice.is_kept_out(pixel, pixel, half_width);
+        std::array::from_fn(|heading| {
+            let has_room = on_floor.as_mut().and_then(Iterator::next).is_none_or(f64::is_finite);
+            let hazard = f64::from(values[HAZARDS + heading] + values[LAYERS + 1]);
+            if is_clear && has_room { chance_of_a_metre(hazard) as f32 } else { 0.0 }
+        })
+    };
+    nodes.iter().zip(field).map(at_node).collect()
 }
 
 /// The field around `N` nodes, from which the same curve starts.
@@ -102,16 +124,16 @@ pub(super) struct AroundTile {
 }
 
 impl AroundTile {
-    /// Copies all within so many columns and rows of a tile.
-    pub fn new(field: &Store, tiling: Tiling, tile: u32, reach: [u32; 2]) -> Self {
+    /// Copies some `sheets` within so many columns and rows of a tile. They count from zero in the copy.
+    pub fn new(field: &Store, tiling: Tiling, tile: u32, reach: [u32; 2], sheets: Range<usize>) -> Self {
         let [across, down] = reach.map(|nodes| nodes.div_ceil(SIDE as u32) as i32);
         let (width, rows) = ((2 * across as usize + 1) * SIDE, -(reach[1] as i32)..SIDE as i32 + reach[1] as i32);
         let sheets_of = |offset| tiling.beside(tile, offset).and_then(|tile| field.get(tile)).unwrap_or(field.blank());
         let bands: Vec<Vec<_>> =
             (-down..=down).map(|down| (-across..=across).map(|across| sheets_of([across, down])).collect()).collect();
         let (area, mut values) =
-            (width * rows.len(), Vec::<[f32; SIDE]>::with_capacity(SHEETS * width * rows.len() / SIDE));
-        for sheet in 0..SHEETS {
+            (width * rows.len(), Vec::<[f32; SIDE]>::with_capacity(sheets.len() * width * rows.len() / SIDE));
+        for sheet in sheets {
             for row in rows.clone() {
                 values.extend(
                     bands[((row >> 3) + down) as usize].iter().map(|sheets| sheets[sheet].0[(row & 7) as usize]),

@@ -3,12 +3,16 @@
 //! A [`MapGraph`] joins three choices: where costs come from, which is an estimator and a [`Survey`]; how the vehicle
 //! moves, which is a table of [`Moves`]; and when ground is scored, which is when a [`Store`] is asked to fill a tile.
 
+#[cfg(feature = "files")]
+mod anchors;
+mod barriers;
 mod changes;
 mod direct;
 pub(super) mod eager;
 mod field;
 pub(super) mod lazy;
 mod scoring;
+mod straying;
 mod templates;
 pub(super) mod turning;
 mod unchanged;
@@ -16,12 +20,17 @@ mod wrapping;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Instant;
 
+#[cfg(feature = "files")]
+pub(crate) use self::anchors::Anchors;
 use self::direct::DirectCurves;
+use self::straying::Blur;
 use self::templates::Templates;
 pub(crate) use self::wrapping::{Judged, Standing};
+use super::maps::grid::Pixel;
 use super::survey::surveyor::Surveyor;
-use super::{HeightMap, Lattice, Node, RiskEstimator, Survey, TerrainError};
+use super::{HeightMap, Lattice, Node, Pose, RiskEstimator, Survey, TerrainError};
 use crate::graph::NodeMap;
 use crate::graph::tiles::{Hop, Hops, LINK, Links, Ruler, Scorer, Sheet, Store, Tile, Tiles};
 use crate::vehicle::{Curve, Moves, Steering};
@@ -65,11 +74,16 @@ pub(crate) struct MapGraph {
     /// That field. A point has none: its steps are scored straight into their costs.
     field: Arc<Store>,
     costs: Arc<Store>,
+    /// For a vehicle that strays, how the survey's answers are blurred, and those answers as they were.
+    blur: Option<Arc<Blur>>,
+    unblurred: Arc<Store>,
     direct: Arc<DirectCurves>,
     /// Tiles of costs that count in place of the scored ones, for one request.
     amended: Option<NodeMap<u32, Tile>>,
     /// Whether the last tile took long to score.
     is_slow: Arc<AtomicBool>,
+    /// It knows all that had changed in the estimator's own data by then.
+    made_at: Instant,
 }
 
 impl MapGraph {
@@ -80,8 +94,8 @@ impl MapGraph {
         survey: Survey,
         steering: Steering,
     ) -> Result<Self, TerrainError> {
-        let lattice = lattice_for(map, estimator, &survey, steering)?;
-        Self::on(lattice, estimator, survey, steering)
+        let (made_at, lattice) = (Instant::now(), lattice_for(map, estimator, &survey, steering)?);
+        Ok(Self { made_at, ..Self::on(lattice, estimator, survey, steering)? })
     }
 
     fn on(
@@ -99,11 +113,18 @@ impl MapGraph {
     fn unscored(survey: Survey, lattice: Lattice, moves: Arc<Moves>, templates: Option<Arc<Templates>>) -> Self {
         let tiling = lattice.tiling();
         let risks = moves.all.iter().map(|_| Sheet::filled(f32::INFINITY));
-        let level_lengths = moves.all.iter().map(|step| Sheet::filled(lattice.round(step.curve.length())));
+        let level_lengths = moves.all.iter().map(|step| Sheet::filled(lattice.round(step.curve.cost())));
+        let (costs, field): (Tile, _) = (risks.chain(level_lengths).collect(), field::blank());
+        let blur = Blur::new(survey.tracking_error, &moves, &lattice).map(Arc::new);
+        let unblurred =
+            blur.as_ref().map(|blur| blur.store(tiling.tiles(), if templates.is_some() { &field } else { &costs }));
         Self {
             hops: Hops::new(moves.all.iter().map(|step| step.hop).collect(), moves.headings.len(), tiling).into(),
-            field: Store::new(if templates.is_some() { tiling.tiles() } else { 0 }, field::blank()).into(),
-            costs: Store::new(tiling.tiles(), risks.chain(level_lengths).collect()).into(),
+            field: Store::new(if templates.is_some() { tiling.tiles() } else { 0 }, field).into(),
+            costs: Store::new(tiling.tiles(), costs).into(),
+            unblurred: unblurred.unwrap_or_else(|| Store::new(0, [].into())).into(),
+            blur,
+            made_at: Instant::now(),
             direct: Arc::default(),
             amended: None,
             is_slow: Arc::new(true.into()),
@@ -150,7 +171,9 @@ impl MapGraph {
             Steering::Spot(_) => {
                 Ruler::Octile(self.lattice.least_steps().map(|step| step - 2.0 * self.lattice.weighing().units[0]))
             }
-            Steering::Sixteen | Steering::Radius(_) => Ruler::Straight(self.lattice.least_straight_steps()),
+            Steering::Sixteen | Steering::Radius(_) | Steering::Reversing { .. } => {
+                Ruler::Straight(self.lattice.least_straight_steps())
+            }
         }
     }
 
@@ -170,12 +193,19 @@ impl MapGraph {
         }
     }
 
-    /// The stance at a node that is nearest to a heading in radians. Without a heading, all of them.
+    /// Costs as the edge between two stances holds them. Rounding must not take it under the least that the search counts on,
+    /// and no edge is free, since the kernels trace a route back by its falling length.
+    fn rounded(&self, [from, to]: [Stance; 2], [length, risk]: [f64; 2]) -> [f32; 2] {
+        let least = (self.least_length(from.node, to.node) * 1.000_01).max(self.lattice.weighing().units[0]);
+        self.lattice.weighing().rounded([length.max(least), risk])
+    }
+
+    /// The stances at a node that are nearest to a heading in radians, one for each gear. Without a heading, all of them.
     pub fn stances(&self, node: Node, heading: Option<f64>) -> impl Iterator<Item = Stance> + use<> {
-        let nearest = heading.map(|radians| self.moves.nearest(radians));
-        nearest
-            .map_or(0..self.hops.planes() as u8, |nearest| nearest..nearest + 1)
-            .map(move |heading| Stance { node, heading })
+        let (nearest, facings) = (heading.map(|radians| self.moves.nearest(radians)), self.moves.facings());
+        let wanted = (0..self.hops.planes() as u8)
+            .filter(move |heading| nearest.is_none_or(|nearest| heading % facings == nearest));
+        wanted.map(move |heading| Stance { node, heading })
     }
 
     #[inline]
@@ -233,10 +263,52 @@ impl MapGraph {
         self.edges(from).find(|edge| (edge.0, edge.1) == (to, name)).map(|edge| [edge.2, edge.3])
     }
 
+    /// Where a stance is and which way it faces. That of an anchor is exact.
+    pub fn pose(&self, stance: Stance) -> Pose {
+        self.direct.exact(stance).unwrap_or_else(|| Pose::new(self.lattice.position(stance.node), self.heading(stance)))
+    }
+
+    /// That place on the map.
+    pub fn pixel(&self, stance: Stance) -> Pixel {
+        self.direct
+            .exact(stance)
+            .map_or_else(|| self.lattice.pixel(stance.node), |pose| self.lattice.map().pixel(pose.position))
+    }
+
+    /// The columns and rows of nodes by which it lies beside its node.
+    fn off_its_node(&self, stance: Stance) -> [f64; 2] {
+        let (own, of_node) = (self.pixel(stance), self.lattice.pixel(stance.node));
+        [0, 1].map(|axis| (own[axis] - of_node[axis]) / self.lattice.stride()[axis])
+    }
+
+    /// Whether a vehicle is in reverse at a stance. At an anchor it may be in either gear.
+    fn is_backward(&self, stance: Stance) -> Option<bool> {
+        self.direct.exact(stance).is_none().then_some(stance.heading >= self.moves.facings())
+    }
+
     /// The shortest way from one stance to another, whatever lies there.
-    pub fn curve_between(&self, [from, to]: [Stance; 2]) -> Option<Curve> {
+    pub fn curve_between(&self, ends @ [from, to]: [Stance; 2]) -> Option<Curve> {
+        if !(self.contains(from) && self.contains(to)) {
+            return None;
+        }
+        let (nodes, [start, end]) = (self.offset_between(from.node, to.node), ends.map(|end| self.off_its_node(end)));
+        let [east, north] =
+            self.moves.basis.on_ground([0, 1].map(|axis| f64::from(nodes[axis]) + end[axis] - start[axis]));
+        self.moves.curve_to(
+            self.pose(from).heading,
+            [east, north, self.pose(to).heading],
+            ends.map(|end| self.is_backward(end)),
+        )
+    }
+
+    /// The way along an edge, by its ends and its name, if there can be such an edge.
+    pub fn curve_of(&self, (ends @ [from, to], name): ([Stance; 2], u8)) -> Option<Curve> {
+        if name == LINK {
+            return self.curve_between(ends);
+        }
+        let step = self.moves.all.get(self.hops.leaving(from.heading.into()).nth(name.into())?)?;
         let hop = Hop { from: from.heading, to: to.heading, offset: self.offset_between(from.node, to.node) };
-        self.moves.curve(Some(hop).filter(|_| self.contains(from) && self.contains(to))?)
+        (step.hop == hop && self.contains(from) && self.contains(to)).then_some(step.curve)
     }
 
     fn offset_between(&self, from: Node, to: Node) -> [i32; 2] {
@@ -252,19 +324,21 @@ impl MapGraph {
         if is_uniform { 1.01 * longest } else { f64::INFINITY }
     }
 
-    /// The stances within a node and a heading of the curves through some others, in order.
+    /// The stances within a node and a heading of the curves along some edges, in order.
     #[cfg(feature = "files")]
-    pub fn stances_beside(&self, stances: &[Stance]) -> Vec<Stance> {
-        let (mut beside, basis, planes) = (Vec::new(), &self.moves.basis, self.hops.planes() as u8);
-        for ends in stances.windows(2) {
-            let pieces =
-                self.curve_between([ends[0], ends[1]]).into_iter().flat_map(|curve| curve.pieces(basis.spacing(), 0.4));
-            for [east, north, angle] in pieces.flat_map(|piece| piece.ends) {
+    pub fn stances_beside(&self, edges: impl Iterator<Item = ([Stance; 2], u8)>) -> Vec<Stance> {
+        let (mut beside, basis, facings) = (Vec::new(), &self.moves.basis, self.moves.facings());
+        for edge @ (ends, _) in edges {
+            let pieces = self.curve_of(edge).into_iter().flat_map(|curve| curve.pieces(basis.spacing(), 0.4));
+            for ([east, north, angle], part) in pieces.flat_map(|piece| piece.ends.map(|end| (end, piece.part))) {
+                let gear = if part.is_backward() { facings } else { 0 };
                 let ([across, down], facing) =
                     (basis.on_grid([east, north]).map(|nodes| nodes.round() as i32), self.moves.nearest(angle));
                 let offsets = (-1..=1).flat_map(|rows| (-1..=1).map(move |columns| [across + columns, down + rows]));
                 for node in offsets.filter_map(|offset| self.lattice.beside(ends[0].node, offset)) {
-                    beside.extend([planes - 1, 0, 1].map(|turn| Stance { node, heading: (facing + turn) % planes }));
+                    beside.extend(
+                        [facings - 1, 0, 1].map(|turn| Stance { node, heading: gear + (facing + turn) % facings }),
+                    );
                 }
             }
         }
@@ -274,7 +348,7 @@ impl MapGraph {
     }
 
     /// The radians on the ground that a stance faces along.
-    pub fn heading(&self, stance: Stance) -> f64 {
+    fn heading(&self, stance: Stance) -> f64 {
         self.moves.headings[usize::from(stance.heading) % self.hops.planes()]
     }
 
@@ -297,6 +371,9 @@ impl MapGraph {
 /// The greatest radius, in spacings of nodes. Far beyond it, the straight part of a curve is lost in rounding.
 const WIDEST: f64 = 1e6;
 
+/// The most metres that a metre backward can count as.
+const DEAREST: f64 = 1000.0;
+
 /// Where a vehicle's nodes lie on a map.
 fn lattice_for(
     map: &HeightMap,
@@ -305,7 +382,12 @@ fn lattice_for(
     steering: Steering,
 ) -> Result<Lattice, TerrainError> {
     let radius = match steering {
-        Steering::Radius(radius) => TerrainError::positive("the turning radius", radius)?,
+        Steering::Reversing { factor, .. } if !(1.0..=DEAREST).contains(&factor) => {
+            return Err(TerrainError::argument("the factor for reversing", factor, format!("from 1 to {DEAREST}")));
+        }
+        Steering::Radius(radius) | Steering::Reversing { radius, .. } => {
+            TerrainError::positive("the turning radius", radius)?
+        }
         Steering::Spot(track) => {
             return TerrainError::positive("the distance between the wheels", track)
                 .and_then(|_| survey.lattice(map, estimator));

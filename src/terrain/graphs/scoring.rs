@@ -1,8 +1,10 @@
 //! Filling the stores, as searches reach their tiles.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
+use super::straying::Blur;
 use super::{MapGraph, field};
 use crate::graph::tiles::{AREA, Sheet, Store, Unscored, Watch};
 use crate::terrain::survey::steps::Steps;
@@ -44,9 +46,27 @@ impl From<crate::Stop> for Unscored {
 }
 
 impl MapGraph {
-    /// The store that takes the estimator's answers: the field if there is one, and otherwise the costs.
+    /// The store that takes the estimator's answers: the field if there is one, and otherwise the costs. For a vehicle that
+    /// strays, another takes them first.
     pub(super) fn surveyed(&self) -> &Store {
-        if self.templates.is_some() { &self.field } else { &self.costs }
+        match (&self.blur, &self.templates) {
+            (Some(_), _) => &self.unblurred,
+            (None, Some(_)) => &self.field,
+            (None, None) => &self.costs,
+        }
+    }
+
+    pub(super) fn surveyed_mut(&mut self) -> &mut Store {
+        Arc::make_mut(match (&self.blur, &self.templates) {
+            (Some(_), _) => &mut self.unblurred,
+            (None, Some(_)) => &mut self.field,
+            (None, None) => &mut self.costs,
+        })
+    }
+
+    /// The tiles that must still be surveyed before one can be blurred.
+    fn unsurveyed_around(&self, blur: &Blur, tile: u32) -> impl Iterator<Item = u32> {
+        self.lattice.tiling().around(tile, blur.reach).filter(|&near| self.unblurred.get(near).is_none())
     }
 
     /// How many nodes have had their edges scored.
@@ -68,12 +88,19 @@ impl MapGraph {
     ) -> Result<(), Unscored> {
         watch(0)?;
         let surveyor = self.surveyor(estimator)?;
-        let bytes = match &self.templates {
-            Some(templates) => {
+        let bytes = match (&self.templates, &self.blur) {
+            (Some(templates), _) => {
                 self.score_field(&surveyor, self.lattice.tiling().around(needed, templates.reach), watch)?;
                 self.keep_costs(needed, &self.costs_from_field(templates, &surveyor, needed))
             }
-            None => self.score_steps(&surveyor, needed, likely)?,
+            (None, Some(blur)) => {
+                let ahead = || likely().into_iter().flat_map(|tile| self.unsurveyed_around(blur, tile)).collect();
+                for tile in self.unsurveyed_around(blur, needed) {
+                    watch(self.score_steps(&surveyor, tile, &ahead)?)?;
+                }
+                self.keep_costs(needed, &self.blurred(blur, needed))
+            }
+            (None, None) => self.score_steps(&surveyor, needed, likely)?,
         };
         self.report();
         // The tile is there, so it is for the search to notice a limit.
@@ -83,10 +110,16 @@ impl MapGraph {
 
     /// Scores every tile of a point's graph. Of several errors it returns the first in order.
     pub(super) fn score_every_tile(&self, estimator: &dyn RiskEstimator) -> Result<(), TerrainError> {
-        let (surveyor, tiles) = (self.surveyor(estimator)?, Vec::from_iter(0..self.lattice.tiling().tiles() as u32));
-        for round in tiles.chunks(ROUND) {
+        let surveyor = self.surveyor(estimator)?;
+        let missing_in = |store: &Store| {
+            Vec::from_iter((0..self.lattice.tiling().tiles() as u32).filter(|&tile| store.get(tile).is_none()))
+        };
+        for round in missing_in(self.surveyed()).chunks(ROUND) {
             let scored = map_all(round, |&tile| self.fill(&surveyor, tile, Cores::One).map(|_| self.report()));
             scored.into_iter().collect::<Result<(), _>>()?;
+        }
+        if let Some(blur) = &self.blur {
+            map_all(&missing_in(&self.costs), |&tile| self.keep_costs(tile, &self.blurred(blur, tile)));
         }
         Ok(())
     }
@@ -99,7 +132,14 @@ impl MapGraph {
         watch: Watch<'_>,
     ) -> Result<(), Unscored> {
         for tile in tiles.filter(|&tile| self.field.get(tile).is_none()) {
-            watch(self.fill(surveyor, tile, Cores::All)?)?;
+            let Some(blur) = &self.blur else {
+                watch(self.fill(surveyor, tile, Cores::All)?)?;
+                continue;
+            };
+            for near in self.unsurveyed_around(blur, tile) {
+                watch(self.fill(surveyor, near, Cores::All)?)?;
+            }
+            watch(self.field.keep(tile, &self.blurred(blur, tile)))?;
         }
         Ok(())
     }
@@ -112,10 +152,13 @@ impl MapGraph {
     ) -> Result<usize, TerrainError> {
         let (mut tiles, start) = (vec![needed], Instant::now());
         if cores() > 1 && !self.is_slow.load(Ordering::Relaxed) {
-            let ahead = (self.costs.filled() / SHARE_AHEAD).min(TILES_A_CORE * cores());
-            tiles.extend(
-                likely().into_iter().filter(|&tile| tile != needed && self.costs.get(tile).is_none()).take(ahead),
-            );
+            let (store, mut likely) = (self.surveyed(), likely().into_iter());
+            let ahead = (store.filled() / SHARE_AHEAD).min(TILES_A_CORE * cores());
+            while let Some(tile) =
+                likely.find(|tile| !tiles.contains(tile) && store.get(*tile).is_none()).filter(|_| tiles.len() <= ahead)
+            {
+                tiles.push(tile);
+            }
         }
         let mut scored = match tiles[..] {
             [tile] => vec![self.fill(surveyor, tile, Cores::All)],
@@ -126,7 +169,8 @@ impl MapGraph {
     }
 
     fn report(&self) {
-        let share = self.costs.filled() as f64 / self.lattice.tiling().tiles() as f64;
+        let share = if self.templates.is_some() { &self.costs } else { self.surveyed() }.filled() as f64
+            / self.lattice.tiling().tiles() as f64;
         self.survey.report((share * self.lattice.len() as f64) as usize, self.lattice.len());
     }
 
@@ -136,7 +180,11 @@ impl MapGraph {
     }
 
     pub(super) fn keep(&self, tile: u32, sheets: &[Sheet]) -> usize {
-        if self.templates.is_some() { self.field.keep(tile, sheets) } else { self.keep_costs(tile, sheets) }
+        if self.templates.is_some() || self.blur.is_some() {
+            self.surveyed().keep(tile, sheets)
+        } else {
+            self.keep_costs(tile, sheets)
+        }
     }
 
     /// Where all edges are as long as on level ground, it keeps only the risks.
@@ -168,8 +216,10 @@ impl MapGraph {
         );
         let cores = if surveyor.is_plain() { Cores::One } else { cores };
         if let Some(templates) = &self.templates {
-            let field = in_batches(&nodes, cores, |nodes| field::score(surveyor, nodes, templates.has_masks()))?;
-            for (&slot, values) in slots.iter().zip(field) {
+            let field = in_batches(&nodes, cores, |nodes| field::score(surveyor, nodes, templates))?;
+            let mut chances = self.blur.iter().flat_map(|_| field::chances(surveyor, &nodes, &field));
+            for (&slot, values) in slots.iter().zip(&field) {
+                let values = values.iter().copied().chain(chances.next().into_iter().flatten());
                 sheets.iter_mut().zip(values).for_each(|(sheet, value)| sheet.set(slot, value));
             }
             return Ok(sheets);
@@ -187,6 +237,9 @@ impl MapGraph {
                     risks[lane].set(slot, edges[1][lane]);
                 }
             }
+        }
+        if self.blur.is_some() {
+            self.add_chances(tile, &mut sheets);
         }
         Ok(sheets)
     }

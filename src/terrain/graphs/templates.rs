@@ -1,79 +1,91 @@
 //! The costs of curves, from the hazard field around them.
 
 use super::MapGraph;
-use super::field::{Around, AroundTile, BLOCKED, DOUBT, HAZARDS, HEIGHT, LAYERS};
+use super::barriers::{BarrierMasks, MOST_MASKED};
+use super::field::{Around, AroundTile, BLOCKED, DOUBT, HAZARDS, HEIGHT, LAYERS, SHEETS};
 use super::unchanged::shift_between;
 use crate::graph::tiles::{AREA, Sheet};
 use crate::terrain::survey::curves::{OUTLINE_TURN, centre_line};
 use crate::terrain::survey::surveyor::Surveyor;
 use crate::terrain::{Clearance, Lattice, Node};
-use crate::vehicle::{Compass, Curve, Masks, Moves, Outline, Stencil, Tap};
-
-/// Masks that reach further than so many cells take longer than testing each move where it is needed.
-const MOST_MASKED: f64 = 500.0;
+use crate::vehicle::{Compass, Curve, Masks, Moves, Outline, Shape, Stencil, Tap};
 
 /// What is the same for a vehicle's moves from every node.
 pub(super) struct Templates {
     pub compass: Compass,
+    /// For a move backward that costs what one forward does but for its length, that move. It has no masks of its own.
+    twins: Vec<Option<usize>>,
     stencils: Vec<Stencil>,
     /// For each move, the nodes whose squares it touches.
     touched: Vec<Vec<Tap>>,
     /// The most columns and rows that a stencil reaches.
     pub reach: [u32; 2],
     /// On a floor plan whose cells line up with the nodes: the cells under the outline, and those under the centre.
-    masks: Option<[Masks; 2]>,
+    pub masks: Option<[Masks; 2]>,
+    pub barriers: Option<BarrierMasks>,
 }
 
 impl Templates {
     pub fn new(moves: &Moves, lattice: &Lattice, floor: Option<&Clearance>) -> Self {
         let compass = Compass::new(&moves.basis);
-        let stencils: Vec<_> =
-            moves.all.iter().map(|step| Stencil::new(&step.curve, &moves.basis, &compass).merged()).collect();
+        let stencils: Vec<_> = moves
+            .all
+            .iter()
+            .map(|step| Stencil::new(&step.curve, [0.0; 2], lattice.body_centre(), &moves.basis, &compass).merged())
+            .collect();
         let touched: Vec<_> = moves.all.iter().map(|step| squares_touched(&step.curve, lattice)).collect();
-        let taps = || stencils.iter().flat_map(Stencil::taps).chain(touched.iter().flatten());
-        let reach = [0, 1].map(|axis| taps().map(|tap| tap.offset[axis].unsigned_abs()).max().unwrap_or(0));
+        let reach = Tap::reach(stencils.iter().flat_map(Stencil::taps).chain(touched.iter().flatten()));
         let longest = moves.all.iter().map(|step| step.curve.advance()).fold(0.0, f64::max);
+        let is_symmetric = |outline: &Outline| outline.shape != Shape::Other && outline.centre == [0.0; 2];
+        let has_twins = lattice.outline().into_iter().chain(floor.map(Clearance::outline)).all(is_symmetric);
+        let twins: Vec<_> =
+            moves.all.iter().map(|step| has_twins.then(|| moves.forward_twin(step)).flatten()).collect();
+        let curves = moves
+            .all
+            .iter()
+            .zip(&twins)
+            .map(|(step, twin)| if twin.is_some() { Curve::line(0.0, 0.0) } else { step.curve });
         let lines_up = |floor: &&Clearance| {
-            floor.outline().radii()[1] + longest < MOST_MASKED * lattice.map().basis().spacing()
+            floor.outline().radii[1] + longest < MOST_MASKED * lattice.map().basis().spacing()
                 && shift_between([floor.grid(), lattice.map()]).is_some()
                 && lattice.stride().iter().all(|cells| cells.fract() == 0.0)
         };
         let masks = floor.filter(lines_up).map(|floor| {
             let (origin, basis) = (lattice.pixel(Node(0)).map(f64::fract), lattice.map().basis());
-            let (stride, curves) =
-                (lattice.stride().map(|cells| cells as usize), moves.all.iter().map(|step| step.curve));
+            let stride = lattice.stride().map(|cells| cells as usize);
             let outlines = curves.clone().map(|curve| {
                 let pieces = curve.pieces(curve.length(), OUTLINE_TURN);
-                pieces.flat_map(|piece| floor.outline().swept(&piece, origin, &basis)).collect()
+                pieces.flat_map(|piece| floor.outline().swept(piece, origin, basis)).collect()
             });
-            [Masks::new(stride, outlines), Masks::new(stride, curves.map(|curve| centre_line(lattice, &curve, origin)))]
+            [
+                Masks::new(stride, outlines),
+                Masks::new(stride, curves.clone().map(|curve| centre_line(lattice, &curve, origin))),
+            ]
         });
-        Self { compass, stencils, touched, reach, masks }
-    }
-
-    pub fn has_masks(&self) -> bool {
-        self.masks.is_some()
+        let barriers = BarrierMasks::new(curves, lattice, longest);
+        Self { compass, twins, stencils, touched, reach, masks, barriers }
     }
 
     /// For each move, a bit for each slot of a tile from which the masks show it to be blocked.
     fn blocked(&self, surveyor: &Surveyor<'_>, tile: u32) -> Vec<u64> {
-        let (lattice, Some(([outlines, centres], floor))) = (surveyor.lattice, self.masks.as_ref().zip(surveyor.floor))
-        else {
-            return vec![0; self.stencils.len()];
-        };
+        let lattice = surveyor.lattice;
+        let barred = self.barriers.as_ref().and_then(|barriers| barriers.hits(lattice, tile));
+        let mut blocked = barred.unwrap_or_else(|| vec![0; self.stencils.len()]);
+        let Some(([outlines, centres], floor)) = self.masks.as_ref().zip(surveyor.floor) else { return blocked };
         let corner = lattice.pixel(Node(lattice.tiling().index(tile, 0))).map(|at| at as i64);
         let shift = shift_between([floor.grid(), lattice.map()]).unwrap_or_default();
-        let mut blocked =
+        let on_walls =
             outlines.hits([corner[0] + shift[0] as i64, corner[1] + shift[1] as i64], |cell| floor.is_obstacle(cell));
         let on_holes = centres.hits(corner, |cell| lattice.is_missing(cell));
-        blocked.iter_mut().zip(on_holes).for_each(|(slots, more)| *slots |= more);
+        blocked.iter_mut().zip(on_walls).zip(on_holes).for_each(|((slots, walls), holes)| *slots |= walls | holes);
         blocked
     }
 }
 
 /// A tap for each node whose square a curve may touch.
 fn squares_touched(curve: &Curve, lattice: &Lattice) -> Vec<Tap> {
-    let runs = lattice.pieces_of(curve).flat_map(|piece| Outline::Point.swept(&piece, [0.0; 2], lattice.basis()));
+    let point = Outline::round(0.0);
+    let runs = lattice.pieces_of(curve).flat_map(|piece| point.swept(piece, [0.0; 2], *lattice.basis()));
     let mut offsets: Vec<_> =
         runs.flat_map(|(row, columns)| columns.map(move |column| [column as i32, row as i32])).collect();
     offsets.sort_unstable();
@@ -92,13 +104,26 @@ impl MapGraph {
     /// The risks of all moves from a tile, and then their lengths. The field around it must have been scored.
     pub(super) fn costs_from_field(&self, templates: &Templates, surveyor: &Surveyor<'_>, tile: u32) -> Vec<Sheet> {
         let (tiling, mut sheets) = (self.lattice.tiling(), self.costs.blank().to_vec());
-        let around = AroundTile::new(&self.field, tiling, tile, templates.reach);
+        let around = AroundTile::new(&self.field, tiling, tile, templates.reach, 0..SHEETS);
         let has_slopes = around.has_slopes();
         let relief = Relief { has_hazards: (HAZARDS..HEIGHT).any(|sheet| around.has_any(sheet)), has_slopes };
         let (first, has_doubts) = (Node(tiling.index(tile, 0)), around.has_any(DOUBT));
 
+        let is_level =
+            !has_slopes && self.lattice.layers()[0].is_none() && self.lattice.map().keeps_its_scale() == [true; 2];
         let each = self.moves.all.iter().zip(&templates.stencils).zip(templates.blocked(surveyor, tile)).enumerate();
         for (hop, ((step, stencil), blocked)) in each.filter(|(_, (_, blocked))| *blocked != u64::MAX) {
+            if let Some(twin) = templates.twins[hop] {
+                sheets[hop] = sheets[twin];
+                if !is_level {
+                    let [mut lengths, mut risks] =
+                        [self.hops.len() + twin, twin].map(|sheet| std::array::from_fn(|slot| sheets[sheet].get(slot)));
+                    lengths.iter_mut().for_each(|length| *length *= stencil.factor as f32);
+                    self.lattice.weighing().round_all::<AREA>(&mut lengths, &mut risks);
+                    sheets[self.hops.len() + hop].0.as_flattened_mut().copy_from_slice(&lengths);
+                }
+                continue;
+            }
             let [lengths, mut risks] =
                 self.costs_around(&around, stencil, relief, self.stretch(first, step.hop.offset));
             for (slot, risk) in risks.iter_mut().enumerate().filter(|_| blocked != 0) {
@@ -109,7 +134,7 @@ impl MapGraph {
                 let at_ends = around.sum(DOUBT, ends);
                 let on_the_way = around.sum(DOUBT, templates.touched[hop].iter().copied());
                 for slot in (0..AREA).filter(|&slot| on_the_way[slot] > 0.0) {
-                    let is_open = || surveyor.is_open(Node(tiling.index(tile, slot)), &step.curve);
+                    let is_open = || surveyor.is_open(self.lattice.pixel(Node(tiling.index(tile, slot))), &step.curve);
                     if risks[slot] < f32::INFINITY && (at_ends[slot] >= BLOCKED || !is_open()) {
                         risks[slot] = f32::INFINITY;
                     }
@@ -154,6 +179,12 @@ impl MapGraph {
         };
         if let Some(means) = mean(1) {
             risks.iter_mut().zip(means).zip(lengths).for_each(|((risk, mean), length)| *risk += length * mean);
+        }
+        if (stencil.factor, stencil.toll) != (1.0, 0.0) {
+            // On the level this must come to just what a blank tile holds.
+            let [plain, priced] =
+                [level, level * stencil.factor + stencil.toll].map(|metres| self.lattice.round(metres));
+            lengths.iter_mut().for_each(|length| *length = priced + (*length - plain) * stencil.factor as f32);
         }
         if let Some(means) = mean(0) {
             lengths.iter_mut().zip(means).for_each(|(length, mean)| *length *= mean);

@@ -17,6 +17,15 @@ pub enum Turning {
     Spot(f64),
     /// Along forward arcs of at least this radius in metres. There are sixteen headings.
     Radius(f64),
+    /// Along the same arcs, forward and backward.
+    ///
+    /// A change of direction counts as the extra length of backing half a radius, and a two-hundredth of a radius more.
+    Reversing {
+        /// In metres.
+        radius: f64,
+        /// How many metres of length a metre backward counts as, from 1 to 1,000.
+        factor: f64,
+    },
 }
 
 /// A graph of length and risk in which a route has a heading, and must turn to change it.
@@ -51,31 +60,23 @@ impl<E: RiskEstimator> TurningGraph<E> {
         let steering = match turning {
             Turning::Spot(track) => Steering::Spot(track),
             Turning::Radius(radius) => Steering::Radius(radius),
+            Turning::Reversing { radius, factor } => Steering::Reversing { radius, factor },
         };
         Ok(Self(Judged::new(MapGraph::new(&map, &estimator, survey, steering)?, estimator.into())))
     }
 
     /// The stance at a node that is nearest to a heading, in radians counter-clockwise from east. Without a heading,
-    /// all of them.
+    /// all of them. A vehicle that can back up has a stance for each gear.
     pub fn stances(&self, node: Node, heading: Option<f64>) -> Vec<Stance> {
         self.0.graph.stances(node, heading).collect()
     }
 
-    /// This graph with more edges, all named 255: the Dubins curves from each of the `starts` to the `goals` at the eight
-    /// nearest nodes. On open ground the shortest route is then the Dubins curve itself. The first
+    /// This graph with more edges, all named 255: the Dubins or Reeds-Shepp curves from each of the `starts` to the `goals` at the eight
+    /// nearest nodes. On open ground the shortest route is then that curve itself. The first
     /// and the last moves are there again too, with closer costs. List any stops among both. The
     /// two graphs share what they score, until one of them changes.
     pub fn for_trip(&self, starts: &[Stance], goals: &[Stance]) -> Self {
         Self(self.0.with(self.0.graph.for_legs([[starts, goals]])))
-    }
-
-    /// A route in map coordinates, with the vehicle's heading at each waypoint. Arcs have a waypoint every 10°, and
-    /// a turn on the spot has one before it and one after.
-    ///
-    /// Its costs are those of its true curve, which the estimator judges every few centimetres. If that fails, they are
-    /// the route's.
-    pub fn track(&self, route: &Route<Stance, u8, f64, f64>) -> Track {
-        self.0.graph.judged_track(&*self.0.estimator, route)
     }
 }
 

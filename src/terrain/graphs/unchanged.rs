@@ -22,7 +22,11 @@ pub(crate) fn unchanged_nodes([old, new]: [&Lattice; 2], reach: f64) -> Vec<Opti
     let mut nodes: Vec<_> = new.grid().cells().map(was).collect();
 
     let [across, down] = new.map().pixels_in(reach, [0.0; 2]).map(|cells| cells + CELLS_BEYOND);
-    for (row, [first, last]) in changed_runs([before, after], [columns, rows]) {
+    // A cell that is seen at last may have just the height that was guessed.
+    let guessed = (!std::ptr::eq(after, new.seen())).then(|| changed_runs([old.seen(), new.seen()], [columns, rows]));
+    for (row, [first, last]) in
+        changed_runs([before, after], [columns, rows]).into_iter().chain(guessed.into_iter().flatten())
+    {
         for node in new.nodes_in([first - across..=last + across, row - down..=row + down]) {
             let [x, y] = new.pixel(node);
             if ((x - x.clamp(first, last)) / across).powi(2) + ((y - row) / down).powi(2) <= 1.0 {

@@ -220,7 +220,7 @@ macro_rules! lazy_methods {
 
             /// The graph's own copy of the map.
             pub fn map(&self) -> &HeightMap {
-                self.lattice().ground()
+                self.lattice().seen()
             }
 
             /// Takes the cells of `region`, from top-left to bottom-right, from a changed `map`. It scores again only
@@ -233,18 +233,30 @@ macro_rules! lazy_methods {
                 map: &HeightMap,
                 region: std::ops::RangeInclusive<Cell>,
             ) -> Result<(), TerrainError> {
-                self.0.graph.update(map, &*self.0.estimator, &region)
+                self.0.graph.update(map, &*self.0.estimator, &region, |_| Ok(()))
             }
 
             /// Takes a `map` that has been [shifted](HeightMap::shift) or changed, in any way, and keeps the scores
             /// that nothing has changed for. The rest are scored again as searches reach them. The graph is then as
             /// one built afresh on that map, but for the last digit of a few costs. Nodes from before no longer count.
             ///
+            /// It sees a change in the estimator's own data only if [that says so](RiskEstimator::changed_since).
+            ///
             /// # Errors
             /// As [`Self::new`]. The graph is then unchanged.
             pub fn follow(&mut self, map: &HeightMap) -> Result<(), TerrainError> {
                 self.0.graph = self.0.graph.following(map, &*self.0.estimator)?;
                 Ok(())
+            }
+
+            /// A route in map coordinates, with its true costs and the risk so far at each waypoint. If the estimator fails,
+            /// it has the route's own costs.
+            ///
+            /// A search only estimates the costs of curves and of a [tracking error](Survey::tracking_error). Here the
+            /// estimator judges a curve every few centimetres. Arcs have a waypoint every 10°, and a turn on the spot has
+            /// one before it and one after.
+            pub fn track(&self, route: &Route<$node, u8, f64, f64>) -> Track {
+                self.0.graph.judged_track(&*self.0.estimator, route)
             }
 
             /// As [`TerrainGraph::simplify`](crate::terrain::TerrainGraph::simplify), on the graph's own map and

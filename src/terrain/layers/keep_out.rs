@@ -19,24 +19,32 @@ impl<B: Barrier + ?Sized> Barrier for Arc<B> {
     }
 }
 
-/// The barriers of a survey, each with its clearance.
+/// The barriers of a survey.
 #[derive(Clone, Default)]
-pub(crate) struct KeepOut(Vec<(Arc<dyn Barrier>, f64)>);
+pub(crate) struct KeepOut(Vec<Barred>);
+
+#[derive(Clone)]
+struct Barred {
+    barrier: Arc<dyn Barrier>,
+    /// The metres that a route keeps from it. Without any, it only bars the route itself, and not the vehicle's outline.
+    clearance: Option<f64>,
+}
 
 impl KeepOut {
     /// Whether a barrier itself, without its clearance, lies within so many metres of a position.
     #[cfg(feature = "pictures")]
     pub fn is_near(&self, at: Position, metres: f64, units: &Units) -> bool {
-        self.0.iter().any(|(barrier, _)| barrier.touched_by([at; 2], metres, units).is_some())
+        self.0.iter().any(|barred| barred.barrier.touched_by([at; 2], metres, units).is_some())
     }
 
-    pub fn add(&mut self, barrier: Arc<dyn Barrier>, clearance: f64) {
-        self.0.push((barrier, clearance));
+    pub fn add(&mut self, barrier: Arc<dyn Barrier>, clearance: Option<f64>) {
+        self.0.push(Barred { barrier, clearance });
     }
 
     pub fn checked(&self) -> Result<Self, TerrainError> {
-        match self.0.iter().find(|(_, clearance)| !(0.0..f64::INFINITY).contains(clearance)) {
-            Some((_, clearance)) => Err(TerrainError::argument("the clearance", clearance, "finite, and zero or more")),
+        match self.0.iter().filter_map(|barred| barred.clearance).find(|metres| !(0.0..f64::INFINITY).contains(metres))
+        {
+            Some(clearance) => Err(TerrainError::argument("the clearance", clearance, "finite, and zero or more")),
             None => Ok(self.clone()),
         }
     }
@@ -46,10 +54,22 @@ impl KeepOut {
         self.0.is_empty()
     }
 
+    pub fn bars_outlines(&self) -> bool {
+        self.0.iter().any(|barred| barred.clearance.is_some())
+    }
+
     /// The name of what a line touches, if it must keep so many `metres` more clear.
     pub fn touched_by(&self, map: &Grid, ends: [Position; 2], metres: f64) -> Option<&str> {
         let units = map.units();
-        self.0.iter().find_map(|(barrier, clearance)| barrier.touched_by(ends, clearance + metres, &units))
+        self.0
+            .iter()
+            .find_map(|barred| barred.barrier.touched_by(ends, barred.clearance.unwrap_or(0.0) + metres, &units))
+    }
+
+    /// Whether what an outline must not touch lies within so many metres of a line.
+    pub fn is_near_outline(&self, map: &Grid, ends: [Position; 2], metres: f64) -> bool {
+        let mut barriers = self.0.iter().filter(|barred| barred.clearance.is_some());
+        barriers.any(|barred| barred.barrier.touched_by(ends, metres, &map.units()).is_some())
     }
 }
 

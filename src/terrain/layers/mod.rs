@@ -1,6 +1,7 @@
 //! Rasters of costs for each metre.
 
 pub(super) mod keep_out;
+pub(super) mod probability;
 mod sampling;
 mod weighing;
 
@@ -88,23 +89,48 @@ impl Layer {
         self.grid.index(cell).map_or(f32::INFINITY, |index| self.values[index])
     }
 
-    /// The mean along a straight line, in which each cell counts by the share of the line that lies in it, and
-    /// costs at least `floor`.
-    fn mean_along(&self, [from, to]: [Pixel; 2], floor: f32) -> f64 {
-        let at = |share: f64| [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
-        let (mut sum, mut done) = (0.0, 0.0);
-        while done < 1.0 {
-            let next_border = |axis: usize| {
-                let way = to[axis] - from[axis];
-                let border = (at(done + 1e-9)[axis] + 1e-9f64.copysign(way)).round() + 0.5f64.copysign(way);
-                if way.abs() < 1e-9 { 1.0 } else { (border - from[axis]) / way }
-            };
-            let end = next_border(0).min(next_border(1)).max(done + 1e-7).min(1.0);
-            let value = self.grid.cell_under(at(done.midpoint(end))).map_or(f32::INFINITY, |cell| self.at(cell));
-            (sum, done) = (sum + (end - done) * f64::from(value.max(floor)), end);
-        }
-        sum
+    /// The [mean along](mean_along) a straight line, where each cell costs at least `floor`.
+    fn mean_along(&self, ends: [Pixel; 2], floor: f32) -> f64 {
+        mean_along(&self.grid, ends, |cell| cell.map_or(f32::INFINITY, |cell| self.at(cell)).max(floor))
     }
+
+    /// A layer on the grid of a map that has a `hazard` for each metre of its missing cells, on top of any `other` layer.
+    pub(super) fn of_unknown_ground(map: &HeightMap, hazard: f32, other: Option<&Self>) -> Self {
+        let (grid, mut least) = (*map.grid(), [0.0, f32::INFINITY, f32::INFINITY]);
+        let mut values: Vec<_> =
+            map.heights().iter().map(|height| if height.is_nan() { hazard } else { 0.0 }).collect();
+        if let Some(other) = other {
+            values.iter_mut().zip(other.on(&grid).values.iter()).for_each(|(value, more)| *value += more);
+            least = other.least;
+        }
+        // The unit of risks follows from this, and must not change with what has been seen.
+        least[1] = least[1].min(if hazard > 0.0 { hazard } else { f32::INFINITY });
+        Self { name: other.map_or("unknown ground", Self::name).into(), grid, values: values.into(), least }
+    }
+
+    /// The layer on a grid in the same coordinates.
+    fn on(&self, grid: &Grid) -> Self {
+        if self.grid == *grid { self.clone() } else { self.sampled_onto(grid, Some) }
+    }
+}
+
+/// The mean along a straight line between two pixels, in which each cell counts by the share of the line that lies in it.
+/// Beyond the grid there is no cell.
+#[inline]
+fn mean_along(grid: &Grid, [from, to]: [Pixel; 2], value_of: impl Fn(Option<Cell>) -> f32) -> f64 {
+    let at = |share: f64| [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
+    let (mut sum, mut done) = (0.0, 0.0);
+    while done < 1.0 {
+        let next_border = |axis: usize| {
+            let way = to[axis] - from[axis];
+            let border = (at(done + 1e-9)[axis] + 1e-9f64.copysign(way)).round() + 0.5f64.copysign(way);
+            if way.abs() < 1e-9 { 1.0 } else { (border - from[axis]) / way }
+        };
+        let end = next_border(0).min(next_border(1)).max(done + 1e-7).min(1.0);
+        let value = value_of(grid.cell_under(at(done.midpoint(end))));
+        (sum, done) = (sum + (end - done) * f64::from(value), end);
+    }
+    sum
 }
 
 /// A cost above zero that a hundredth of the different costs lie under. Of a few classes that is the `least`. Of smooth

@@ -3,7 +3,6 @@
 use std::array::from_fn;
 
 use super::Layer;
-use crate::graph::tiles::STEPS;
 use crate::terrain::maps::grid::Pixel;
 use crate::terrain::survey::lattice::{RISK_UNIT, multiple_of, unit_for};
 use crate::terrain::survey::steps::{Edges, Steps};
@@ -44,8 +43,7 @@ impl Weighing {
         };
         let of_layer = layers[1].as_ref().map_or(RISK_UNIT, |layer| unit(paid(layer.least[1])));
         let units = [first_unit, if riskless { of_layer } else { of_layer.min(RISK_UNIT) }];
-        let on_map = |layer: &Layer| if layer.grid == *map { layer.clone() } else { layer.sampled_onto(map, Some) };
-        Self { layers: layers.each_ref().map(|layer| layer.as_ref().map(on_map)), floor, units }
+        Self { layers: layers.each_ref().map(|layer| layer.as_ref().map(|layer| layer.on(map))), floor, units }
     }
 
     pub fn layers(&self) -> &Layers {
@@ -98,13 +96,14 @@ impl Weighing {
         if (costs[0] + costs[1]).is_finite() { costs } else { [0.0, f32::INFINITY] }
     }
 
-    /// The same for many edges at once.
+    /// The same for many edges at once. None is free.
     #[inline(always)]
     pub fn round_all<const N: usize>(&self, lengths: &mut [f32; N], risks: &mut [f32; N]) {
         let [length_unit, risk_unit] = self.units.map(|unit| unit as f32);
         let [per_length, per_risk] = [length_unit.recip(), risk_unit.recip()];
         for (length, risk) in lengths.iter_mut().zip(risks) {
-            (*length, *risk) = (whole(*length * per_length) * length_unit, whole(*risk * per_risk) * risk_unit);
+            (*length, *risk) =
+                (higher(1.0, whole(*length * per_length)) * length_unit, whole(*risk * per_risk) * risk_unit);
             let is_open = *length + *risk < f32::INFINITY;
             (*length, *risk) = (if is_open { *length } else { 0.0 }, if is_open { *risk } else { f32::INFINITY });
         }
@@ -141,12 +140,12 @@ impl Weighing {
             edges,
             #[inline(always)]
             |layer| {
-                let row_at = |[across, down]: [i32; 2]| {
-                    let start = first.row.wrapping_add_signed(down as isize) * layer.grid.width()
-                        + first.column.wrapping_add_signed(across as isize);
+                let row_at = |offset: [i32; 2]| {
+                    let Cell { row, column } = first.moved(offset);
+                    let start = row * layer.grid.width() + column;
                     layer.values[start..start + 8].as_chunks().0[0]
                 };
-                let [own, near, second, third] = cells_under(steps, lane);
+                let [own, near, second, third] = steps.cells_under(lane);
                 [row_at(own), row_at(near), row_at(second), row_at(third)]
             },
         )
@@ -168,19 +167,7 @@ impl Weighing {
     }
 }
 
-/// The offsets of the four cells that matter to a step. A knight's move crosses all. A step to a neighbour crosses the
-/// first two and, if it is a diagonal, touches the others at their corners.
-#[inline(always)]
-fn cells_under(steps: Steps, lane: usize) -> [[i32; 2]; 4] {
-    let near @ [across, down] = STEPS[lane % 8];
-    if steps == Steps::Knights {
-        [[0; 2], near, STEPS[(lane + 1) % 8], steps.offset(lane)]
-    } else {
-        [[0; 2], near, [across, 0], [0, down]]
-    }
-}
-
-/// The costs of steps that have these lengths, over the [cells under](cells_under) them. Each cell's part is rounded by
+/// The costs of steps that have these lengths, over the [cells under](Steps::cells_under) them. Each cell's part is rounded by
 /// itself, so routes that cross the same cells in the same way cost exactly the same.
 #[inline(always)]
 fn over_cells(steps: Steps, lengths: Lanes, [own, near, second, third]: [Lanes; 4], floor: f32, unit: f32) -> Lanes {
@@ -194,7 +181,7 @@ fn over_cells(steps: Steps, lengths: Lanes, [own, near, second, third]: [Lanes; 
 }
 
 impl Layer {
-    /// The values of the [cells under](cells_under) the eight steps from a cell.
+    /// The values of the [cells under](Steps::cells_under) the eight steps from a cell.
     #[inline(always)]
     fn under_steps(&self, cell: Cell, steps: Steps) -> [Lanes; 4] {
         let (own, near @ [east, north_east, north, north_west, west, south_west, south, south_east]) =

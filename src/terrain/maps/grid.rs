@@ -1,6 +1,7 @@
 //! Where the cells of a raster lie, on the map and on the ground.
 
 use std::fmt;
+use std::ops::{Range, RangeInclusive};
 
 use super::units::Metric;
 use crate::error::MAX_COUNT;
@@ -45,6 +46,12 @@ impl Cell {
     /// The cell at `row`, `column`.
     pub const fn new(row: usize, column: usize) -> Self {
         Self { row, column }
+    }
+
+    /// The cells from the top-left to the bottom-right of a region, row by row.
+    pub(crate) fn all_in(region: &RangeInclusive<Self>) -> impl Iterator<Item = Self> + use<> {
+        let (start, end) = (*region.start(), *region.end());
+        (start.row..=end.row).flat_map(move |row| (start.column..=end.column).map(move |column| Self { row, column }))
     }
 
     /// The cell so many columns and rows on. That may be outside any grid.
@@ -173,9 +180,35 @@ impl Grid {
 
     /// The rectangle around the raster.
     pub fn bounds(&self) -> Bounds {
-        let (right, bottom) = (self.width as f64 - 0.5, self.height as f64 - 0.5);
-        let corners = [[-0.5, -0.5], [right, -0.5], [-0.5, bottom], [right, bottom]].map(|pixel| self.position(pixel));
+        self.bounds_of(&(Cell::new(0, 0)..=Cell::new(self.height - 1, self.width - 1)))
+    }
+
+    pub(crate) fn bounds_of(&self, region: &RangeInclusive<Cell>) -> Bounds {
+        let (left, top) = (region.start().column as f64 - 0.5, region.start().row as f64 - 0.5);
+        let (right, bottom) = (region.end().column as f64 + 0.5, region.end().row as f64 + 0.5);
+        let corners = [[left, top], [right, top], [left, bottom], [right, bottom]].map(|pixel| self.position(pixel));
         Bounds::around(corners).unwrap_or(Bounds { min: corners[0], max: corners[0] })
+    }
+
+    pub(crate) fn check_region(&self, region: &RangeInclusive<Cell>) -> Result<(), TerrainError> {
+        let (start, end) = (region.start(), region.end());
+        if start.row > end.row || start.column > end.column || self.index(*end).is_none() {
+            return Err(TerrainError::argument(
+                "the region",
+                region,
+                "from a top-left to a bottom-right cell of the map",
+            ));
+        }
+        Ok(())
+    }
+
+    /// The columns and the rows that hold all cells within so many metres of a position.
+    pub(crate) fn cells_near(&self, position: Position, metres: f64) -> [Range<usize>; 2] {
+        let centre = self.pixel(position);
+        let spans = self.pixels_in(metres.min(1e12), centre);
+        [(0, self.width), (1, self.height)].map(|(axis, count)| {
+            (centre[axis] - spans[axis]) as usize..((centre[axis] + spans[axis] + 1.0) as usize).min(count)
+        })
     }
 
     /// The metres on the ground from one column to the next, and from one row to the next, at the

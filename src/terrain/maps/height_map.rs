@@ -38,6 +38,11 @@ impl HeightMap {
         Self { grid, heights: Arc::new(vec![0.0; grid.len()]), shifted: [0; 2] }
     }
 
+    /// This map with as many other heights.
+    pub(super) fn with_heights(&self, heights: Vec<f32>) -> Self {
+        Self { heights: Arc::new(heights), ..*self }
+    }
+
     /// Where the cells lie.
     pub fn grid(&self) -> &Grid {
         &self.grid
@@ -106,11 +111,7 @@ impl HeightMap {
     /// `None` to keep what it has.
     pub fn merge(&mut self, around: Position, metres: f64, mut sense: impl FnMut(Position) -> Option<f32>) {
         let (grid, heights) = (self.grid, Arc::make_mut(&mut self.heights));
-        let (centre, metric) = (grid.pixel(around), grid.metric_at(around));
-        let spans = grid.pixels_in(metres.min(1e12), centre);
-        let [columns, rows] = [(0, grid.width()), (1, grid.height())].map(|(axis, count)| {
-            (centre[axis] - spans[axis]) as usize..((centre[axis] + spans[axis] + 1.0) as usize).min(count)
-        });
+        let ([columns, rows], metric) = (grid.cells_near(around, metres), grid.metric_at(around));
         for cell in rows.flat_map(|row| columns.clone().map(move |column| Cell { row, column })) {
             let at = grid.centre(cell);
             let [east, north] = metric.on_ground([at.x - around.x, at.y - around.y]);

@@ -1,6 +1,7 @@
 //! Rasters: where their cells lie, and what they hold.
 
 pub(super) mod distances;
+mod filling;
 pub(super) mod grid;
 pub(super) mod height_map;
 pub(super) mod occupancy;

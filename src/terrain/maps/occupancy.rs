@@ -59,7 +59,7 @@ impl OccupancyMap {
         if !(radius >= 0.0 && radius.is_finite()) {
             return Err(TerrainError::argument("the robot's radius", radius, "zero or more"));
         }
-        Clearance::on(self, Outline::Round(radius), unknown)
+        Clearance::on(self, Outline::round(radius), unknown)
     }
 
     /// As [`Self::for_robot`], for a rectangle of this `length` and `width`. It must fit as it faces along
@@ -74,11 +74,21 @@ impl OccupancyMap {
         unknown: Option<f64>,
     ) -> Result<(HeightMap, Clearance), TerrainError> {
         let length = TerrainError::positive("the footprint's length", length)?;
-        Clearance::on(
-            self,
-            Outline::Rectangle([length, TerrainError::positive("the footprint's width", width)?]),
-            unknown,
-        )
+        let width = TerrainError::positive("the footprint's width", width)?;
+        self.for_outline(&Outline::rectangle([length, width], [0.0; 2]), unknown)
+    }
+
+    /// As [`Self::for_footprint`], for any polygon. See [`Survey::outline`](crate::terrain::Survey::outline). Its room to
+    /// spare is that of the rectangle around it.
+    ///
+    /// # Errors
+    /// If the `corners` make no polygon, or `unknown` is no probability.
+    pub fn for_outline(
+        &self,
+        corners: &[[f64; 2]],
+        unknown: Option<f64>,
+    ) -> Result<(HeightMap, Clearance), TerrainError> {
+        Clearance::on(self, TerrainError::outline(corners)?, unknown)
     }
 }
 

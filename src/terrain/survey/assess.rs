@@ -5,9 +5,13 @@ use super::leg::Leg;
 use super::surveyor::Surveyor;
 use crate::terrain::graphs::MapGraph;
 use crate::terrain::{HeightMap, Lattice, Position, RiskEstimator, Survey, TerrainError};
+use crate::vehicle::{Steering, between};
 
 /// The worst stretch of a route is about so many metres long, or one step between nodes if that is longer.
 const STRETCH: f64 = 0.8;
+
+/// A vehicle that can back up changes direction where a route turns by more than so many radians.
+const CUSP: f64 = 2.6;
 
 /// What a given route costs.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,21 +66,24 @@ impl Survey {
         points: &[Position],
     ) -> Result<Assessment, TerrainError> {
         let lattice = self.lattice(map, estimator)?;
-        lattice.assess(&Surveyor::new(self, &lattice, estimator)?, points, f64::INFINITY)
+        lattice.assess(&Surveyor::new(self, &lattice, estimator)?, points, Steering::Eight)
     }
 }
 
 impl MapGraph {
     /// Judges some lines as the graph's own routes are judged.
     pub fn assess(&self, estimator: &dyn RiskEstimator, points: &[Position]) -> Result<Assessment, TerrainError> {
-        let step = if self.steering().has_heading() { self.lattice().fine_step() } else { f64::INFINITY };
-        self.lattice().assess(&self.surveyor(estimator)?, points, step)
+        self.lattice().assess(&self.surveyor(estimator)?, points, self.steering())
     }
 }
 
 impl Lattice {
-    /// The estimator is asked once for each step between nodes, or every `step` metres if that is more often.
-    fn assess(&self, surveyor: &Surveyor<'_>, points: &[Position], step: f64) -> Result<Assessment, TerrainError> {
+    fn assess(
+        &self,
+        surveyor: &Surveyor<'_>,
+        points: &[Position],
+        steering: Steering,
+    ) -> Result<Assessment, TerrainError> {
         let &first = points.first().ok_or_else(|| TerrainError::argument("the number of points", 0, "one or more"))?;
         if let Some(point) = points.iter().find(|point| !(point.x.abs() < 1e15 && point.y.abs() < 1e15)) {
             return Err(TerrainError::argument("a point of the route", (point.x, point.y), "finite"));
@@ -84,12 +91,47 @@ impl Lattice {
         if points.iter().all(|&point| self.map().cell_at(point).is_err()) {
             self.map().cell_at(first)?;
         }
+        let forward = self.assess_from(surveyor, points, steering, false)?;
+        if steering.prices_of_backing().is_none() {
+            return Ok(forward);
+        }
+        // Points do not say which way the vehicle faces, so it sets off in the better way.
+        let backward = self.assess_from(surveyor, points, steering, true)?;
+        let is_safer = |one: &Assessment, other: &Assessment| one.survival() > other.survival() + 0.01;
+        let is_better =
+            is_safer(&backward, &forward) || !is_safer(&forward, &backward) && backward.length < forward.length;
+        Ok(if is_better { backward } else { forward })
+    }
+
+    fn assess_from(
+        &self,
+        surveyor: &Surveyor<'_>,
+        points: &[Position],
+        steering: Steering,
+        mut is_backward: bool,
+    ) -> Result<Assessment, TerrainError> {
+        let (first, mut before) = (points[0], None);
         let standing =
             self.map().cell_at(first).is_ok() && self.is_clear(self.map().pixel(first), self.map().pixel(first));
         let mut pieces =
             vec![Piece { start: first, metres: 0.0, length: 0.0, risk: if standing { 0.0 } else { f64::INFINITY } }];
         for ends in points.windows(2).filter(|ends| ends[0] != ends[1]) {
-            pieces.extend(self.pieces(surveyor, [ends[0], ends[1]], step)?);
+            let ([factor, toll], heading) =
+                (steering.prices_of_backing().unwrap_or([1.0, 0.0]), self.leg_between([ends[0], ends[1]]).heading);
+            if before.replace(heading).is_some_and(|before| toll > 0.0 && between(before, heading).abs() > CUSP) {
+                is_backward = !is_backward;
+                let [length, _] = self.weighing().true_costs([self.map().pixel(ends[0]); 2], [toll, 0.0]);
+                pieces.push(Piece {
+                    start: ends[0],
+                    metres: 0.0,
+                    length: if length.is_finite() { length } else { toll },
+                    risk: 0.0,
+                });
+            }
+            let line = self.pieces(surveyor, [ends[0], ends[1]], steering, is_backward)?.into_iter();
+            pieces.extend(
+                line.map(|piece| Piece { length: piece.length * if is_backward { factor } else { 1.0 }, ..piece }),
+            );
         }
         let (worst, worst_risk) = worst_stretch(&pieces);
         let total = |part: fn(&Piece) -> f64| pieces.iter().map(part).sum();
@@ -98,19 +140,32 @@ impl Lattice {
         Ok(Assessment { length, metres, risk, worst, worst_risk })
     }
 
-    fn pieces(&self, surveyor: &Surveyor<'_>, ends: [Position; 2], step: f64) -> Result<Vec<Piece>, TerrainError> {
+    /// The estimator is asked once for each step between nodes, and more often for a vehicle with a heading.
+    fn pieces(
+        &self,
+        surveyor: &Surveyor<'_>,
+        ends: [Position; 2],
+        steering: Steering,
+        is_backward: bool,
+    ) -> Result<Vec<Piece>, TerrainError> {
         let line = self.leg_between(ends);
         if let Some(&start) = ends.iter().find(|&&end| self.map().cell_at(end).is_err()) {
             return Ok(vec![Piece::blocked(start, line.level)]);
         }
-        let legs: Vec<Leg> = self.legs_between(ends).collect();
-        let is_clear = |leg: &Leg| self.is_clear(leg.ends[0], leg.ends[1]);
+        let legs: Vec<Leg> = self.legs_between(ends).map(|leg| Leg { is_backward, ..leg }).collect();
+        let step = if steering.has_heading() { self.fine_step() } else { f64::INFINITY };
+        // Such a vehicle faces along a line between two of its waypoints only at the middle.
+        let facing_along =
+            |leg: &Leg| if steering.has_heading() { Leg { ends: [leg.at(1, 2); 2], ..*leg } } else { *leg };
+        let is_clear = |leg: &Leg| self.is_clear(leg.ends[0], leg.ends[1]) && !self.is_barred_on(&facing_along(leg));
         let parts = |leg: &Leg| ((leg.level / step).ceil() as usize).max(1);
-        let fine: Vec<_> = legs.iter().filter(|leg| is_clear(leg)).flat_map(|leg| leg.in_parts(parts(leg))).collect();
-        let mut risks = surveyor.risks(&fine, Outlines::Unchecked)?.into_iter();
+        let open: Vec<_> = legs.iter().copied().filter(is_clear).collect();
+        let fine: Vec<_> = open.iter().flat_map(|leg| leg.in_parts(parts(leg))).collect();
+        let (mut risks, mut straying) =
+            (surveyor.risks(&fine, Outlines::Unchecked)?.into_iter(), surveyor.straying(&open)?.into_iter());
         let piece = |leg: &Leg| {
             let start = self.map().position(leg.ends[0]);
-            let Some(risk) = is_clear(leg).then(|| risks.by_ref().take(parts(leg)).sum()) else {
+            let Some(risk) = is_clear(leg).then(|| risks.by_ref().take(parts(leg)).chain(straying.next()).sum()) else {
                 return Piece::blocked(start, leg.level);
             };
             let metres = self.length(leg);

@@ -6,7 +6,7 @@ use super::judges::Outlines;
 use super::leg::Leg;
 use super::surveyor::Surveyor;
 use crate::terrain::maps::grid::Pixel;
-use crate::terrain::{Lattice, Node, TerrainError};
+use crate::terrain::{Lattice, TerrainError};
 use crate::vehicle::{Curve, Outline, Piece};
 
 /// The most radians between two waypoints on an arc, and the most nodes, which is a diagonal.
@@ -20,37 +20,60 @@ pub(crate) const OUTLINE_TURN: f64 = PI / 60.0;
 const FINE_STEP: f64 = 0.04;
 const FINE_TURN: f64 = PI / 12.0;
 
+/// So many pieces of a curve are judged at a time, until it has cost more than it may.
+const PIECES_A_BATCH: usize = 8;
+
+/// What a curve truly costs.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Judgement {
+    pub costs: [f64; 2],
+    /// The plain metres along the ground.
+    pub metres: f64,
+    /// The risk from each waypoint to the next.
+    pub risks: Vec<f64>,
+}
+
+/// Whether some costs are at `most` some others.
+pub(crate) fn fits(costs: [f64; 2], most: [f64; 2]) -> bool {
+    costs[0] <= most[0] && costs[1] <= most[1]
+}
+
 impl Lattice {
     /// A curve from one waypoint to the next.
     pub(crate) fn pieces_of(&self, curve: &Curve) -> impl Iterator<Item = Piece> + use<> {
-        curve.pieces(WAYPOINT_STEP * self.basis().spacing(), WAYPOINT_TURN)
+        curve.pieces(
+            WAYPOINT_STEP * self.basis().spacing(),
+            if curve.turns_on_the_spot() { FINE_TURN } else { WAYPOINT_TURN },
+        )
     }
 
-    /// The pixels at the ends of a piece of a curve from a node.
-    pub(crate) fn ends_of_piece(&self, node: Node, piece: &Piece) -> [Pixel; 2] {
-        let (start, stride) = (self.pixel(node), self.stride());
+    /// The pixels at the ends of a piece of a curve from a pixel.
+    pub(crate) fn ends_of_piece(&self, start: Pixel, piece: &Piece) -> [Pixel; 2] {
+        let stride = self.stride();
         piece
             .points()
             .map(|point| self.basis().on_grid(point))
             .map(|nodes| [0, 1].map(|axis| start[axis] + nodes[axis] * stride[axis]))
     }
 
-    /// That piece as a leg, which faces as the vehicle does at its start.
-    fn leg_of(&self, node: Node, piece: &Piece) -> Leg {
-        let ends = self.ends_of_piece(node, piece);
-        if piece.is_on_the_spot {
+    /// That piece as a leg, which heads as the vehicle does at its start.
+    fn leg_of(&self, start: Pixel, piece: &Piece) -> Leg {
+        let (ends, travel, is_backward) =
+            (self.ends_of_piece(start, piece), piece.part.travel, piece.part.is_backward());
+        if piece.part.is_on_the_spot() || travel < 1e-3 {
             return Leg {
                 ends,
-                level: piece.travel,
-                heading: piece.ends[0][2],
-                steps: piece.travel / self.basis().spacing(),
+                level: travel,
+                heading: piece.course(0),
+                is_backward,
+                steps: travel / self.basis().spacing(),
             };
         }
         // Where the map's scale varies, the chord says how it has changed the piece.
         let ([from, to], chord) = (piece.points(), self.leg_between(ends.map(|end| self.map().position(end))));
         let (east, north) = (to[0] - from[0], to[1] - from[1]);
-        let heading = piece.ends[0][2] + crate::vehicle::between(north.atan2(east), chord.heading);
-        Leg { ends, level: piece.travel * chord.level / east.hypot(north), heading, ..chord }
+        let heading = piece.course(0) + crate::vehicle::between(north.atan2(east), chord.heading);
+        Leg { ends, level: travel * chord.level / east.hypot(north), heading, is_backward, ..chord }
     }
 
     /// The metres from one pose to the next at which a route with turns is judged.
@@ -58,42 +81,89 @@ impl Lattice {
         let (spacing, cell) = (self.basis().spacing(), self.map().cell_size()[0]);
         FINE_STEP.min(spacing / 2.0).max(cell / 4.0).max(spacing / 64.0)
     }
-
-    /// The same for the many curves that a search may or may not take.
-    pub(crate) fn rough_step(&self) -> f64 {
-        3.0 * self.fine_step()
-    }
 }
 
 impl Surveyor<'_> {
-    /// Whether a curve from a node keeps to the map and to known ground, out of where it must, and with all of the
-    /// vehicle's outline off a floor plan's obstacles.
-    pub fn is_open(&self, node: Node, curve: &Curve) -> bool {
+    /// Whether a curve from a pixel keeps to the map and to known ground, out of where it must, and with all of the
+    /// vehicle's outline off barriers and a floor plan's obstacles.
+    pub fn is_open(&self, start: Pixel, curve: &Curve) -> bool {
         let lattice = self.lattice;
         let per_metre = lattice.map().basis().per_metre();
         let is_open = |piece: Piece| {
-            let ([from, to], bulge) = (lattice.ends_of_piece(node, &piece), piece.bulge(0.0));
+            let ([from, to], bulge) = (lattice.ends_of_piece(start, &piece), piece.bulge(0.0));
             lattice.map().cell_under(to).is_some()
                 && lattice.is_known([from, to], per_metre.map(|cells| cells * bulge))
                 && !lattice.is_kept_out(from, to, bulge)
         };
         lattice.pieces_of(curve).all(is_open)
-            && self.floor.is_none_or(|floor| floor.has_room_for(lattice.position(node), curve))
+            && self.floor.is_none_or(|floor| floor.has_room_for(lattice.map().position(start), curve))
+            && !lattice.is_barred_along(start, curve)
     }
 
-    /// The two costs of an open curve from a node, by the estimator every `step` metres.
-    pub fn true_costs(&self, node: Node, curve: &Curve, step: f64) -> Result<[f64; 2], TerrainError> {
-        let lattice = self.lattice;
-        let fine: Vec<_> = curve.pieces(step, FINE_TURN).map(|piece| lattice.leg_of(node, &piece)).collect();
-        let risk = self.risks(&fine, Outlines::Clear)?.into_iter().sum();
-        // Lengths take longer steps, since finer bumps are roughness.
-        let legs = lattice.pieces_of(curve).map(|piece| lattice.leg_of(node, &piece));
-        let costs = legs.map(|leg| lattice.weighing().costs(leg.ends, [lattice.length(&leg), 0.0]));
-        Ok(costs.fold([0.0, risk], |sum, costs| [sum[0] + costs[0], sum[1] + costs[1]]))
+    /// What an open curve from a pixel costs, if that is at `most` so much.
+    pub fn true_costs(&self, start: Pixel, curve: &Curve, most: [f64; 2]) -> Result<Option<Judgement>, TerrainError> {
+        let step = self.lattice.fine_step();
+        // Most curves that are too risky show it at a few poses, which are among those that would judge them.
+        if most[1] < f64::INFINITY && !self.is_plain() {
+            let few = self.lattice.pieces_of(curve).filter_map(|piece| piece.pieces(step, FINE_TURN).next());
+            let legs: Vec<_> = few.map(|piece| self.lattice.leg_of(start, &piece)).collect();
+            let mut risk = 0.0;
+            for batch in legs.chunks(PIECES_A_BATCH) {
+                risk += self.risks(batch, Outlines::Clear)?.iter().sum::<f64>();
+                if risk > most[1] {
+                    return Ok(None);
+                }
+            }
+        }
+        self.judge_curve(start, curve, step, most)
+    }
+
+    /// Its two costs by the estimator at fewer poses, for the many curves that a search may or may not take.
+    pub fn rough_costs(&self, start: Pixel, curve: &Curve) -> Result<[f64; 2], TerrainError> {
+        let judgement = self.judge_curve(start, curve, 3.0 * self.lattice.fine_step(), [f64::INFINITY; 2])?;
+        Ok(judgement.map_or([0.0, f64::INFINITY], |judgement| judgement.costs))
+    }
+
+    /// Asks the estimator every `step` metres. Lengths take longer steps, since finer bumps are roughness.
+    fn judge_curve(
+        &self,
+        start: Pixel,
+        curve: &Curve,
+        step: f64,
+        most: [f64; 2],
+    ) -> Result<Option<Judgement>, TerrainError> {
+        let (lattice, pieces) = (self.lattice, Vec::from_iter(self.lattice.pieces_of(curve)));
+        let toll = if curve.toll > 0.0 { lattice.weighing().costs([start; 2], [curve.toll, 0.0])[0] } else { 0.0 };
+        let mut sum = Judgement { costs: [toll, 0.0], ..Judgement::default() };
+        for batch in pieces.chunks(PIECES_A_BATCH) {
+            let fine = batch.iter().flat_map(|piece| piece.pieces(step, FINE_TURN));
+            let mut risks = self
+                .risks(&Vec::from_iter(fine.map(|piece| lattice.leg_of(start, &piece))), Outlines::Clear)?
+                .into_iter();
+            let legs: Vec<_> = batch.iter().map(|piece| lattice.leg_of(start, piece)).collect();
+            for (piece, leg) in batch.iter().zip(&legs) {
+                let (metres, risk) =
+                    (lattice.length(leg), risks.by_ref().take(piece.pieces(step, FINE_TURN).count()).sum());
+                let [length, risk] = lattice.weighing().costs(leg.ends, [metres, risk]);
+                sum.costs = [sum.costs[0] + length * curve.factor(&piece.part), sum.costs[1] + risk];
+                sum.metres += metres;
+                sum.risks.push(risk);
+            }
+            if self.strays() && fits(sum.costs, most) {
+                for (risk, more) in sum.risks.iter_mut().rev().zip(self.straying(&legs)?.into_iter().rev()) {
+                    (*risk, sum.costs[1]) = (*risk + more, sum.costs[1] + more);
+                }
+            }
+            if !fits(sum.costs, most) {
+                return Ok(None);
+            }
+        }
+        Ok(fits(sum.costs, most).then_some(sum))
     }
 }
 
 /// The cells of the map that the centre of a vehicle may touch along a curve from this `origin`.
 pub(crate) fn centre_line(lattice: &Lattice, curve: &Curve, origin: Pixel) -> Vec<crate::vehicle::Run> {
-    lattice.pieces_of(curve).flat_map(|piece| Outline::Point.swept(&piece, origin, &lattice.map().basis())).collect()
+    let (point, basis) = (Outline::round(0.0), lattice.map().basis());
+    lattice.pieces_of(curve).flat_map(|piece| point.swept(piece, origin, basis)).collect()
 }

@@ -5,8 +5,8 @@ use super::surveyor::Surveyor;
 use crate::terrain::estimators::clearance::GRAZING;
 use crate::terrain::estimators::{Makeup, estimate_survivals};
 use crate::terrain::maps::grid::Pixel;
-use crate::terrain::{HeightMap, Node, Patch, Pose, RiskEstimator, TerrainError};
-use crate::vehicle::step_along;
+use crate::terrain::{Clearance, HeightMap, Node, Patch, Pose, RiskEstimator, TerrainError};
+use crate::vehicle::{step_along, turned};
 
 /// The risk for each metre at a node, facing along each of sixteen headings.
 pub(crate) type Hazards = [f32; 16];
@@ -65,14 +65,27 @@ impl Surveyor<'_> {
         let mut risks = vec![0.0; legs.len()];
         // With half of each end, a leg on a floor plan costs the same both ways.
         let from_both_ends = self.floor.is_some();
+        let centre = self.lattice.body_centre();
+        let of_body = |leg: &Leg| self.lattice.shifted(leg, turned(centre, leg.facing()));
+        let shifted: Option<Vec<_>> = (centre != [0.0; 2]).then(|| legs.iter().map(of_body).collect());
+        let (legs, map) = (shifted.as_deref().unwrap_or(legs), self.lattice.map());
         for judge in judges {
+            if let (Makeup::Layer(layer), 1.0) = (judge.estimator.makeup(), self.survey.certain_above) {
+                let (hazards, pixel) = (layer.read(), |end| layer.grid().pixel(map.position(end)));
+                for (risk, leg) in risks.iter_mut().zip(legs) {
+                    *risk += leg.level * hazards.along(leg.ends.map(pixel), leg.heading);
+                }
+                continue;
+            }
+            // Ground is judged as it is met, and room as the body stands.
+            let heading = if judge.estimator.makeup().is_floor_plan() { Leg::facing } else { |leg: &Leg| leg.heading };
             let (mut poses, per_step) = (Vec::with_capacity(legs.len()), self.pieces(judge, 1.0));
             for (place, leg) in legs.iter().enumerate() {
                 let pieces = if leg.steps == 1.0 { per_step } else { self.pieces(judge, leg.steps) };
                 let share = judge.distance.map_or(leg.steps, |distance| leg.level / distance) / pieces as f64;
                 for piece in 0..pieces + usize::from(from_both_ends) {
                     let share = if from_both_ends && piece % pieces == 0 { share / 2.0 } else { share };
-                    poses.push((leg.at(piece, pieces), leg.heading, place, share));
+                    poses.push((leg.at(piece, pieces), heading(leg), place, share));
                 }
             }
             self.add_risks(judge, &poses, outlines, &mut risks)?;
@@ -81,14 +94,13 @@ impl Surveyor<'_> {
     }
 
     /// The hazards at some nodes. Where nodes lie far apart, each is the mean over a step, so that no wall hides between two.
+    ///
+    /// A pose without room on a floor plan counts as grazing, since it is for the exact outline to block it.
     pub fn hazards(&self, nodes: &[Node]) -> Result<Vec<Hazards>, TerrainError> {
         let mut hazards = vec![0.0; 16 * nodes.len()];
         for judge in &self.judges {
             if let Makeup::FloorPlan(floor) = judge.estimator.makeup() {
-                let least = -self.survey.certain_above.ln();
-                let angles: [f64; 16] =
-                    std::array::from_fn(|heading| self.lattice.basis().bearing(step_along(heading)));
-                let found = floor.hazards(nodes.iter().map(|&node| self.lattice.position(node)), angles);
+                let (least, found) = (-self.survey.certain_above.ln(), self.on_floor(floor, nodes, GRAZING));
                 hazards
                     .iter_mut()
                     .zip(found)
@@ -99,6 +111,12 @@ impl Surveyor<'_> {
             }
         }
         Ok(hazards.as_chunks::<16>().0.iter().map(|of_node| of_node.map(|hazard| hazard as f32)).collect())
+    }
+
+    /// The hazards of a floor plan at some nodes, which are `touching` where the vehicle has no room.
+    pub fn on_floor(&self, floor: &Clearance, nodes: &[Node], touching: f64) -> impl Iterator<Item = f64> {
+        let angles = std::array::from_fn(|heading| self.lattice.basis().bearing(step_along(heading)));
+        floor.hazards(nodes.iter().map(|&node| self.lattice.position(node)), angles, touching)
     }
 
     /// The poses at which a judge is asked for the `hazards` at some nodes. Those on unknown ground are set at once.

@@ -7,7 +7,7 @@ use crate::terrain::layers::keep_out::KeepOut;
 use crate::terrain::layers::{Layers, Weighing};
 use crate::terrain::maps::grid::Pixel;
 use crate::terrain::{Cell, Grid, HeightMap, Layer, Position, TerrainError};
-use crate::vehicle::Basis;
+use crate::vehicle::{Basis, Outline};
 
 /// Risks are whole multiples of this, so that their sums are exact.
 pub(crate) const RISK_UNIT: f64 = 1.0 / (1 << 20) as f64;
@@ -48,6 +48,9 @@ pub struct Lattice {
     /// What a column and a row of nodes are on the ground, at the map's centre.
     basis: Basis,
     ground: HeightMap,
+    /// The map as it was given, if the ground has guessed heights that it lacks.
+    seen: Option<HeightMap>,
+    outline: Option<Outline>,
     /// Whether any cell may be missing.
     has_holes: bool,
     is_level: bool,
@@ -94,6 +97,8 @@ impl Lattice {
             stride,
             basis: nodes.basis_at(map.centre_of_map()),
             ground,
+            seen: None,
+            outline: None,
             has_holes: false,
             is_level: true,
             keep_out: KeepOut::default(),
@@ -121,8 +126,12 @@ impl Lattice {
         lattice
     }
 
-    pub(crate) fn keeping_out_of(self, keep_out: KeepOut) -> Self {
-        Self { keep_out, ..self }
+    pub(crate) fn seen_as(self, map: &HeightMap) -> Self {
+        Self { seen: (!std::ptr::eq(map.heights(), self.ground.heights())).then(|| map.clone()), ..self }
+    }
+
+    pub(crate) fn keeping_out_of(self, keep_out: KeepOut, outline: Option<Outline>) -> Self {
+        Self { keep_out, outline, ..self }
     }
 
     pub(crate) fn weighed_by(self, layers: &Layers, riskless: bool) -> Self {
@@ -150,6 +159,21 @@ impl Lattice {
     #[inline]
     pub(crate) fn ground(&self) -> &HeightMap {
         &self.ground
+    }
+
+    /// The map as it was given, without any guessed heights.
+    pub(crate) fn seen(&self) -> &HeightMap {
+        self.seen.as_ref().unwrap_or(&self.ground)
+    }
+
+    pub(crate) fn outline(&self) -> Option<&Outline> {
+        self.outline.as_ref()
+    }
+
+    /// The metres ahead of the route and to its left at which estimators are asked.
+    #[inline]
+    pub(crate) fn body_centre(&self) -> [f64; 2] {
+        self.outline.as_ref().map_or([0.0; 2], |outline| outline.centre)
     }
 
     #[inline]

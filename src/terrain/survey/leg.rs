@@ -1,8 +1,11 @@
 //! Straight stretches of ground: whether they are open, and how long.
 
+use std::f64::consts::PI;
+
+use super::curves::OUTLINE_TURN;
 use crate::terrain::maps::grid::Pixel;
 use crate::terrain::{Lattice, Node, Patch, Position};
-use crate::vehicle::cover;
+use crate::vehicle::{Curve, cover};
 
 /// A straight stretch of ground to judge.
 #[derive(Clone, Copy, Debug)]
@@ -10,12 +13,19 @@ pub(crate) struct Leg {
     pub ends: [Pixel; 2],
     /// Metres on the level.
     pub level: f64,
+    /// The way that the vehicle moves, and whether it faces the other way.
     pub heading: f64,
+    pub is_backward: bool,
     /// How many steps from node to node it is worth.
     pub steps: f64,
 }
 
 impl Leg {
+    /// The way that the vehicle faces.
+    pub fn facing(&self) -> f64 {
+        self.heading + if self.is_backward { PI } else { 0.0 }
+    }
+
     pub fn at(&self, piece: usize, pieces: usize) -> Pixel {
         let [from, to] = self.ends;
         [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * piece as f64 / pieces as f64)
@@ -40,6 +50,7 @@ impl Lattice {
             ends: [from, to].map(|end| self.map().pixel(end)),
             level: east.hypot(north),
             heading: north.atan2(east),
+            is_backward: false,
             steps,
         }
     }
@@ -50,6 +61,13 @@ impl Lattice {
         let count = line.steps.ceil() as usize;
         (0..count)
             .map(move |piece| self.leg_between([piece, piece + 1].map(|at| self.map().position(line.at(at, count)))))
+    }
+
+    /// A leg moved by so many metres east and north.
+    pub(crate) fn shifted(&self, leg: &Leg, metres: [f64; 2]) -> Leg {
+        let map = self.map();
+        let [columns, rows] = map.pixel_offset(map.metric_at(map.position(leg.ends[0])).on_map(metres));
+        Leg { ends: leg.ends.map(|[column, row]| [column + columns, row + rows]), ..*leg }
     }
 
     /// The length along the ground, in pieces of 0.3 m or a cell. Finer bumps are roughness.
@@ -74,6 +92,40 @@ impl Lattice {
         self.is_known([from, to], [0.0; 2]) && !self.is_kept_out(from, to, 0.0)
     }
 
+    /// Whether a leg is clear, with all of the vehicle's outline off any barrier.
+    pub(crate) fn is_open(&self, leg: &Leg) -> bool {
+        self.is_clear(leg.ends[0], leg.ends[1]) && !self.is_barred_on(leg)
+    }
+
+    /// Whether the outline touches a barrier along a leg.
+    pub(crate) fn is_barred_on(&self, leg: &Leg) -> bool {
+        // A turn on the spot goes nowhere, and still has a pose.
+        let metres = if leg.ends[0] == leg.ends[1] { 1e-5 } else { leg.level };
+        self.outline_reach() > 0.0
+            && self.is_barred_along(
+                leg.ends[0],
+                &Curve::line(leg.facing(), if leg.is_backward { -metres } else { metres }),
+            )
+    }
+
+    /// The same along a curve from a pixel.
+    pub(crate) fn is_barred_along(&self, start: Pixel, curve: &Curve) -> bool {
+        let Some(outline) = self.outline().filter(|_| self.keep_out().bars_outlines()) else { return false };
+        let start = self.map().position(start);
+        let metric = self.map().metric_at(start);
+        let is_near = |ends: [[f64; 2]; 2], metres: f64| {
+            let ends = ends.map(|end| metric.on_map(end)).map(|[x, y]| Position::new(start.x + x, start.y + y));
+            self.keep_out().is_near_outline(self.map(), ends, metres)
+        };
+        is_near([[0.0; 2]; 2], curve.advance() + outline.radii[1])
+            && curve.pieces(curve.length(), OUTLINE_TURN).any(|piece| outline.touches(&piece, &is_near))
+    }
+
+    /// The metres from a route within which a barrier can touch the outline.
+    pub(crate) fn outline_reach(&self) -> f64 {
+        self.outline().filter(|_| self.keep_out().bars_outlines()).map_or(0.0, |outline| outline.radii[1])
+    }
+
     /// Whether such a line comes within so many `metres` of what it must keep clear of.
     #[inline]
     pub(crate) fn is_kept_out(&self, from: Pixel, to: Pixel, metres: f64) -> bool {
@@ -81,8 +133,8 @@ impl Lattice {
         !self.keep_out().is_empty() && self.keep_out().touched_by(self.map(), ends(), metres).is_some()
     }
 
-    /// Whether anything to keep out of may lie within so many `diagonals` of these nodes.
-    pub(crate) fn is_near_barrier(&self, nodes: &[Node], diagonals: f64) -> bool {
+    /// Whether anything to keep out of may lie within so many `diagonals` and `metres` of these nodes.
+    pub(crate) fn is_near_barrier(&self, nodes: &[Node], diagonals: f64, metres: f64) -> bool {
         let corner = |pick: fn(f64, f64) -> f64| {
             let pixels = nodes.iter().map(|&node| self.pixel(node));
             self.map().position(pixels.reduce(|a, b| [pick(a[0], b[0]), pick(a[1], b[1])]).unwrap_or_default())
@@ -91,7 +143,7 @@ impl Lattice {
             // No node is further from the diagonal than half its length. The scale may vary a little.
             let diagonal = [corner(f64::min), corner(f64::max)];
             let step = self.level_step(nodes[0], [1, 1]).max(self.level_step(nodes[0], [1, -1]));
-            let margin = 0.6 * self.leg_between(diagonal).level + 1.05 * diagonals * step;
+            let margin = 0.6 * self.leg_between(diagonal).level + 1.05 * (diagonals * step + metres);
             self.keep_out().touched_by(self.map(), diagonal, margin).is_some()
         }
     }

@@ -7,6 +7,7 @@ pub(super) mod judges;
 pub(super) mod lattice;
 pub(super) mod leg;
 pub(super) mod steps;
+pub(super) mod straying;
 pub(super) mod surveyor;
 
 use std::fmt;
@@ -16,6 +17,10 @@ use self::lattice::{RISK_UNIT, multiple_of};
 use crate::terrain::layers::Layers;
 use crate::terrain::layers::keep_out::{Barrier, KeepOut};
 use crate::terrain::{Geometric, HeightMap, Lattice, Layer, RiskEstimator, TerrainError};
+use crate::vehicle::Shape;
+
+/// The greatest tracking error, in spacings of nodes. A search would take long to blur a wider one.
+const WIDEST_ERROR: f64 = 20.0;
 
 /// How a map becomes a graph: [`TerrainGraph::surveyed`](crate::terrain::TerrainGraph::surveyed) and
 /// [`LazyTerrainGraph::new`](crate::terrain::LazyTerrainGraph::new) take one.
@@ -27,6 +32,10 @@ pub struct Survey {
     pub(crate) guard: Option<Geometric>,
     pub(crate) layers: Layers,
     pub(crate) keep_out: KeepOut,
+    outline: Option<Arc<[[f64; 2]]>>,
+    pub(crate) tracking_error: f64,
+    unknown: f64,
+    widest_hole: f64,
     progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
     pub(crate) portable: bool,
 }
@@ -39,6 +48,10 @@ impl Default for Survey {
             guard: Some(Geometric::new().falls_only()),
             layers: Layers::default(),
             keep_out: KeepOut::default(),
+            outline: None,
+            tracking_error: 0.0,
+            unknown: 0.0,
+            widest_hole: 0.0,
             progress: None,
             portable: false,
         }
@@ -72,10 +85,47 @@ impl Survey {
     }
 
     /// Leaves out every edge that comes within `clearance` metres of a barrier, such as half the robot's width.
-    /// Each call adds one.
+    /// Each call adds one. Any [outline](Self::outline) keeps off the barrier too.
     pub fn keep_out(mut self, barrier: impl Barrier + 'static, clearance: f64) -> Self {
-        self.keep_out.add(Arc::new(barrier), clearance);
+        self.keep_out.add(Arc::new(barrier), Some(clearance));
         self
+    }
+
+    /// The vehicle's shape, as the corners of any polygon. Each is in metres ahead of the point that follows the route, such as
+    /// a rear axle, and to the left of it. On a floor plan, the default is [that of its estimator](crate::terrain::OccupancyMap::for_outline).
+    ///
+    /// All of it keeps out of barriers. Estimators are asked at the centre of the rectangle around it.
+    pub fn outline(self, corners: &[[f64; 2]]) -> Self {
+        Self { outline: Some(corners.into()), ..self }
+    }
+
+    /// The standard deviation, in metres east and in metres north, of the vehicle's offset from its route. Survival is
+    /// then that of a vehicle whose offset changes over a metre or two. The default is 0, which assumes that it follows a
+    /// route exactly.
+    ///
+    /// A search only estimates that risk, so take a route's own from the graph's `track`. The error can be up to twenty
+    /// times the spacing of nodes.
+    pub fn tracking_error(self, metres: f64) -> Self {
+        Self { tracking_error: metres, ..self }
+    }
+
+    /// The probability of getting one metre over missing cells of a height map. The default is 0.
+    ///
+    /// Their heights are then guessed from the ground around, and the estimator judges that guess too. Beyond the map's
+    /// edge there is still no way. A floor plan has [its own setting](crate::terrain::OccupancyMap::for_robot).
+    pub fn unknown(self, probability: f64) -> Self {
+        Self { unknown: probability, ..self }
+    }
+
+    /// Fills the holes of a height map that are at most so many metres across, from the ground around them. They then count
+    /// as seen. The default is 0.
+    pub fn fill_holes(self, metres: f64) -> Self {
+        Self { widest_hole: metres, ..self }
+    }
+
+    /// Whether any ground that it plans on is guessed.
+    pub(crate) fn guesses_ground(&self) -> bool {
+        self.unknown > 0.0 || self.widest_hole > 0.0
     }
 
     /// Weighs the first cost: an edge costs its length times the layer's mean along it. A layer on another grid is
@@ -122,8 +172,39 @@ impl Survey {
         estimator: &dyn RiskEstimator,
         choose: impl Fn(f64) -> f64,
     ) -> Result<Lattice, TerrainError> {
-        let lattice = Lattice::on_map(map, choose(TerrainError::positive("the spacing", self.spacing)?));
-        Ok(lattice.keeping_out_of(self.keep_out.checked()?).weighed_by(&self.layers, estimator.makeup().is_riskless()))
+        let (makeup, spacing) = (estimator.makeup(), choose(TerrainError::positive("the spacing", self.spacing)?));
+        let (mut keep_out, floor) = (self.keep_out.checked()?, makeup.floor_plan());
+        for barred in makeup.layers().into_iter().filter_map(|layer| layer.barred()) {
+            keep_out.add(Arc::new(barred), None);
+        }
+        let of_floor = floor.map(|floor| floor.outline().clone()).filter(|outline| outline.shape != Shape::Round);
+        let outline = self.outline.as_deref().map(TerrainError::outline).transpose()?.or(of_floor);
+        // The missing cells of a floor are where the robot has no room.
+        let (ground, layers) = if floor.is_some() { (map.clone(), self.layers.clone()) } else { self.guessed(map)? };
+
+        let lattice = Lattice::on_map(&ground, spacing).seen_as(map).keeping_out_of(keep_out, outline);
+        if !(0.0..=WIDEST_ERROR * lattice.basis().spacing()).contains(&self.tracking_error) {
+            let expected = format!(
+                "from 0 to {WIDEST_ERROR} times the spacing of nodes, which is {:.3} m",
+                lattice.basis().spacing()
+            );
+            return Err(TerrainError::argument("the tracking error", self.tracking_error, expected));
+        }
+        Ok(lattice.weighed_by(&layers, makeup.is_riskless() && self.tracking_error == 0.0))
+    }
+
+    /// The ground to plan on, and the layers with the risk of its unknown cells.
+    fn guessed(&self, map: &HeightMap) -> Result<(HeightMap, Layers), TerrainError> {
+        let unknown = TerrainError::probability("the probability of unknown cells", self.unknown)?;
+        let known = match self.widest_hole {
+            0.0 => map.clone(),
+            metres => map.without_holes(TerrainError::positive("the widest hole to fill", metres)?),
+        };
+        if unknown == 0.0 {
+            return Ok((known, self.layers.clone()));
+        }
+        let risks = Layer::of_unknown_ground(&known, unknown.ln().abs() as f32, self.layers[1].as_ref());
+        Ok((known.filled(), [self.layers[0].clone(), Some(risks)]))
     }
 
     /// What turns a probability into a risk.

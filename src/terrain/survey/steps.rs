@@ -1,6 +1,6 @@
 //! The steps from a node to others.
 
-use crate::graph::tiles::step;
+use crate::graph::tiles::{STEPS, step};
 use crate::terrain::Cell;
 
 /// The two costs of eight edges of a node. An infinite risk means that there is no edge.
@@ -30,6 +30,18 @@ impl Steps {
     /// No step is longer than so many diagonals.
     pub fn span(self) -> f64 {
         self.legs() as f64
+    }
+
+    /// The offsets of the four cells that matter to a step. A knight's move crosses all. A step to a neighbour crosses the
+    /// first two and, if it is a diagonal, touches the others at their corners.
+    #[inline(always)]
+    pub fn cells_under(self, lane: usize) -> [[i32; 2]; 4] {
+        let near @ [across, down] = STEPS[lane % 8];
+        if self == Self::Knights {
+            [[0; 2], near, STEPS[(lane + 1) % 8], self.offset(lane)]
+        } else {
+            [[0; 2], near, [across, 0], [0, down]]
+        }
     }
 
     /// Where a step from a cell ends. That may be outside any grid.

@@ -9,8 +9,9 @@ use super::round_risk;
 use super::steps::{Edges, Steps};
 use crate::graph::tiles::{SIDE, Sheet};
 use crate::terrain::estimators::Makeup;
-use crate::terrain::maps::grid::Pixel;
-use crate::terrain::{Cell, Clearance, Lattice, Node, Probabilities, RiskEstimator, Survey, TerrainError};
+use crate::terrain::{
+    Cell, Clearance, Lattice, Node, Probabilities, ProbabilityLayer, RiskEstimator, Survey, TerrainError,
+};
 
 /// An estimator may look two cells beyond its patch, and a height is interpolated from one more.
 pub(crate) const CELLS_BEYOND: f64 = 3.0;
@@ -40,11 +41,12 @@ impl<'a> Surveyor<'a> {
             // What counts as certain is a product as a whole.
             Judge { estimator, distance: None }.gather(lattice.ground(), survey.certain_above == 1.0, &mut judges)?;
         }
-        let coarse = judges.iter().enumerate().find_map(|(place, judge)| {
-            let Makeup::Geometric(robot) = judge.estimator.makeup() else { return None };
-            let others = [&judges[..place], &judges[place + 1..]].concat();
-            Some((CoarseScorer::new(robot, lattice.ground(), lattice, survey.certain_above)?, others))
-        });
+        let coarse =
+            judges.iter().enumerate().filter(|_| lattice.body_centre() == [0.0; 2]).find_map(|(place, judge)| {
+                let Makeup::Geometric(robot) = judge.estimator.makeup() else { return None };
+                let others = [&judges[..place], &judges[place + 1..]].concat();
+                Some((CoarseScorer::new(robot, lattice.ground(), lattice, survey.certain_above)?, others))
+            });
         Ok(Self { survey, lattice, judges, floor: estimator.makeup().floor_plan(), coarse })
     }
 
@@ -58,14 +60,19 @@ impl<'a> Surveyor<'a> {
         // A patch reaches to its corner, from a pose that may lie anywhere along a long edge.
         let spacing = self.lattice.grid().cell_size().into_iter().fold(0.0, f64::max);
         let edge = spacing * if steps == Steps::Knights { 5f64.sqrt() } else { std::f64::consts::SQRT_2 };
+        let [ahead, left] = self.lattice.body_centre();
         let reach = |judge: &Judge<'_>| {
             let poses = (self.pieces(judge, 1.0) * steps.legs()) as f64;
-            let last_pose = if self.floor.is_some() { 1.0 } else { (poses - 1.0) / poses };
+            let last_pose = if self.floor.is_some() || matches!(judge.estimator.makeup(), Makeup::Layer(_)) {
+                1.0
+            } else {
+                (poses - 1.0) / poses
+            };
             let sight = match judge.estimator.makeup() {
                 Makeup::Geometric(robot) => robot.sight(),
                 _ => judge.estimator.patch_size() * std::f64::consts::FRAC_1_SQRT_2,
             };
-            sight + edge * last_pose
+            sight + edge * last_pose + ahead.hypot(left)
         };
         self.judges.iter().map(reach).fold(edge, f64::max)
     }
@@ -73,10 +80,13 @@ impl<'a> Surveyor<'a> {
     /// Scores eight steps from each of `nodes`, on this thread.
     pub fn score(&self, nodes: &[Node], steps: Steps) -> Result<Vec<Edges>, TerrainError> {
         let is_level = self.lattice.is_level() && self.lattice.is_on_cells();
-        let mut edges = match (&self.coarse, self.stack(), steps) {
+        let mut edges = match (&self.coarse, self.only_raster(), steps) {
             _ if nodes.is_empty() => Vec::new(),
             _ if is_level && self.judges.is_empty() => self.barred(nodes, steps, self.score_level(nodes, steps)),
-            (_, Some(stack), Steps::Neighbours) if is_level => {
+            (_, Some(Makeup::Layer(layer)), _) if is_level => {
+                self.barred(nodes, steps, self.score_layer(layer, nodes, steps))
+            }
+            (_, Some(Makeup::Stack(stack)), Steps::Neighbours) if is_level => {
                 self.barred(nodes, steps, self.score_stack(stack, nodes)?)
             }
             (Some((coarse, others)), _, Steps::Neighbours) => self.score_coarse(coarse, others, nodes)?,
@@ -97,7 +107,7 @@ impl<'a> Surveyor<'a> {
         let node = |row: usize, column: usize| lattice.node(Cell::new(top + row, left + column));
         let is_plain = self.judges.is_empty() && lattice.is_level() && lattice.is_on_cells() && along_rows;
         let (Some(first), Some(last)) = (node(0, 0), node(SIDE + 1, SIDE + 1)) else { return false };
-        if !is_plain || left.min(top) < 2 || lattice.is_near_barrier(&[first, last], steps.span()) {
+        if !is_plain || left.min(top) < 2 || self.is_near_barrier(&[first, last], steps) {
             return false;
         }
         for lane in 0..8 {
@@ -112,11 +122,20 @@ impl<'a> Surveyor<'a> {
         true
     }
 
-    /// The stack on the map's own grid, if that is all that there is to ask.
-    fn stack(&self) -> Option<&'a Probabilities> {
+    /// The probabilities on the map's own grid, if they are all that there is to ask and count as they are.
+    fn only_raster(&self) -> Option<Makeup<'a>> {
         let [judge] = self.judges[..] else { return None };
-        let Makeup::Stack(stack) = judge.estimator.makeup() else { return None };
-        (stack.grid() == self.lattice.map()).then_some(stack)
+        let grid = match judge.estimator.makeup() {
+            Makeup::Stack(stack) => stack.grid(),
+            Makeup::Layer(layer) if self.survey.certain_above == 1.0 => layer.grid(),
+            _ => return None,
+        };
+        (grid == self.lattice.map() && self.lattice.body_centre() == [0.0; 2]).then(|| judge.estimator.makeup())
+    }
+
+    /// Whether any of these steps from some nodes may touch a barrier.
+    fn is_near_barrier(&self, nodes: &[Node], steps: Steps) -> bool {
+        self.lattice.is_near_barrier(nodes, steps.span(), self.lattice.outline_reach())
     }
 
     /// Level ground without an estimator, where only the map's sides matter.
@@ -149,6 +168,26 @@ impl<'a> Surveyor<'a> {
         Ok(edges)
     }
 
+    /// The steps between the centres of a layer's own cells.
+    fn score_layer(&self, layer: &ProbabilityLayer, nodes: &[Node], steps: Steps) -> Vec<Edges> {
+        let (mut edges, hazards) = (self.score_level(nodes, steps), layer.read());
+        for lane in 0..8 {
+            let (facing, under) =
+                (hazards.facing(self.lattice.step(nodes[0], steps.offset(lane)).1), steps.cells_under(lane));
+            for (&node, [lengths, risks]) in nodes.iter().zip(&mut edges) {
+                let cell = self.lattice.cell(node);
+                let [own, near, second, third] = under.map(|offset| hazards.at(Some(cell.moved(offset)), facing));
+                let mean = match steps {
+                    Steps::Knights => (own + near + second + third) / 4.0,
+                    Steps::Neighbours if second + third == f32::INFINITY => f32::INFINITY,
+                    Steps::Neighbours => (own + near) / 2.0,
+                };
+                risks[lane] += round_risk(f64::from(lengths[lane]) * f64::from(mean));
+            }
+        }
+        edges
+    }
+
     fn score_coarse(
         &self,
         coarse: &CoarseScorer<'_>,
@@ -174,27 +213,39 @@ impl<'a> Surveyor<'a> {
 
     /// Makes those `edges` impassable that touch what must be kept out of.
     fn barred(&self, nodes: &[Node], steps: Steps, mut edges: Vec<Edges>) -> Vec<Edges> {
-        if self.lattice.is_near_barrier(nodes, steps.span()) {
-            let near =
-                nodes.iter().zip(&mut edges).filter(|&(&node, _)| self.lattice.is_near_barrier(&[node], steps.span()));
+        if self.is_near_barrier(nodes, steps) {
+            let near = nodes.iter().zip(&mut edges).filter(|&(&node, _)| self.is_near_barrier(&[node], steps));
             for (&node, [_, risks]) in near {
-                let is_barred = |[from, to]: [Pixel; 2]| self.lattice.is_kept_out(from, to, 0.0);
-                let lanes = (0..8).filter(|&lane| self.lattice.ends_of(node, steps, lane).is_some_and(is_barred));
+                let is_barred = |leg: Leg| {
+                    self.lattice.is_kept_out(leg.ends[0], leg.ends[1], 0.0) || self.lattice.is_barred_on(&leg)
+                };
+                let lanes = (0..8).filter(|&lane| self.leg(node, steps, lane).is_some_and(is_barred));
                 lanes.for_each(|lane| risks[lane] = f32::INFINITY);
             }
         }
         edges
     }
 
+    /// A step from a node, unless it leaves the lattice.
+    #[inline]
+    fn leg(&self, node: Node, steps: Steps, lane: usize) -> Option<Leg> {
+        let (ends, (level, heading)) =
+            (self.lattice.ends_of(node, steps, lane)?, self.lattice.step(node, steps.offset(lane)));
+        Some(Leg { ends, level, heading, is_backward: false, steps: steps.legs() as f64 })
+    }
+
     /// The steps that keep to known ground and out of where they must, each with its place among `nodes` and its lane.
     fn clear_legs(&self, nodes: &[Node], steps: Steps) -> (Vec<Leg>, Vec<(usize, usize)>) {
         let (mut legs, mut places) = (Vec::with_capacity(8 * nodes.len()), Vec::with_capacity(8 * nodes.len()));
+        let is_near_barrier = !nodes.is_empty() && self.is_near_barrier(nodes, steps);
         for (place, &node) in nodes.iter().enumerate() {
+            let is_near_barrier = is_near_barrier && self.is_near_barrier(&[node], steps);
+            let is_open = |leg: &Leg| {
+                if is_near_barrier { self.lattice.is_open(leg) } else { self.lattice.is_known(leg.ends, [0.0; 2]) }
+            };
             for lane in 0..8 {
-                let Some(ends) = self.lattice.ends_of(node, steps, lane) else { continue };
-                if self.lattice.is_clear(ends[0], ends[1]) {
-                    let (level, heading) = self.lattice.step(node, steps.offset(lane));
-                    legs.push(Leg { ends, level, heading, steps: steps.legs() as f64 });
+                if let Some(leg) = self.leg(node, steps, lane).filter(is_open) {
+                    legs.push(leg);
                     places.push((place, lane));
                 }
             }

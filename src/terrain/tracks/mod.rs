@@ -1,7 +1,9 @@
 //! Routes and results, back on the map.
 
+mod cuts;
 pub(super) mod finish;
 mod straight;
+mod stretch;
 
 use crate::terrain::{Lattice, Node, Pose, Position, Units};
 use crate::{Reach, Route};
@@ -16,6 +18,22 @@ pub struct Waypoint {
     pub pose: Pose,
     /// The height of the ground in metres.
     pub height: f64,
+    /// Whether the vehicle backs from here to the next waypoint. The last keeps this, and the curvature, of the one before.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub is_reversing: bool,
+    /// One over the radius in metres from here to the next waypoint, positive if it steers to the left. It is zero on a line, and
+    /// for a turn on the spot.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub curvature: f64,
+    /// The risk from the start to here. Only a track that a graph on a map has judged knows it.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub risk: Option<f64>,
+}
+
+impl Waypoint {
+    fn new(pose: Pose, height: f64) -> Self {
+        Self { pose, height, is_reversing: false, curvature: 0.0, risk: None }
+    }
 }
 
 /// A route in map coordinates.
@@ -40,8 +58,7 @@ pub struct Track {
 impl Track {
     /// A track through `points`, each a position and a height, on a map in these `units`.
     pub fn new(length: f64, risk: f64, units: Units, points: impl IntoIterator<Item = (Position, f64)>) -> Self {
-        let waypoints =
-            points.into_iter().map(|(position, height)| Waypoint { pose: Pose::new(position, 0.0), height });
+        let waypoints = points.into_iter().map(|(position, height)| Waypoint::new(Pose::new(position, 0.0), height));
         let mut waypoints: Vec<_> = waypoints.collect();
         for next in 1..waypoints.len() {
             let [east, north] = units.offset(waypoints[next - 1].pose.position, waypoints[next].pose.position);
@@ -110,7 +127,7 @@ impl Track {
         self.length
     }
 
-    /// The metres along the ground, if a [cost layer](crate::terrain::Survey::cost_layer) makes the first cost something else.
+    /// The metres along the ground, if a [cost layer](crate::terrain::Survey::cost_layer) or backing up makes the first cost something else.
     pub fn metres(&self) -> Option<f64> {
         self.metres
     }

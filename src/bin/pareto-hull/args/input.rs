@@ -8,7 +8,7 @@ use pareto_hull::files::{ColourCode, Reader};
 use pareto_hull::terrain::{Geometric, Units};
 
 use super::Given;
-use crate::parsers::{footprint, limit, pair, probability, range, raster_band, size, turning};
+use crate::parsers::{amount, detour, footprint, limit, pair, probability, range, raster_band, size, turning};
 
 /// How the vehicle turns.
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +21,7 @@ pub enum Turning {
 #[derive(Debug, Args)]
 pub struct Input {
     /// A height map or a point cloud (or its tiles), a ROS map, a probability stack, a graph, or two DIMACS files
-    #[arg(value_name = "INPUT", required_unless_present_any = ["cost_raster", "risk_raster"], help_heading = None)]
+    #[arg(value_name = "INPUT", required_unless_present_any = ["cost_raster", "risk_raster", "probability_raster"], help_heading = None)]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub layers: Layers,
@@ -40,6 +40,15 @@ pub struct Input {
     /// How the vehicle turns: at no cost, on the spot, or with a radius of so many metres [default: free]
     #[arg(long, value_name = "free|spot|RADIUS", value_parser = turning, help_heading = "Robot")]
     pub turning: Option<Turning>,
+    /// Let a vehicle with a radius back up. A metre backward counts as FACTOR metres of length
+    #[arg(long, value_name = "FACTOR", value_parser = detour, help_heading = "Robot")]
+    pub reverse: Option<f64>,
+    /// The standard deviation of the vehicle's offset from its route, such as 0.1. At 0, survival assumes that it never strays [default: 0]
+    #[arg(long, value_name = "M", value_parser = amount, help_heading = "Robot")]
+    pub tracking_error: Option<f64>,
+    /// Fill the holes of a height map that are at most so many metres across
+    #[arg(long, value_name = "M", value_parser = size, help_heading = "The ground")]
+    pub fill_holes: Option<f64>,
     /// Count higher probabilities as 1
     #[arg(long, value_name = "P", value_parser = probability, help_heading = "The ground")]
     pub certain_above: Option<f64>,
@@ -49,7 +58,7 @@ pub struct Input {
     /// In a point cloud, anything up to so many metres over the ground is an obstacle [default: 1]
     #[arg(long, value_name = "M", value_parser = size, help_heading = "Robot")]
     pub robot_height: Option<f64>,
-    /// On a ROS map, the chance of getting one metre through unknown cells [default: impassable]
+    /// The chance of getting one metre through the unknown cells of a height map, a ROS map or a probability raster [default: impassable]
     #[arg(long, value_name = "P", value_parser = probability, help_heading = "The ground")]
     pub unknown: Option<f64>,
     /// Let a learned estimator plan without the limits on descent, tilt and drop
@@ -70,6 +79,12 @@ pub struct Layers {
     /// A risk, or any second cost, for each metre. It adds to the estimator's
     #[arg(long, value_name = "FILE[:BAND]", value_parser = raster_band)]
     pub risk_raster: Option<(PathBuf, Option<usize>)>,
+    /// A classifier's chance of getting one metre: one band, or one for each of evenly spaced headings from east on. It adds to the estimator's
+    #[arg(long, value_name = "FILE[:BAND]", value_parser = raster_band)]
+    pub probability_raster: Option<(PathBuf, Option<usize>)>,
+    /// The metres that those chances are for [default: 1]
+    #[arg(long, value_name = "M", value_parser = size, requires = "probability_raster")]
+    pub probability_per: Option<f64>,
     /// A table of code and cost, for a cost raster that holds classes
     #[arg(long, value_name = "FILE", requires = "cost_raster")]
     pub cost_table: Option<PathBuf>,
@@ -87,8 +102,10 @@ pub struct Layers {
 impl Input {
     /// What to call a picture of it.
     pub fn title(&self) -> String {
-        let rasters =
-            [&self.layers.cost_raster, &self.layers.risk_raster].into_iter().flatten().map(|raster| &raster.0);
+        let rasters = [&self.layers.cost_raster, &self.layers.risk_raster, &self.layers.probability_raster]
+            .into_iter()
+            .flatten()
+            .map(|raster| &raster.0);
         self.files
             .iter()
             .chain(rasters)
@@ -190,9 +207,9 @@ pub struct Robot {
     /// The estimator's hazard, from `fit --estimator`
     #[arg(long, value_name = "FILE", requires = "estimator")]
     pub calibration: Option<PathBuf>,
-    /// The robot's size in metres [default: 0.5,0.5]
-    #[arg(long, value_name = "LENGTH,WIDTH", value_parser = footprint)]
-    pub footprint: Option<[f64; 2]>,
+    /// The robot's size in metres, and how far its centre lies ahead of the point that follows the route, such as a rear axle [default: 0.5,0.5,0]
+    #[arg(long, value_name = "LENGTH,WIDTH[,AHEAD]", value_parser = footprint)]
+    pub footprint: Option<[f64; 3]>,
     /// The steepest way up [default: 25]
     #[arg(long, value_name = "DEGREES", value_parser = limit)]
     max_climb: Option<f64>,
@@ -222,7 +239,7 @@ impl Robot {
 
     pub fn geometric(&self) -> Geometric {
         Geometric::new()
-            .given(self.footprint, |robot, [length, width]| robot.footprint(length, width))
+            .given(self.footprint, |robot, [length, width, _]| robot.footprint(length, width))
             .given(self.max_climb.map(f64::to_radians), Geometric::max_climb)
             .given(self.max_descent.map(f64::to_radians), Geometric::max_descent)
             .given(self.max_tilt.map(f64::to_radians), Geometric::max_tilt)

@@ -20,7 +20,8 @@ Examples:
   pareto-hull plan --cost-raster land.tif --risk-raster slope.tif --from 500,900 --to 7500,3100 --corridor near.tif
   pareto-hull plan height.png --cell-size 0.02 --height-scale 10 --from 13.2,13.2 --to 2.8,25.8
   pareto-hull plan scan.laz --from 273400,5274400 --to 273600,5274600 --min-survival 0.9 --geojson route.geojson
-  pareto-hull plan depot.yaml --from 2,7,0 --to 28.8,2,90 --turning 0.8 --footprint 0.9,0.6
+  pareto-hull plan depot.yaml --from 2,7,0 --to 28.8,2,90 --turning 0.8 --footprint 0.9,0.6,0.3 --reverse 2 --tracking-error 0.05
+  pareto-hull plan --probability-raster classifier.tif --from 3,4 --to 28,20 --negligible-risk 0.01
   pareto-hull plan length.gr risk.gr --queries pairs.txt --method front --json
   pareto-hull plan streets.csv --costs metres,safety --probability --from depot --to school
 
@@ -85,6 +86,9 @@ pub struct Question {
     /// Leave out the routes over F times as long as the shortest, and the ground that only they cross
     #[arg(long, value_name = "F", conflicts_with = "budget", value_parser = detour)]
     pub max_detour: Option<f64>,
+    /// Count risks that differ by less than R as equal, such as 0.01, so that no detour is offered for so little
+    #[arg(long, value_name = "R", conflicts_with = "budget", value_parser = amount)]
+    pub negligible_risk: Option<f64>,
     /// Only the shortest route with at most this risk
     #[arg(long, value_name = "R", group = "budget", value_parser = budget)]
     pub max_risk: Option<Amount>,
@@ -164,7 +168,7 @@ pub struct Output {
     /// Write the routes for a GPS receiver
     #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(output))]
     pub gpx: Option<PathBuf>,
-    /// Cut zigzags straight where that is no riskier
+    /// Cut zigzags straight where that is no riskier. With a turning radius that is always done
     #[arg(long)]
     pub simplify: bool,
 }

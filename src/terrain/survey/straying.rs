@@ -1,0 +1,93 @@
+//! Judging a route on the lines beside it, for a vehicle that strays.
+
+use super::judges::Outlines;
+use super::leg::Leg;
+use super::surveyor::Surveyor;
+use crate::terrain::TerrainError;
+use crate::vehicle::{REACH, risk_of_straying, turned};
+
+/// So many lines on each side stand for all offsets.
+const LINES: usize = 5;
+
+/// Where lines that are this many metres apart have the route's own chance, so do those between.
+const WIDEST_GAP: f64 = 0.35;
+
+/// The chance of a metre that is passable is never less, so that it stays apart from one that is not.
+const LEAST_CHANCE: f64 = 1e-30;
+
+/// The chance of getting one metre, at this risk for each metre.
+pub(crate) fn chance_of_a_metre(hazard: f64) -> f64 {
+    match hazard {
+        0.0 => 1.0,
+        f64::INFINITY => 0.0,
+        _ => (-hazard).exp().max(LEAST_CHANCE),
+    }
+}
+
+impl Surveyor<'_> {
+    pub fn strays(&self) -> bool {
+        self.survey.tracking_error > 0.0
+    }
+
+    /// The risk that straying adds to each of some legs.
+    pub fn straying(&self, legs: &[Leg]) -> Result<Vec<f64>, TerrainError> {
+        if !self.strays() {
+            return Ok(vec![0.0; legs.len()]);
+        }
+        let own = self.chances(legs)?;
+        // For each leg and each side, the chances on its lines, from the nearest on.
+        let mut beside: Vec<_> = own.iter().flat_map(|&own| [[own; LINES]; 2]).collect();
+        let stride = ((WIDEST_GAP * LINES as f64 / (REACH * self.survey.tracking_error)) as usize).clamp(1, LINES);
+        let is_probe = |line: usize| (LINES - 1 - line).is_multiple_of(stride);
+        self.judge_lines(legs, &mut beside, |_, _, line| is_probe(line))?;
+        let differs = |own: f64, lines: &[f64; LINES]| lines.iter().any(|chance| (chance - own).abs() > 1e-4 * own);
+        self.judge_lines(legs, &mut beside, |side, lines, line| !is_probe(line) && differs(own[side / 2], lines))?;
+
+        let risk = |((leg, &own), sides): ((&Leg, &f64), &[[f64; LINES]])| {
+            let weights = (0..2 * LINES).map(|at| (-self.deviations(leg, at / LINES, at % LINES).powi(2) / 2.0).exp());
+            let sum: f64 = weights.clone().zip(sides.as_flattened()).map(|(weight, chance)| weight * chance).sum();
+            leg.level * risk_of_straying(own, sum / weights.sum::<f64>())
+        };
+        Ok(legs.iter().zip(&own).zip(beside.chunks(2)).map(risk).collect())
+    }
+
+    /// Finds the chances on those lines that are wanted, by the place of their side, what is known there, and their own place.
+    fn judge_lines(
+        &self,
+        legs: &[Leg],
+        beside: &mut [[f64; LINES]],
+        is_wanted: impl Fn(usize, &[f64; LINES], usize) -> bool,
+    ) -> Result<(), TerrainError> {
+        let all = (0..beside.len()).flat_map(|side| (0..LINES).map(move |line| (side, line)));
+        let wanted: Vec<_> = all.filter(|&(side, line)| is_wanted(side, &beside[side], line)).collect();
+        let line = |&(side, line): &(usize, usize)| {
+            let leg = &legs[side / 2];
+            let left = self.deviations(leg, side % 2, line) * self.survey.tracking_error;
+            self.lattice.shifted(leg, turned([0.0, left], leg.heading))
+        };
+        let chances = self.chances(&wanted.iter().map(line).collect::<Vec<_>>())?;
+        wanted.into_iter().zip(chances).for_each(|((side, line), chance)| beside[side][line] = chance);
+        Ok(())
+    }
+
+    /// The chance of getting one metre along each of some legs, which may be anywhere.
+    fn chances(&self, legs: &[Leg]) -> Result<Vec<f64>, TerrainError> {
+        let is_on_map = |leg: &Leg| leg.ends.iter().all(|&end| self.lattice.map().cell_under(end).is_some());
+        let (places, open): (Vec<_>, Vec<_>) =
+            legs.iter().copied().enumerate().filter(|(_, leg)| is_on_map(leg) && self.lattice.is_open(leg)).unzip();
+        let mut chances = vec![0.0; legs.len()];
+        for ((place, leg), risk) in places.into_iter().zip(&open).zip(self.risks(&open, Outlines::Unchecked)?) {
+            chances[place] =
+                chance_of_a_metre(self.lattice.weighing().true_costs(leg.ends, [leg.level, risk])[1] / leg.level);
+        }
+        Ok(chances)
+    }
+
+    /// By how many standard deviations a line lies to the left of a leg. The lines are evenly spaced. Where they start changes
+    /// with the leg's place, so that along a wall some meet it and some do not, as often as they should.
+    fn deviations(&self, leg: &Leg, side: usize, line: usize) -> f64 {
+        let [column, row] = [0, 1].map(|axis| leg.ends[0][axis] / self.lattice.stride()[axis]);
+        let phase = (0.754_877_7 * column + 0.569_840_3 * row + 0.5).rem_euclid(1.0);
+        REACH / LINES as f64 * if side == 0 { line as f64 + phase } else { phase - 1.0 - line as f64 }
+    }
+}
