@@ -55,9 +55,9 @@ impl Robot {
     }
 }
 
-/// Three cells from node to node.
+/// Three cells from node to node, for a robot that strays from its route by about 5 cm.
 pub(crate) fn survey() -> Survey {
-    Survey::new().spacing(0.1875)
+    Survey::new().spacing(0.1875).tracking_error(0.05)
 }
 
 pub(crate) fn route(
@@ -68,7 +68,7 @@ pub(crate) fn route(
     let lattice = planner.graph().lattice();
     let (from, to) = (lattice.locate(from)?, lattice.locate(to)?);
     let routes = planner.trip([from], to).window(Window::new().min_survival(SURVIVAL)).approximate_hull(1.0, 0.1)?;
-    Ok(planner.graph().lattice().track(routes.last().ok_or("there is no route")?))
+    Ok(planner.graph().track(routes.last().ok_or("there is no route")?))
 }
 
 pub(crate) fn distance(from: Position, to: Position) -> f64 {

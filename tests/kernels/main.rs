@@ -189,6 +189,7 @@ fn ground(dice: &mut Dice) -> (HeightMap, std::sync::Arc<dyn RiskEstimator>, Sur
     survey = if dice.below(4) == 0 { survey.cost_layer(costs) } else { survey };
     survey = if dice.below(4) == 0 { survey.risk_layer(risks) } else { survey };
     survey = if dice.below(4) == 0 { survey.keep_out(Mask::new("", grid, &barred).unwrap(), 0.1) } else { survey };
+    survey = if dice.below(4) == 0 { survey.tracking_error(0.2) } else { survey };
     match dice.below(3) {
         0 => {
             let rise = dice.pick(&[0.0, 0.1, 1e4]);
@@ -231,7 +232,12 @@ fn vehicles_with_a_heading_on_any_ground() {
     for seed in seeds().step_by(2) {
         let dice = &mut Dice(seed);
         let (map, estimator, survey) = ground(dice);
-        let turning = dice.pick(&[Turning::Spot(0.4), Turning::Radius(0.3), Turning::Radius(0.9)]);
+        let turning = dice.pick(&[
+            Turning::Spot(0.4),
+            Turning::Radius(0.3),
+            Turning::Radius(0.9),
+            Turning::Reversing { radius: 0.6, factor: 1.5 },
+        ]);
         let graph = TurningGraph::new(map, estimator, in_either_form(survey, seed), turning).unwrap();
         let count = graph.index_bound().unwrap() as u32;
         let ends: Vec<_> = (0..12).map(|_| graph.node_at(dice.below(count) as usize).unwrap()).collect();

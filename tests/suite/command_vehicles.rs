@@ -77,3 +77,63 @@ fn drives_without_runs_fit_with_a_warning_and_those_with_runs_calibrate() {
     // The last run starts 0.5 m from the step.
     assert_near(number(&score["stretches"][0]["observed"]), 11.0 / 12.0, 1e-9);
 }
+
+#[test]
+fn a_car_that_backs_says_so_in_json_in_csv_and_in_its_picture() {
+    let folder = Folder::new();
+    folder.put("yard.asc", yard(|_, _| 0.0));
+    let vehicle = "--turning 1 --reverse 1.5 --footprint 1.2,0.6,0.4 --tracking-error 0.05";
+    let route = &json_of(
+        &folder,
+        &format!("plan yard.asc --from 6,4,90 --to 6,2.5,90 {vehicle} --csv r.csv --svg r.svg"),
+    )["routes"][0];
+    assert_near(number(&route["length"]), 1.5 * number(&route["metres"]), 1e-9);
+    let count = route["path"].as_array().unwrap().len();
+    for (key, value) in [("reversing", Value::from(true)), ("curvatures", 0.0.into()), ("risks", 0.0.into())] {
+        assert_eq!(route[key], Value::from(vec![value; count]));
+    }
+    let read = |name| std::fs::read_to_string(folder.path(name)).unwrap();
+    assert_says(read("r.csv"), &["heading,metres,reversing,curvature,risk_so_far\n", ",1,0,0\n"]);
+    assert_says(read("r.svg"), &["<polygon", "stroke-dasharray", "where it backs"]);
+    assert_near(number(&json_of(&folder, &format!("assess yard.asc --routes r.csv {vehicle}"))["metres"]), 1.5, 1e-6);
+    assert_says(run(&folder, "plan yard.asc --from 6,4 --to 6,2 --reverse 2", 2).1, &["reversing", "--turning"]);
+}
+
+#[test]
+fn probabilities_in_the_wrong_place_are_refused_or_warned_of() {
+    let folder = Folder::new();
+    folder.put("p.asc", yard(|x, _| if (5.0..6.0).contains(&x) { 0.0 } else { 0.98 }));
+    let trip = "--from 1,6 --to 11,6";
+    assert_says(
+        run(&folder, &format!("plan --risk-raster p.asc --probability {trip}"), 2).1,
+        &["--probability-raster"],
+    );
+    assert_says(run(&folder, &format!("plan p.asc {trip}"), 0).1, &["warning", "--probability-raster"]);
+    assert_says(run(&folder, &format!("plan --probability-raster p.asc {trip}"), 1).1, &["no route"]);
+    folder.put("percent.asc", yard(|_, _| 98.0));
+    assert_says(run(&folder, &format!("plan --probability-raster percent.asc {trip}"), 2).1, &["98", "from 0 to 1"]);
+}
+
+#[test]
+fn advice_is_given_where_an_answer_could_mislead() {
+    let folder = Folder::new();
+    folder.put("wall.asc", yard(|x, y| if (5.5..6.5).contains(&x) && y < 10.0 { 2.0 } else { 0.0 }));
+    let warnings = |flags: &str| run(&folder, &format!("plan wall.asc --from 3,2 --to 9,2 {flags}"), 0).1;
+    assert_says(warnings("--max-detour 2"), &["warning", "raise --max-detour"]);
+    assert!(!warnings("--max-detour 5").contains("--max-detour"));
+    assert_says(warnings("--estimator pioneer-3at"), &["warning", "0.020 m", "0.200 m"]);
+}
+
+#[test]
+fn no_detour_is_offered_for_a_negligible_risk() {
+    let folder = Folder::new();
+    folder.put("a.csv", "from,to,length,risk\na,b,10,0.5\na,b,12,0.0009\na,b,13,0.0002\na,b,20,0\nb,c,1,0\n");
+    for flags in ["--eps 0 --eta 0", "--method front", "--eps 0 --eta 0 --via b"] {
+        let plan = json_of(&folder, &format!("plan a.csv --from a --to c --negligible-risk 0.001 {flags}"));
+        assert_eq!(
+            Vec::from_iter(plan["routes"].as_array().unwrap().iter().map(|route| number(&route["length"]))),
+            [11.0, 13.0]
+        );
+    }
+    run(&folder, "plan a.csv --from a --to c --negligible-risk 0.001 --max-risk 1", 2);
+}

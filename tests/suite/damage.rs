@@ -81,7 +81,8 @@ fn victims(folder: &Folder) -> Vec<Victim> {
         ("s.prj", samples::WKT.into(), Some("s.asc")),
         ("t.bmp", samples::BMP.into(), Some("t.yaml")),
         ("queries", b"from,to\n\"1,2\",\"3,4\"\na\tNew York\n".into(), None),
-        ("robot.model", include_bytes!("../fixtures/format-1.model").into(), None),
+        ("headings.npy", pareto_hull::files::npy(&[3, 2, 2], &[0.5; 12]).unwrap(), None),
+        ("robot.model", include_bytes!("../fixtures/format-3.model").into(), None),
         ("drives.csv", b"map,run,x,y,heading,traversed\ns.asc,0,102,204,0.5,1\ns.asc,0,104,204,0.5,0\n".into(), None),
     ];
     samples::all().into_iter().map(|(name, bytes)| (name, bytes, None)).chain(beside).collect()
@@ -115,6 +116,7 @@ fn corrupt_files_cause_no_panic() {
         let (path, reader) = (folder.put(name, &bytes), Reader::new());
         match (*name, read) {
             ("queries", _) => drop(reader.queries(path)),
+            ("headings.npy", _) => drop(reader.probability_layer(path, 1.0)),
             ("robot.model", _) => drop(reader.model(path)),
             ("drives.csv", _) => drop(reader.drives(path)),
             (_, Some(read)) => _ = survives(&folder, read, &std::fs::read(folder.path(read))?),

@@ -65,8 +65,8 @@ fn bad_drives_and_damaged_models_are_refused() {
     );
     assert_says(saved.replacen("e-1", "e-2", 1).parse::<Model>().unwrap_err(), &["checksum"]);
     assert!(matches!(
-        saved.replacen("model 2", "model 3", 1).parse::<Model>(),
-        Err(LearnError::NewerFormat { version: 3, .. })
+        saved.replacen("model 2", "model 4", 1).parse::<Model>(),
+        Err(LearnError::NewerFormat { version: 4, .. })
     ));
 }
 
@@ -100,6 +100,24 @@ fn a_model_of_format_2_and_a_calibration_still_open_and_mean_the_same() {
     let calibrated = calibration.of(|_: &Patch| 0.8);
     assert_near(calibrated.survivals(&patch).unwrap()[0], ((-10f64).exp() - (-2f64).exp() / 2.0).exp(), 1e-6);
     assert_eq!(calibrated.reference_distance(&ramp), Some(0.25));
+}
+
+#[cfg(feature = "files")]
+#[test]
+fn a_model_of_format_3_opens_and_knows_the_cells_that_it_suits() {
+    use pareto_hull::router::{Router, Setup};
+    // It is the sample of format 2, fitted to cells of 0.25 m.
+    let model: Model = include_str!("../fixtures/format-3.model").parse().unwrap();
+    assert_eq!(model.to_string().parse::<Model>().unwrap(), model);
+    for (cell, warnings) in [(1.0, 0), (2.0, 1)] {
+        let ramp = HeightMap::from_fn(Grid::new(9, 9, cell).unwrap(), |at| 0.25 * at.x);
+        assert_near(
+            model.probability(&Patch::new(&ramp, Pose::new(Position::new(4.5, 4.5), 0.0), 1.2)).unwrap(),
+            0.5,
+            1e-4,
+        );
+        assert_eq!(Router::on_map(ramp, &Setup::new().estimator(model.clone())).unwrap().warnings().len(), warnings);
+    }
 }
 
 #[test]

@@ -3,6 +3,8 @@
 //! Those marked `ignore` need the reference data: set `PARETO_HULL_DATA` and pass `--ignored`.
 
 mod assessing;
+#[cfg(feature = "files")]
+mod cars;
 #[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]
@@ -33,6 +35,8 @@ mod kit;
 mod layers;
 mod learning;
 mod limits;
+#[cfg(feature = "files")]
+mod live_maps;
 #[cfg(feature = "onnx")]
 mod networks;
 mod never_wrong;
@@ -57,6 +61,8 @@ mod samples;
 mod scans;
 mod shapes;
 mod stops;
+#[cfg(feature = "files")]
+mod straying;
 mod support;
 #[cfg(feature = "files")]
 mod tables;

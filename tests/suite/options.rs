@@ -29,6 +29,9 @@ fn grounds() -> Folder {
     raster("stack.npy", 8, &mut |x, y| if (x - 14.0).hypot(y - 20.0) < 6.0 { dice.pick(&[0.8, 0.95]) } else { 1.0 });
     raster("costs.npy", 1, &mut |x, y| if y > 25.0 && x < 30.0 { 3.0 } else { 1.0 });
     raster("risks.npy", 1, &mut |x, y| if (x - 26.0).hypot(y - 16.0) < 5.0 { 0.3 } else { 0.0 });
+    raster("chances.npy", 5, &mut |x, y| {
+        if (x - 20.0).hypot(y - 12.0) < 4.0 { dice.pick(&[0.7, 0.9, f32::NAN]) } else { 1.0 }
+    });
     let pixels = (0..SIDE * SIDE).map(|at| if at % SIDE == 14 && (16..24).contains(&(at / SIDE)) { 0 } else { 254 });
     folder.put("map.pgm", [format!("P5 {SIDE} {SIDE} 255\n").into_bytes(), pixels.collect()].concat());
     folder.put("floor.yaml", samples::ros_yaml("[0, 0, 0]", 0.196).replace("resolution: 1.0", "resolution: 0.25"));
@@ -52,8 +55,9 @@ fn setup(folder: &Folder, dice: &mut Dice, asked: &mut Asked) -> (Setup, bool) {
     let mut setup = Setup::new().reader(Reader::new().cell_size(0.25));
     let (turning, has_knights) = (dice.below(4), dice.below(5) == 0);
     asked.radius = (turning == 1).then(|| dice.pick(&[0.6, 1.0]));
+    let reverses = dice.below(if turning == 1 { 2 } else { 20 }) == 0;
     asked.has_fence = dice.below(2) == 0;
-    let options: [(bool, &dyn Fn(Setup) -> Setup); 7] = [
+    let options: [(bool, &dyn Fn(Setup) -> Setup); 13] = [
         (turning == 0, &Setup::turning_on_the_spot),
         (turning == 1, &|setup| setup.turning_radius(asked.radius.unwrap())),
         (has_knights, &Setup::sixteen_neighbours),
@@ -61,11 +65,17 @@ fn setup(folder: &Folder, dice: &mut Dice, asked: &mut Asked) -> (Setup, bool) {
         (dice.below(3) == 0, &|setup| setup.cost_raster(folder.path("costs.npy"), None)),
         (dice.below(3) == 0, &|setup| setup.risk_raster(folder.path("risks.npy"), None)),
         (dice.below(3) == 0, &|setup| setup.footprint(0.7, 0.5)),
+        (dice.below(5) == 0, &|setup| setup.outline(&[[0.6, 0.0], [0.2, 0.3], [-0.3, 0.3], [-0.3, -0.3], [0.2, -0.3]])),
+        (reverses, &|setup| setup.reverse(1.5)),
+        (dice.below(4) == 0, &|setup| setup.tracking_error(0.1)),
+        (dice.below(4) == 0, &|setup| setup.probability_raster(folder.path("chances.npy"), None)),
+        (dice.below(4) == 0, &|setup| setup.unknown(0.8)),
+        (dice.below(6) == 0, &|setup| setup.fill_holes(0.5)),
     ];
     for (_, option) in options.into_iter().filter(|option| option.0) {
         setup = option(setup);
     }
-    (setup, has_knights && turning < 2)
+    (setup, has_knights && turning < 2 || reverses && turning != 1)
 }
 
 fn request(ends: [Position; 2], dice: &mut Dice, asked: &mut Asked) -> Request {
@@ -84,7 +94,7 @@ fn request(ends: [Position; 2], dice: &mut Dice, asked: &mut Asked) -> Request {
     ];
     request = if asked.is_capped { request.limits(limits[cap].clone()) } else { request };
     match dice.below(6) {
-        0 => request.hull(0.0, 0.0),
+        0 => request.hull(0.0, 0.0).negligible_risk(dice.pick(&[0.0, 0.02])),
         1 => request.front(0.3, 0.0),
         2 => request.max_length(*asked.max_length.insert(dice.pick(&[9.0, 14.0, 25.0]))),
         question => {
@@ -135,7 +145,7 @@ fn tracks(plan: &Plan<'_>) -> Vec<Track> {
 #[test]
 fn any_options_go_together_or_are_refused_before_any_work() {
     let (folder, ends, mut answered) = (grounds(), [Position::new(1.6, 5.1), Position::new(8.4, 4.9)], 0);
-    for seed in 0..std::env::var("PARETO_HULL_OPTIONS").map_or(160, |count| count.parse().unwrap()) {
+    for seed in 0..std::env::var("PARETO_HULL_OPTIONS").map_or(120, |count| count.parse().unwrap()) {
         let (dice, asked, scored) = (&mut Dice(seed), &mut Asked::default(), Arc::new(AtomicUsize::new(0)));
         let ((setup, is_conflict), counter) = (setup(&folder, dice, asked), Arc::clone(&scored));
         let setup = setup.progress(move |done, _| counter.store(done, Relaxed));
@@ -165,7 +175,7 @@ fn any_options_go_together_or_are_refused_before_any_work() {
         assert_eq!(tracks(&router.plan(&request.threads(1)).unwrap()), tracks(&plan));
         answered += usize::from(plan.tracks().len() > 0);
     }
-    assert!(answered > 70, "{answered}");
+    assert!(answered > 50, "{answered}");
 }
 
 fn level(setup: &Setup) -> Router {

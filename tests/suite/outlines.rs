@@ -66,7 +66,13 @@ fn tracks(graph: &TurningGraph<Box<dyn RiskEstimator>>, dice: &mut Dice) -> Vec<
 }
 
 fn vehicle(dice: &mut Dice) -> Turning {
-    dice.pick(&[Turning::Spot(0.4), Turning::Radius(0.35), Turning::Radius(0.6), Turning::Radius(0.9)])
+    dice.pick(&[
+        Turning::Spot(0.4),
+        Turning::Radius(0.35),
+        Turning::Radius(0.6),
+        Turning::Radius(0.9),
+        Turning::Reversing { radius: 0.7, factor: 1.2 },
+    ])
 }
 
 #[test]
@@ -123,6 +129,65 @@ fn no_curve_touches_a_hole_or_comes_near_an_area_to_keep_out_of() {
                     .all(|metres| metres > clearance),
                 "seed {seed}"
             );
+            poses += 1;
+        }
+    }
+    assert!(poses > 20_000, "{poses}");
+}
+
+/// The poses of a point's routes between two places at random, each facing along its step.
+fn poses_of_a_point(graph: &KnightGraph<Box<dyn RiskEstimator>>, dice: &mut Dice) -> Vec<Pose> {
+    let ends =
+        [(); 2].map(|()| graph.lattice().locate(Position::new(1.0 + 4.0 * dice.uniform(), 1.0 + 3.0 * dice.uniform())));
+    let [Ok(from), Ok(to)] = ends else { return Vec::new() };
+    let tracks = Planner::new(graph)
+        .best(from, to, 0.0)
+        .into_iter()
+        .flatten()
+        .flat_map(|route| [graph.track(&route), graph.simplify(&route).unwrap()]);
+    let along = |pair: &[Waypoint]| {
+        let (Pose { position: from, heading }, to) = (pair[0].pose, pair[1].pose.position);
+        (0..=40).map(|step| f64::from(step) / 40.0).map(move |share| {
+            Pose::new(Position::new(from.x + share * (to.x - from.x), from.y + share * (to.y - from.y)), heading)
+        })
+    };
+    tracks.flat_map(|track| track.waypoints().windows(2).flat_map(along).collect::<Vec<_>>()).collect()
+}
+
+#[test]
+fn no_polygon_touches_a_wall_or_an_area_to_keep_out_of() {
+    let fork =
+        [[-0.2, -0.25], [0.7, -0.25], [0.7, -0.15], [0.3, -0.15], [0.3, 0.15], [0.7, 0.15], [0.7, 0.25], [-0.2, 0.25]];
+    let bodies = [
+        &fork[..],
+        &[[0.8, 0.0], [0.1, 0.3], [0.1, -0.1]],
+        &[[0.6, 0.1], [-0.6, 0.1], [-0.6, -0.1], [0.6, -0.1]],
+        &[[0.03, 0.0], [-0.02, 0.02], [-0.02, -0.02]],
+    ];
+    let mut poses = 0;
+    for seed in 0..36 {
+        let dice = &mut Dice(seed);
+        let ((grid, taken, squares), corners) = (room(dice, 0.05), dice.pick(&bodies));
+        let (map, estimator, survey): (_, Box<dyn RiskEstimator>, _) = if seed % 3 == 0 {
+            let plan = OccupancyMap::new(grid, taken.iter().map(|&taken| Some(100 * u8::from(taken))).collect());
+            let (floor, clearance) = plan.unwrap().for_outline(corners, None).unwrap();
+            (floor, Box::new(clearance), Survey::new())
+        } else {
+            let survey = Survey::new().keep_out(Mask::new("posts", grid, &taken).unwrap(), 0.0).outline(corners);
+            (HeightMap::from_fn(grid, |_| 0.0), Box::new(|_: &Patch| 1.0), survey)
+        };
+        let driven = match seed % 3 {
+            2 => poses_of_a_point(&KnightGraph::new(map, estimator, survey).unwrap(), dice),
+            _ => tracks(&TurningGraph::new(map, estimator, survey, vehicle(dice)).unwrap(), dice)
+                .iter()
+                .flat_map(true_curve)
+                .collect(),
+        };
+        let body = Polygon::new(corners.iter().map(|&[x, y]| (x, y)).collect(), Vec::new());
+        for Pose { position: Position { x, y }, heading } in driven {
+            let outline = body.rotate_around_point(heading.to_degrees(), Point::new(0.0, 0.0)).translate(x, y);
+            let mut near = squares.iter().filter(|square| (square.center().x - x).hypot(square.center().y - y) < 0.9);
+            assert!(!near.any(|square| outline.intersects(square)), "seed {seed}, at ({x}, {y})");
             poses += 1;
         }
     }
