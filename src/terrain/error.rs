@@ -1,6 +1,6 @@
 //! What can go wrong between a map and its graph.
 
-use super::{Bounds, Cell, Pose, Position};
+use super::{Bounds, Cell, Pose, Position, Step};
 use crate::BoxError;
 use crate::vehicle::Outline;
 
@@ -33,6 +33,14 @@ pub enum TerrainError {
     #[error("the cell in row {}, column {}, at {position}, costs {value}; a cost must not be negative", cell.row, cell.column)]
     #[non_exhaustive]
     NegativeCost { cell: Cell, position: Position, value: f32 },
+
+    /// A [cost of a step](super::StepCost) is NaN, negative, or under the least that it claims.
+    #[error(
+        "the cost {name:?} is {value} for the step at {}, with a run of {} m and a rise of {} m; it must be {least} or more",
+        step.position, step.run, step.rise
+    )]
+    #[non_exhaustive]
+    InvalidStepCost { name: String, step: Box<Step>, value: f64, least: f64 },
 
     /// An estimator failed with its own error.
     #[error("the estimator failed at {pose}")]

@@ -20,6 +20,7 @@
 //! ```
 
 mod cloud;
+mod costs;
 mod error;
 mod estimators;
 mod graphs;
@@ -30,6 +31,8 @@ mod survey;
 mod tracks;
 
 pub use self::cloud::{Gridded, Gridding, PointCloud, PointKind};
+pub use self::costs::climb::Climb;
+pub use self::costs::{Measure, Step, StepCost};
 pub use self::error::TerrainError;
 pub use self::estimators::clearance::Clearance;
 pub use self::estimators::geometric::Geometric;
@@ -54,6 +57,7 @@ pub use self::survey::assess::Assessment;
 pub use self::survey::lattice::{Lattice, Node};
 pub use self::tracks::{Track, Waypoint};
 pub(crate) use self::{
+    costs::names::CostNames,
     estimators::geometric::{higher, lower},
     estimators::patch::{unknown_discount, unknown_factor},
     estimators::{Makeup, estimate, through_pointers},

@@ -21,6 +21,7 @@ mod estimator;
 mod graph;
 mod oracle;
 mod promises;
+mod step_cost;
 
 use std::fmt;
 
@@ -32,6 +33,7 @@ pub use self::estimator::{Claims, check_estimator, check_estimator_at};
 pub use self::graph::check_graph;
 pub use self::oracle::brute_force_front;
 pub use self::promises::{check_costs, check_promises};
+pub use self::step_cost::{check_step_cost, check_step_cost_at};
 
 /// What a check found wrong. `Debug` prints it as `Display` does, so a test can unwrap or return it.
 #[derive(Clone, PartialEq, Eq, thiserror::Error)]

@@ -184,6 +184,13 @@ impl Curve {
 }
 
 impl Piece {
+    /// The share of its travel that its chord is. For a turn on the spot, which has no chord, it is 1.
+    pub fn straightness(&self) -> f64 {
+        let [from, to] = self.points();
+        let share = (to[0] - from[0]).hypot(to[1] - from[1]) / self.part.travel;
+        if share > 0.5 { share.min(1.0) } else { 1.0 }
+    }
+
     /// As [`Curve::pieces`].
     pub fn pieces(&self, metres: f64, radians: f64) -> impl Iterator<Item = Self> + use<> {
         self.part.pieces(self.ends[0], metres, radians)

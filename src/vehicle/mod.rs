@@ -18,7 +18,7 @@ pub(crate) use self::curve::{Curve, Part, Piece, between, turned};
 pub(crate) use self::masks::Masks;
 pub(crate) use self::outline::{Outline, Run, Shape, cover};
 pub(crate) use self::stencil::{Compass, Stencil, Tap};
-pub(crate) use self::straying::{REACH, risk_of_straying, sideways};
+pub(crate) use self::straying::{REACH, offsets, risk_of_straying};
 use crate::graph::tiles::{Hop, STEPS, step};
 
 /// The changes of heading that one move with a radius makes, in sixteenths to the left, each with how many moves make it.

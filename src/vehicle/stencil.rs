@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{Basis, Curve, step_along, turned};
+use super::{Basis, Curve, Piece, step_along, turned};
 
 /// A curve is sampled every half node, and at least every so many radians.
 const SAMPLE_TURN: f64 = PI / 16.0;
@@ -52,6 +52,16 @@ impl Compass {
     }
 }
 
+/// A piece of a curve, for costs that are functions of a step.
+#[derive(Debug)]
+pub(crate) struct Stride {
+    pub piece: Piece,
+    /// The columns and rows from the curve's node to its middle.
+    pub middle: [f64; 2],
+    /// The heights that add up to its rise.
+    pub rise: Vec<Tap>,
+}
+
 /// What the nodes around a curve add to its costs.
 #[derive(Debug)]
 pub(crate) struct Stencil {
@@ -61,6 +71,8 @@ pub(crate) struct Stencil {
     pub squares: Vec<Tap>,
     /// For each of some equal steps, the heights that add up to its rise.
     pub rises: Vec<Vec<Tap>>,
+    /// The pieces that a survey's own costs are asked about, if it has any.
+    pub strides: Vec<Stride>,
     /// The metres on the level.
     pub length: f64,
     /// How many times backing makes them count, and the metres that changes of direction add.
@@ -115,7 +127,18 @@ impl Stencil {
         let height = |step: usize, sign| bilinear(on_grid(curve.at(length * step as f64 / steps as f64)), 0, sign);
         let rises = (0..steps).map(|step| height(step + 1, 1.0).chain(height(step, -1.0)).collect()).collect();
         let factor = if length > 0.0 { (curve.cost() - curve.toll) / length } else { 1.0 };
-        Self { hazards, squares, rises, length, factor, toll: curve.toll }
+        Self { hazards, squares, rises, strides: Vec::new(), length, factor, toll: curve.toll }
+    }
+
+    /// Adds a stride for each of the `pieces` of a curve from that `origin`.
+    pub fn with_strides(self, pieces: impl Iterator<Item = Piece>, origin: [f64; 2], basis: &Basis) -> Self {
+        let stride = |piece: Piece| {
+            let [from, to] =
+                piece.points().map(|point| basis.on_grid(point)).map(|[x, y]| [origin[0] + x, origin[1] + y]);
+            let rise = merged(bilinear(to, 0, 1.0).chain(bilinear(from, 0, -1.0)).collect());
+            Stride { piece, middle: [0, 1].map(|axis| from[axis].midpoint(to[axis])), rise }
+        };
+        Self { strides: pieces.map(stride).collect(), ..self }
     }
 
     /// The same sums with one tap for each node and heading, which pays for a stencil that is used often.
@@ -125,7 +148,11 @@ impl Stencil {
     }
 
     pub fn taps(&self) -> impl Iterator<Item = &Tap> {
-        self.hazards.iter().chain(&self.squares).chain(self.rises.iter().flatten())
+        self.hazards
+            .iter()
+            .chain(&self.squares)
+            .chain(self.rises.iter().flatten())
+            .chain(self.strides.iter().flat_map(|stride| &stride.rise))
     }
 }
 

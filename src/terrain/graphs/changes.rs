@@ -136,7 +136,10 @@ impl MapGraph {
             before.get_mut(node.index() as usize).map(Option::take);
         }
         let was = |index: u32| Some(self.lattice.tiling().slot_of((*before.get(index as usize)?)?.index()));
-        next.surveyed_mut().carry_over(self.surveyed(), tiling, was);
+        // The units of a user's own costs follow from what they are on the map.
+        if next.lattice.weighing().units == self.lattice.weighing().units {
+            next.surveyed_mut().carry_over(self.surveyed(), tiling, was);
+        }
         next.made_at = made_at;
         Ok(next)
     }

@@ -10,13 +10,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
 
 use super::field::AroundNode;
-use super::templates::Relief;
+use super::templates::{Relief, stencil_for};
 use super::{MapGraph, Stance};
 use crate::graph::tiles::{Hop, Link, Links, Unscored, Watch};
 use crate::search::Direction;
 use crate::terrain::survey::surveyor::Surveyor;
 use crate::terrain::{Pose, RiskEstimator};
-use crate::vehicle::{Curve, Stencil};
+use crate::vehicle::Curve;
 
 /// A leg has about so many curves at most. With more ends than that allows, each start keeps those to its nearest goals.
 const MOST_CURVES: usize = 8192;
@@ -139,7 +139,7 @@ impl MapGraph {
             return Ok(link(surveyor.rough_costs(self.pixel(from), curve)?));
         }
         let (origin, cell) = (self.off_its_node(from), self.lattice.cell(from.node));
-        let stencil = Stencil::new(curve, origin, self.lattice.body_centre(), &self.moves.basis, &templates.compass);
+        let stencil = stencil_for(curve, origin, &self.lattice, &templates.compass);
         let around = AroundNode {
             field: &self.field,
             tiling: self.lattice.tiling(),
@@ -149,6 +149,6 @@ impl MapGraph {
 
         let relief = Relief { has_hazards: true, has_slopes: !self.lattice.is_level() };
         let stretch = self.stretch(from.node, self.offset_between(from.node, to.node));
-        Ok(link(self.costs_around(&around, &stencil, relief, stretch).map(|[cost]| cost.into())))
+        Ok(link(self.costs_around(&around, from.node, &stencil, relief, stretch)?.map(|[cost]| cost.into())))
     }
 }

@@ -11,6 +11,7 @@ mod direct;
 pub(super) mod eager;
 mod field;
 pub(super) mod lazy;
+mod priced;
 mod scoring;
 mod straying;
 mod templates;
@@ -157,7 +158,7 @@ impl MapGraph {
             amended: self.amended.as_ref(),
             scorer,
             ruler: self.ruler(),
-            is_weighed: self.lattice.weighing().layers()[0].is_some(),
+            is_weighed: self.lattice.weighing().is_weighed(),
             units: self.lattice.weighing().units,
             portable: self.survey.portable,
         }

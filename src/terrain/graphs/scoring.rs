@@ -91,7 +91,7 @@ impl MapGraph {
         let bytes = match (&self.templates, &self.blur) {
             (Some(templates), _) => {
                 self.score_field(&surveyor, self.lattice.tiling().around(needed, templates.reach), watch)?;
-                self.keep_costs(needed, &self.costs_from_field(templates, &surveyor, needed))
+                self.keep_costs(needed, &self.costs_from_field(templates, &surveyor, needed)?)
             }
             (None, Some(blur)) => {
                 let ahead = || likely().into_iter().flat_map(|tile| self.unsurveyed_around(blur, tile)).collect();
@@ -228,7 +228,7 @@ impl MapGraph {
         for ((steps, risks), lengths) in
             self.steps().iter().zip(all_risks.as_chunks_mut::<8>().0).zip(all_lengths.as_chunks_mut::<8>().0)
         {
-            if surveyor.score_by_layers(tile, *steps, [lengths, risks]) {
+            if surveyor.score_by_rows(tile, *steps, [lengths, risks]) {
                 continue;
             }
             for (&slot, edges) in slots.iter().zip(&in_batches(&nodes, cores, |nodes| surveyor.score(nodes, *steps))?) {

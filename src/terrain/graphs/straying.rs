@@ -1,13 +1,13 @@
-//! A tracking error in the search: the survey's answers, blurred to the side.
+//! A tracking error in the search: the survey's answers, blurred.
 
 use super::MapGraph;
 use super::field::{Around, AroundTile};
 use crate::graph::tiles::{AREA, Sheet, Store};
 use crate::terrain::survey::straying::chance_of_a_metre;
 use crate::terrain::{Lattice, Node};
-use crate::vehicle::{Moves, Tap, risk_of_straying, sideways, step_along};
+use crate::vehicle::{Moves, Tap, offsets, risk_of_straying, step_along};
 
-/// How the chances beside each of a graph's courses add up. Its courses are a point's steps, or the headings of the hazard field.
+/// How the chances around each of a graph's courses add up. Its courses are a point's steps, or the headings of the hazard field.
 pub(super) struct Blur {
     taps: Vec<Vec<Tap>>,
     /// The most columns and rows that they reach.
@@ -17,13 +17,13 @@ pub(super) struct Blur {
 impl Blur {
     /// `None` if the vehicle is never nearer to another node than to its own.
     pub fn new(error: f64, moves: &Moves, lattice: &Lattice) -> Option<Self> {
-        let offsets: Vec<_> = match moves.steering.has_heading() {
+        let courses: Vec<_> = match moves.steering.has_heading() {
             _ if error == 0.0 => return None,
             true => (0..16).map(step_along).collect(),
             false => moves.all.iter().map(|step| step.hop.offset).collect(),
         };
         let basis = lattice.basis();
-        let taps: Vec<_> = offsets.into_iter().map(|offset| sideways(error, basis.bearing(offset), basis)).collect();
+        let taps: Vec<_> = courses.into_iter().map(|course| offsets(error, basis.bearing(course), basis)).collect();
         let reach = Tap::reach(taps.iter().flatten());
         (reach != [0; 2]).then_some(Self { taps, reach })
     }

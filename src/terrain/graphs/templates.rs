@@ -7,7 +7,7 @@ use super::unchanged::shift_between;
 use crate::graph::tiles::{AREA, Sheet};
 use crate::terrain::survey::curves::{OUTLINE_TURN, centre_line};
 use crate::terrain::survey::surveyor::Surveyor;
-use crate::terrain::{Clearance, Lattice, Node};
+use crate::terrain::{Clearance, Lattice, Node, TerrainError};
 use crate::vehicle::{Compass, Curve, Masks, Moves, Outline, Shape, Stencil, Tap};
 
 /// What is the same for a vehicle's moves from every node.
@@ -28,11 +28,8 @@ pub(super) struct Templates {
 impl Templates {
     pub fn new(moves: &Moves, lattice: &Lattice, floor: Option<&Clearance>) -> Self {
         let compass = Compass::new(&moves.basis);
-        let stencils: Vec<_> = moves
-            .all
-            .iter()
-            .map(|step| Stencil::new(&step.curve, [0.0; 2], lattice.body_centre(), &moves.basis, &compass).merged())
-            .collect();
+        let stencils: Vec<_> =
+            moves.all.iter().map(|step| stencil_for(&step.curve, [0.0; 2], lattice, &compass).merged()).collect();
         let touched: Vec<_> = moves.all.iter().map(|step| squares_touched(&step.curve, lattice)).collect();
         let reach = Tap::reach(stencils.iter().flat_map(Stencil::taps).chain(touched.iter().flatten()));
         let longest = moves.all.iter().map(|step| step.curve.advance()).fold(0.0, f64::max);
@@ -82,6 +79,15 @@ impl Templates {
     }
 }
 
+/// The stencil of a curve from so many columns and rows beside a node.
+pub(super) fn stencil_for(curve: &Curve, origin: [f64; 2], lattice: &Lattice, compass: &Compass) -> Stencil {
+    let stencil = Stencil::new(curve, origin, lattice.body_centre(), lattice.basis(), compass);
+    match lattice.weighing().pricing() {
+        Some(_) => stencil.with_strides(lattice.pieces_of(curve), origin, lattice.basis()),
+        None => stencil,
+    }
+}
+
 /// A tap for each node whose square a curve may touch.
 fn squares_touched(curve: &Curve, lattice: &Lattice) -> Vec<Tap> {
     let point = Outline::round(0.0);
@@ -102,7 +108,12 @@ pub(super) struct Relief {
 
 impl MapGraph {
     /// The risks of all moves from a tile, and then their lengths. The field around it must have been scored.
-    pub(super) fn costs_from_field(&self, templates: &Templates, surveyor: &Surveyor<'_>, tile: u32) -> Vec<Sheet> {
+    pub(super) fn costs_from_field(
+        &self,
+        templates: &Templates,
+        surveyor: &Surveyor<'_>,
+        tile: u32,
+    ) -> Result<Vec<Sheet>, TerrainError> {
         let (tiling, mut sheets) = (self.lattice.tiling(), self.costs.blank().to_vec());
         let around = AroundTile::new(&self.field, tiling, tile, templates.reach, 0..SHEETS);
         let has_slopes = around.has_slopes();
@@ -110,7 +121,7 @@ impl MapGraph {
         let (first, has_doubts) = (Node(tiling.index(tile, 0)), around.has_any(DOUBT));
 
         let is_level =
-            !has_slopes && self.lattice.layers()[0].is_none() && self.lattice.map().keeps_its_scale() == [true; 2];
+            !has_slopes && !self.lattice.weighing().is_weighed() && self.lattice.map().keeps_its_scale() == [true; 2];
         let each = self.moves.all.iter().zip(&templates.stencils).zip(templates.blocked(surveyor, tile)).enumerate();
         for (hop, ((step, stencil), blocked)) in each.filter(|(_, (_, blocked))| *blocked != u64::MAX) {
             if let Some(twin) = templates.twins[hop] {
@@ -125,7 +136,7 @@ impl MapGraph {
                 continue;
             }
             let [lengths, mut risks] =
-                self.costs_around(&around, stencil, relief, self.stretch(first, step.hop.offset));
+                self.costs_around(&around, first, stencil, relief, self.stretch(first, step.hop.offset))?;
             for (slot, risk) in risks.iter_mut().enumerate().filter(|_| blocked != 0) {
                 *risk = if blocked >> slot & 1 != 0 { f32::INFINITY } else { *risk };
             }
@@ -143,7 +154,7 @@ impl MapGraph {
             sheets[hop].0.as_flattened_mut().copy_from_slice(&risks);
             sheets[self.hops.len() + hop].0.as_flattened_mut().copy_from_slice(&lengths);
         }
-        sheets
+        Ok(sheets)
     }
 
     /// How many times longer a way from a node is than at the map's centre, where curves are laid out.
@@ -152,15 +163,16 @@ impl MapGraph {
         if is_true { 1.0 } else { self.lattice.level_step(node, offset) / self.moves.basis.distance(offset) }
     }
 
-    /// The lengths and the risks of one curve from each of `N` nodes, as edges hold them.
+    /// The lengths and the risks of one curve from each of `N` nodes, as edges hold them. They are a tile's, or its `first` alone.
     #[inline(always)]
     pub(super) fn costs_around<const N: usize>(
         &self,
         around: &impl Around<N>,
+        first: Node,
         stencil: &Stencil,
         relief: Relief,
         stretch: f64,
-    ) -> [[f32; N]; 2] {
+    ) -> Result<[[f32; N]; 2], TerrainError> {
         let (weighing, level) = (self.lattice.weighing(), stretch * stencil.length);
         let mut lengths = [self.lattice.round(level); N];
         if relief.has_slopes {
@@ -180,7 +192,9 @@ impl MapGraph {
         if let Some(means) = mean(1) {
             risks.iter_mut().zip(means).zip(lengths).for_each(|((risk, mean), length)| *risk += length * mean);
         }
-        if (stencil.factor, stencil.toll) != (1.0, 0.0) {
+        if let Some(pricing) = weighing.pricing() {
+            [lengths, risks] = self.priced_around(pricing, around, first, (stencil, stretch), risks)?;
+        } else if (stencil.factor, stencil.toll) != (1.0, 0.0) {
             // On the level this must come to just what a blank tile holds.
             let [plain, priced] =
                 [level, level * stencil.factor + stencil.toll].map(|metres| self.lattice.round(metres));
@@ -190,6 +204,6 @@ impl MapGraph {
             lengths.iter_mut().zip(means).for_each(|(length, mean)| *length *= mean);
         }
         weighing.round_all(&mut lengths, &mut risks);
-        [lengths, risks]
+        Ok([lengths, risks])
     }
 }

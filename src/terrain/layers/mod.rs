@@ -8,7 +8,7 @@ mod weighing;
 use std::fmt;
 use std::sync::Arc;
 
-pub(super) use self::weighing::{Layers, Weighing};
+pub(super) use self::weighing::{FREE, Layers, Weighing, whole};
 use super::maps::grid::Pixel;
 use super::{Cell, Grid, HeightMap, TerrainError};
 

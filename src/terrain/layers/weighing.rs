@@ -1,16 +1,18 @@
-//! How layers change the costs of edges.
+//! How layers, and a survey's own costs, change the costs of edges.
 
 use std::array::from_fn;
 
 use super::Layer;
+use crate::terrain::costs::pricing::Pricing;
 use crate::terrain::maps::grid::Pixel;
 use crate::terrain::survey::lattice::{RISK_UNIT, multiple_of, unit_for};
+use crate::terrain::survey::priced::FreeGround;
 use crate::terrain::survey::steps::{Edges, Steps};
-use crate::terrain::{Cell, Grid, higher};
+use crate::terrain::{Cell, Grid, Measure, higher};
 
 /// A cost of zero counts as this share of a low one. So of the ways over free ground, the shortest wins. Much less would
 /// make them all tie within the rounding of a route's sum, and such ties take long to settle.
-const FREE: f32 = 1.0 / (1 << 20) as f32;
+pub(crate) const FREE: f32 = 1.0 / (1 << 20) as f32;
 
 /// A step over free ground is only a few units long, so that the others are not too many.
 const COARSER_WHEN_FREE: f64 = (1 << 13) as f64;
@@ -25,7 +27,8 @@ pub(crate) type Layers = [Option<Layer>; 2];
 #[derive(Clone, Debug)]
 pub(crate) struct Weighing {
     layers: Layers,
-    /// The least first cost of a metre.
+    pricing: Option<Pricing>,
+    /// The least that the first layer weighs a metre by.
     floor: f32,
     /// The powers of two that all first costs, and all risks, are whole multiples of.
     pub units: [f64; 2],
@@ -43,7 +46,39 @@ impl Weighing {
         };
         let of_layer = layers[1].as_ref().map_or(RISK_UNIT, |layer| unit(paid(layer.least[1])));
         let units = [first_unit, if riskless { of_layer } else { of_layer.min(RISK_UNIT) }];
-        Self { layers: layers.each_ref().map(|layer| layer.as_ref().map(|layer| layer.on(map))), floor, units }
+        Self {
+            layers: layers.each_ref().map(|layer| layer.as_ref().map(|layer| layer.on(map))),
+            pricing: None,
+            floor,
+            units,
+        }
+    }
+
+    /// These layers under a survey's own costs, which bring their own units.
+    pub fn priced(mut self, pricing: Pricing, spacing: f64) -> Self {
+        let coarser = if pricing.has_free_steps() && !self.has_free_ground() { COARSER_WHEN_FREE } else { 1.0 };
+        self.units[0] *= pricing.floor.log2().floor().exp2() * coarser;
+        if !pricing.is(1, Measure::Risk) {
+            self.units[1] = unit_for(spacing * pricing.low_second);
+        }
+        Self { pricing: Some(pricing), ..self }
+    }
+
+    /// `None` if the costs are length and risk, at any grade.
+    #[inline]
+    pub fn pricing(&self) -> Option<&Pricing> {
+        self.pricing.as_ref()
+    }
+
+    /// Whether the first cost is anything else than the metres along the ground.
+    #[inline]
+    pub fn is_weighed(&self) -> bool {
+        self.layers[0].is_some() || self.pricing().is_some_and(|pricing| !pricing.is(0, Measure::Length))
+    }
+
+    /// Whether the second cost is a risk.
+    pub fn has_survival(&self) -> bool {
+        self.pricing().is_none_or(|pricing| pricing.is(1, Measure::Risk))
     }
 
     pub fn layers(&self) -> &Layers {
@@ -58,6 +93,7 @@ impl Weighing {
     /// Whether some ground costs nothing, which edges do not quite reflect.
     pub fn has_free_ground(&self) -> bool {
         self.layers[0].as_ref().is_some_and(|layer| layer.least[0] == 0.0)
+            || self.pricing().is_some_and(Pricing::has_free_steps)
     }
 
     /// Whether a cell of the map is missing in a layer.
@@ -68,26 +104,21 @@ impl Weighing {
 
     /// The least that a step of this length can cost, however its parts are rounded.
     pub fn least_cost(&self, length: f64) -> f64 {
-        if self.layers[0].is_none() {
+        if self.layers[0].is_none() && self.pricing.is_none() {
             return length;
         }
-        ((length * f64::from(self.floor) / self.units[0]).floor() - 2.0) * self.units[0]
+        let per_metre = f64::from(self.floor) * self.pricing().map_or(1.0, |pricing| 0.9999 * pricing.floor);
+        ((length * per_metre / self.units[0]).floor() - 2.0) * self.units[0]
     }
 
-    /// The two costs of a straight line that has this length along the ground, and this risk by the estimator.
-    pub fn true_costs(&self, ends: [Pixel; 2], plain: [f64; 2]) -> [f64; 2] {
-        self.costs_over(0.0, ends, plain)
-    }
-
-    /// The same for an edge, or part of one.
-    pub fn costs(&self, ends: [Pixel; 2], plain: [f64; 2]) -> [f64; 2] {
-        self.costs_over(self.floor, ends, plain)
-    }
-
-    fn costs_over(&self, floor: f32, ends: [Pixel; 2], [length, risk]: [f64; 2]) -> [f64; 2] {
+    /// What the first layer weighs a straight line by, and the risk that the second adds for each metre of it.
+    pub fn means_along(&self, ends: [Pixel; 2], free: FreeGround) -> [f64; 2] {
         let [cost_layer, risk_layer] = self.layers.each_ref().map(Option::as_ref);
-        let per_metre = cost_layer.map_or(1.0, |layer| layer.mean_along(ends, floor));
-        [length * per_metre, risk + risk_layer.map_or(0.0, |layer| length * layer.mean_along(ends, 0.0))]
+        let floor = if free == FreeGround::Free { 0.0 } else { self.floor };
+        [
+            cost_layer.map_or(1.0, |layer| layer.mean_along(ends, floor)),
+            risk_layer.map_or(0.0, |layer| layer.mean_along(ends, 0.0)),
+        ]
     }
 
     /// Costs as an edge holds them.
@@ -125,6 +156,7 @@ impl Weighing {
     #[inline]
     pub fn weigh_on_cell(&self, cell: Cell, steps: Steps, edges: &mut Edges) {
         *edges = self.weigh(
+            [true; 2],
             steps,
             *edges,
             #[inline(always)]
@@ -132,10 +164,16 @@ impl Weighing {
         );
     }
 
+    /// The same by the layer for one `cost` alone.
+    pub fn weigh_on_cell_by(&self, cost: usize, cell: Cell, steps: Steps, edges: &mut Edges) {
+        *edges = self.weigh([cost == 0, cost == 1], steps, *edges, |layer| layer.under_steps(cell, steps));
+    }
+
     /// Weighs one step from eight nodes in a row, from the centre of a cell on. None may lie within two cells of the map's side.
     #[inline(always)]
     pub fn weigh_row(&self, first: Cell, steps: Steps, lane: usize, edges: Edges) -> Edges {
         self.weigh(
+            [true; 2],
             steps,
             edges,
             #[inline(always)]
@@ -151,13 +189,19 @@ impl Weighing {
         )
     }
 
-    /// Turns the plain costs of eight edges into those that the layers give, by the values of the cells `under` them.
+    /// Turns the plain costs of eight edges into those that the `wanted` layers give, by the values of the cells `under` them.
     #[inline(always)]
-    fn weigh(&self, steps: Steps, [mut lengths, mut risks]: Edges, under: impl Fn(&Layer) -> [Lanes; 4]) -> Edges {
-        if let Some(layer) = &self.layers[1] {
+    fn weigh(
+        &self,
+        wanted: [bool; 2],
+        steps: Steps,
+        [mut lengths, mut risks]: Edges,
+        under: impl Fn(&Layer) -> [Lanes; 4],
+    ) -> Edges {
+        if let Some(layer) = self.layers[1].as_ref().filter(|_| wanted[1]) {
             risks = plus(risks, over_cells(steps, lengths, under(layer), 0.0, self.units[1] as f32));
         }
-        if let Some(layer) = &self.layers[0] {
+        if let Some(layer) = self.layers[0].as_ref().filter(|_| wanted[0]) {
             lengths = over_cells(steps, lengths, under(layer), self.floor, self.units[0] as f32);
         }
         let both = plus(lengths, risks);
@@ -229,7 +273,7 @@ fn plus(a: Lanes, b: Lanes) -> Lanes {
 
 /// The nearest whole number, by an addition that leaves no room for a fraction. Unlike `round`, it vectorises.
 #[inline(always)]
-fn whole(value: f32) -> f32 {
+pub(crate) fn whole(value: f32) -> f32 {
     const NO_FRACTION: f32 = (1 << 23) as f32;
     let shift = if value < NO_FRACTION { NO_FRACTION } else { 0.0 };
     value + shift - shift

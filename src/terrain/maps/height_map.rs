@@ -134,6 +134,17 @@ impl HeightMap {
     }
 
     pub(crate) fn interpolate(&self, pixel: Pixel) -> Option<f32> {
+        self.base_and_excess(pixel).map(|(base, excess)| base + excess as f32)
+    }
+
+    /// The same with enough digits for the grade of a short step high up.
+    pub(crate) fn fine_height(&self, pixel: Pixel) -> Option<f64> {
+        self.base_and_excess(pixel).map(|(base, excess)| f64::from(base) + excess)
+    }
+
+    /// The height of the cell under a pixel, and how much higher the ground is there.
+    #[inline]
+    fn base_and_excess(&self, pixel: Pixel) -> Option<(f32, f64)> {
         let base = self.get(self.grid.cell_under(pixel)?)?;
         let [column, row] = pixel.map(|at| at.max(0.0));
         let first = Cell::new(row as i32 as usize, column as i32 as usize);
@@ -147,7 +158,7 @@ impl HeightMap {
                 }
             }
         }
-        Some(base + (sum / weights) as f32)
+        Some((base, sum / weights))
     }
 }
 

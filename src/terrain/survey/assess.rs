@@ -2,9 +2,10 @@
 
 use super::judges::Outlines;
 use super::leg::Leg;
+use super::priced::FreeGround;
 use super::surveyor::Surveyor;
 use crate::terrain::graphs::MapGraph;
-use crate::terrain::{HeightMap, Lattice, Position, RiskEstimator, Survey, TerrainError};
+use crate::terrain::{Climb, HeightMap, Lattice, Position, RiskEstimator, Survey, TerrainError};
 use crate::vehicle::{Steering, between};
 
 /// The worst stretch of a route is about so many metres long, or one step between nodes if that is longer.
@@ -18,16 +19,20 @@ const CUSP: f64 = 2.6;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Assessment {
-    /// The first cost: the metres, weighed by any [cost layer](Survey::cost_layer).
+    /// The first cost: by default the metres, weighed by any [cost layer](Survey::cost_layer).
     pub length: f64,
     /// Along the ground. Where that is unknown, on the level.
     pub metres: f64,
-    /// Infinite if the route leaves the map, crosses missing ground or touches what it must keep out of.
+    /// The second cost. It is infinite if the route leaves the map, crosses missing ground, is too steep, or touches what it
+    /// must keep out of.
     pub risk: f64,
     /// The riskiest place within its riskiest stretch of about 0.8 m, or the first place that is impassable.
     pub worst: Position,
     /// The risk of that stretch.
     pub worst_risk: f64,
+    /// How much it goes up and down, unless the map is level.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub climb: Option<Climb>,
 }
 
 impl Assessment {
@@ -97,7 +102,10 @@ impl Lattice {
         }
         // Points do not say which way the vehicle faces, so it sets off in the better way.
         let backward = self.assess_from(surveyor, points, steering, true)?;
-        let is_safer = |one: &Assessment, other: &Assessment| one.survival() > other.survival() + 0.01;
+        let is_safer = |one: &Assessment, other: &Assessment| match self.weighing().has_survival() {
+            true => one.survival() > other.survival() + 0.01,
+            false => one.risk.is_finite() && other.risk.is_infinite(),
+        };
         let is_better =
             is_safer(&backward, &forward) || !is_safer(&forward, &backward) && backward.length < forward.length;
         Ok(if is_better { backward } else { forward })
@@ -120,7 +128,7 @@ impl Lattice {
                 (steering.prices_of_backing().unwrap_or([1.0, 0.0]), self.leg_between([ends[0], ends[1]]).heading);
             if before.replace(heading).is_some_and(|before| toll > 0.0 && between(before, heading).abs() > CUSP) {
                 is_backward = !is_backward;
-                let [length, _] = self.weighing().true_costs([self.map().pixel(ends[0]); 2], [toll, 0.0]);
+                let length = self.toll_of(&self.leg_between([ends[0], ends[1]]), toll, FreeGround::Free)?;
                 pieces.push(Piece {
                     start: ends[0],
                     metres: 0.0,
@@ -137,7 +145,8 @@ impl Lattice {
         let total = |part: fn(&Piece) -> f64| pieces.iter().map(part).sum();
         let (length, metres, risk) =
             (total(|piece| piece.length), total(|piece| piece.metres), total(|piece| piece.risk));
-        Ok(Assessment { length, metres, risk, worst, worst_risk })
+        let climb = self.climb(points, steering.has_heading());
+        Ok(Assessment { length, metres, risk, worst, worst_risk, climb })
     }
 
     /// The estimator is asked once for each step between nodes, and more often for a vehicle with a heading.
@@ -152,7 +161,8 @@ impl Lattice {
         if let Some(&start) = ends.iter().find(|&&end| self.map().cell_at(end).is_err()) {
             return Ok(vec![Piece::blocked(start, line.level)]);
         }
-        let legs: Vec<Leg> = self.legs_between(ends).map(|leg| Leg { is_backward, ..leg }).collect();
+        let legs: Vec<Leg> =
+            self.legs_along(ends, steering.has_heading()).map(|leg| Leg { is_backward, ..leg }).collect();
         let step = if steering.has_heading() { self.fine_step() } else { f64::INFINITY };
         // Such a vehicle faces along a line between two of its waypoints only at the middle.
         let facing_along =
@@ -166,13 +176,13 @@ impl Lattice {
         let piece = |leg: &Leg| {
             let start = self.map().position(leg.ends[0]);
             let Some(risk) = is_clear(leg).then(|| risks.by_ref().take(parts(leg)).chain(straying.next()).sum()) else {
-                return Piece::blocked(start, leg.level);
+                return Ok(Piece::blocked(start, leg.level));
             };
             let metres = self.length(leg);
-            let [length, risk] = self.weighing().true_costs(leg.ends, [metres, risk]);
-            Piece { start, metres, length, risk }
+            let [length, risk] = self.costs_of(leg, [metres, risk], FreeGround::Free)?;
+            Ok(Piece { start, metres, length, risk })
         };
-        Ok(legs.iter().map(piece).collect())
+        legs.iter().map(piece).collect()
     }
 }
 

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use super::judges::Outlines;
 use super::leg::Leg;
+use super::priced::FreeGround;
 use super::surveyor::Surveyor;
 use crate::terrain::maps::grid::Pixel;
 use crate::terrain::{Lattice, TerrainError};
@@ -67,6 +68,7 @@ impl Lattice {
                 heading: piece.course(0),
                 is_backward,
                 steps: travel / self.basis().spacing(),
+                heights: None,
             };
         }
         // Where the map's scale varies, the chord says how it has changed the piece.
@@ -104,7 +106,7 @@ impl Surveyor<'_> {
     pub fn true_costs(&self, start: Pixel, curve: &Curve, most: [f64; 2]) -> Result<Option<Judgement>, TerrainError> {
         let step = self.lattice.fine_step();
         // Most curves that are too risky show it at a few poses, which are among those that would judge them.
-        if most[1] < f64::INFINITY && !self.is_plain() {
+        if most[1] < f64::INFINITY && !self.is_plain() && self.lattice.weighing().has_survival() {
             let few = self.lattice.pieces_of(curve).filter_map(|piece| piece.pieces(step, FINE_TURN).next());
             let legs: Vec<_> = few.map(|piece| self.lattice.leg_of(start, &piece)).collect();
             let mut risk = 0.0;
@@ -133,7 +135,15 @@ impl Surveyor<'_> {
         most: [f64; 2],
     ) -> Result<Option<Judgement>, TerrainError> {
         let (lattice, pieces) = (self.lattice, Vec::from_iter(self.lattice.pieces_of(curve)));
-        let toll = if curve.toll > 0.0 { lattice.weighing().costs([start; 2], [curve.toll, 0.0])[0] } else { 0.0 };
+        let halt = Leg {
+            ends: [start; 2],
+            level: 0.0,
+            heading: curve.at(0.0)[2],
+            is_backward: false,
+            steps: 0.0,
+            heights: None,
+        };
+        let toll = if curve.toll > 0.0 { lattice.toll_of(&halt, curve.toll, FreeGround::Charged)? } else { 0.0 };
         let mut sum = Judgement { costs: [toll, 0.0], ..Judgement::default() };
         for batch in pieces.chunks(PIECES_A_BATCH) {
             let fine = batch.iter().flat_map(|piece| piece.pieces(step, FINE_TURN));
@@ -144,7 +154,13 @@ impl Surveyor<'_> {
             for (piece, leg) in batch.iter().zip(&legs) {
                 let (metres, risk) =
                     (lattice.length(leg), risks.by_ref().take(piece.pieces(step, FINE_TURN).count()).sum());
-                let [length, risk] = lattice.weighing().costs(leg.ends, [metres, risk]);
+                // Waypoints show only the chord, so that must not be too steep either.
+                let risk = if lattice.is_too_steep(&Leg { level: leg.level * piece.straightness(), ..*leg }) {
+                    f64::INFINITY
+                } else {
+                    risk
+                };
+                let [length, risk] = lattice.costs_of(leg, [metres, risk], FreeGround::Charged)?;
                 sum.costs = [sum.costs[0] + length * curve.factor(&piece.part), sum.costs[1] + risk];
                 sum.metres += metres;
                 sum.risks.push(risk);

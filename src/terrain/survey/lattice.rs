@@ -3,6 +3,7 @@
 use super::steps::Steps;
 use crate::Goal;
 use crate::graph::tiles::{STEPS, Tiling};
+use crate::terrain::costs::pricing::Pricing;
 use crate::terrain::layers::keep_out::KeepOut;
 use crate::terrain::layers::{Layers, Weighing};
 use crate::terrain::maps::grid::Pixel;
@@ -54,6 +55,8 @@ pub struct Lattice {
     /// Whether any cell may be missing.
     has_holes: bool,
     is_level: bool,
+    /// Whether any known height may be other than zero.
+    has_heights: bool,
     keep_out: KeepOut,
     weighing: Weighing,
     /// Lengths are whole multiples of this power of two, so that their sums are exact.
@@ -76,7 +79,8 @@ impl Lattice {
             map.heights().chunks(4096).any(|part| part.iter().fold(false, |any, height| any | height.is_nan()));
         let is_level =
             map.heights().chunks(4096).all(|part| part.iter().fold(true, |all, &height| all & (height == 0.0)));
-        Self { has_holes, is_level, ..Self::with_stride(map.clone(), stride) }
+        let has_heights = !is_level && map.heights().iter().any(|height| height.abs() > 0.0);
+        Self { has_holes, is_level, has_heights, ..Self::with_stride(map.clone(), stride) }
     }
 
     fn with_stride(ground: HeightMap, stride: [f64; 2]) -> Self {
@@ -101,6 +105,7 @@ impl Lattice {
             outline: None,
             has_holes: false,
             is_level: true,
+            has_heights: false,
             keep_out: KeepOut::default(),
             weighing: Weighing::new(&Layers::default(), &map, shortest, false),
             unit: unit_for(shortest),
@@ -134,11 +139,24 @@ impl Lattice {
         Self { keep_out, outline, ..self }
     }
 
-    pub(crate) fn weighed_by(self, layers: &Layers, riskless: bool) -> Self {
-        let shortest = self.nodes.cell_size().into_iter().fold(f64::MAX, f64::min);
-        let weighing = Weighing::new(layers, &self.map, shortest, riskless);
+    pub(crate) fn weighed_by(self, layers: &Layers, pricing: Option<Pricing>, riskless: bool) -> Self {
+        let shortest = self.shortest_step();
+        let plain = Weighing::new(layers, &self.map, shortest, riskless);
+        let weighing = pricing.into_iter().fold(plain, |weighing, pricing| weighing.priced(pricing, shortest));
         let [across, down, diagonal] = self.least_steps.map(|step| weighing.least_cost(step));
         Self { least_steps: [across, down, diagonal.min(across + down)], weighing, ..self }
+    }
+
+    /// The metres from a node to the nearest, at the map's centre.
+    pub(crate) fn shortest_step(&self) -> f64 {
+        self.nodes.cell_size().into_iter().fold(f64::MAX, f64::min)
+    }
+
+    /// A number that cells of nodes share if their steps are the same on the level.
+    #[inline]
+    pub(crate) fn scale_key(&self, cell: Cell) -> usize {
+        let [along_rows, along_columns] = self.map.keeps_its_scale();
+        usize::from(!along_rows) * cell.column + usize::from(!along_columns) * cell.row * self.nodes.width()
     }
 
     /// Changes the heights of some cells, and returns what they were.
@@ -152,6 +170,7 @@ impl Lattice {
             ground.set(cell, height)?;
             self.has_holes |= height.is_none();
             self.is_level &= height == Some(0.0);
+            self.has_heights |= height.is_some_and(|height| height != 0.0);
         }
         Ok(before)
     }
@@ -193,6 +212,10 @@ impl Lattice {
     /// Whether every height is zero.
     pub(crate) fn is_level(&self) -> bool {
         self.is_level
+    }
+
+    pub(crate) fn has_heights(&self) -> bool {
+        self.has_heights
     }
 
     /// Whether there is a node at the centre of every cell.

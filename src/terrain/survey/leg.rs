@@ -18,6 +18,8 @@ pub(crate) struct Leg {
     pub is_backward: bool,
     /// How many steps from node to node it is worth.
     pub steps: f64,
+    /// The heights that count for its ends, if it is a part of a longer step and shares that one's grade.
+    pub heights: Option<[f64; 2]>,
 }
 
 impl Leg {
@@ -52,15 +54,38 @@ impl Lattice {
             heading: north.atan2(east),
             is_backward: false,
             steps,
+            heights: None,
         }
     }
 
     /// That line in pieces of at most a step.
     pub(crate) fn legs_between(&self, ends: [Position; 2]) -> impl Iterator<Item = Leg> {
+        self.legs_along(ends, false)
+    }
+
+    /// The same for a line that may be the chord from one waypoint of a curve to the next. The pieces of such a chord share
+    /// its grade, and so do the halves of a knight's move.
+    pub(crate) fn legs_along(&self, ends: [Position; 2], is_chord: bool) -> impl Iterator<Item = Leg> {
         let line = self.leg_between(ends);
         let count = line.steps.ceil() as usize;
-        (0..count)
-            .map(move |piece| self.leg_between([piece, piece + 1].map(|at| self.map().position(line.at(at, count)))))
+        let [columns, rows] =
+            [0, 1].map(|axis| ((line.ends[1][axis] - line.ends[0][axis]) / self.stride()[axis]).abs());
+        let is_of_knights = count.is_multiple_of(2)
+            && (2.0 * columns.min(rows) - count as f64).abs() < 1e-3
+            && line.steps == count as f64;
+        let is_paired = self.has_heights() && (is_of_knights || is_chord && count == 2);
+        (0..count).map(move |piece| Leg {
+            heights: is_paired
+                .then(|| self.heights_of_half([0, 2].map(|end| line.at(piece / 2 * 2 + end, count)), piece % 2))
+                .flatten(),
+            ..self.leg_between([piece, piece + 1].map(|at| self.map().position(line.at(at, count))))
+        })
+    }
+
+    /// The heights at the ends of the first or the second `half` of a line, if that has an even grade.
+    pub(crate) fn heights_of_half(&self, ends: [Pixel; 2], half: usize) -> Option<[f64; 2]> {
+        let [from, to] = [self.ground().fine_height(ends[0])?, self.ground().fine_height(ends[1])?];
+        Some([[from, from.midpoint(to)], [from.midpoint(to), to]][half])
     }
 
     /// A leg moved by so many metres east and north.

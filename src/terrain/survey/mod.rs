@@ -6,6 +6,7 @@ pub(super) mod curves;
 pub(super) mod judges;
 pub(super) mod lattice;
 pub(super) mod leg;
+pub(super) mod priced;
 pub(super) mod steps;
 pub(super) mod straying;
 pub(super) mod surveyor;
@@ -14,9 +15,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use self::lattice::{RISK_UNIT, multiple_of};
+use crate::terrain::costs::pricing::{Pricing, StepCosts};
 use crate::terrain::layers::Layers;
 use crate::terrain::layers::keep_out::{Barrier, KeepOut};
-use crate::terrain::{Geometric, HeightMap, Lattice, Layer, RiskEstimator, TerrainError};
+use crate::terrain::{Geometric, HeightMap, Lattice, Layer, Measure, RiskEstimator, StepCost, TerrainError};
 use crate::vehicle::Shape;
 
 /// The greatest tracking error, in spacings of nodes. A search would take long to blur a wider one.
@@ -36,6 +38,8 @@ pub struct Survey {
     pub(crate) tracking_error: f64,
     unknown: f64,
     widest_hole: f64,
+    pub(crate) costs: StepCosts,
+    max_grade: f64,
     progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
     pub(crate) portable: bool,
 }
@@ -52,6 +56,8 @@ impl Default for Survey {
             tracking_error: 0.0,
             unknown: 0.0,
             widest_hole: 0.0,
+            costs: [Arc::new(Measure::Length), Arc::new(Measure::Risk)],
+            max_grade: f64::INFINITY,
             progress: None,
             portable: false,
         }
@@ -71,6 +77,21 @@ impl Survey {
     /// reference distance, an edge is judged at several poses, so that nothing hides between its ends.
     pub fn spacing(self, spacing: f64) -> Self {
         Self { spacing, ..self }
+    }
+
+    /// The two costs: [`Measure::Length`] and [`Measure::Risk`]. A [cost layer](Self::cost_layer) and backing up multiply the first.
+    ///
+    /// A [risk layer](Self::risk_layer) and [unknown ground](Self::unknown) need a cost that counts risk, and a
+    /// [tracking error](Self::tracking_error) needs risk as the second.
+    pub fn costs(self, first: impl StepCost + 'static, second: impl StepCost + 'static) -> Self {
+        Self { costs: [Arc::new(first), Arc::new(second)], ..self }
+    }
+
+    /// Leaves out every step that rises or falls by more than so many percent of its run. By default there is no limit.
+    ///
+    /// It is a hard limit, which simplifying keeps too. A step is judged by its two ends, so ground between nodes can be steeper.
+    pub fn max_grade(self, percent: f64) -> Self {
+        Self { max_grade: percent, ..self }
     }
 
     /// Counts higher probabilities as 1. It keeps a classifier's faint doubts from adding up.
@@ -190,7 +211,29 @@ impl Survey {
             );
             return Err(TerrainError::argument("the tracking error", self.tracking_error, expected));
         }
-        Ok(lattice.weighed_by(&layers, makeup.is_riskless() && self.tracking_error == 0.0))
+        let pricing = self.pricing(&lattice)?;
+        Ok(lattice.weighed_by(&layers, pricing, makeup.is_riskless() && self.tracking_error == 0.0))
+    }
+
+    /// What prices the steps on a lattice, unless they cost their length and their risk at any grade.
+    fn pricing(&self, lattice: &Lattice) -> Result<Option<Pricing>, TerrainError> {
+        let measures = self.costs.each_ref().map(|cost| cost.measure());
+        if measures == [Some(Measure::Length), Some(Measure::Risk)] && self.max_grade == f64::INFINITY {
+            return Ok(None);
+        }
+        let pricing = Pricing::new(&self.costs, self.max_grade, lattice.map(), lattice.shortest_step())?;
+        let unmet = [
+            (
+                self.tracking_error > 0.0 && !pricing.is(1, Measure::Risk),
+                "a pair with risk second, for a tracking error to add to",
+            ),
+            (self.layers[1].is_some() && !pricing.needs_risk, "a pair with risk, for a risk layer to add to"),
+            (self.unknown > 0.0 && !pricing.needs_risk, "a pair with risk, for unknown ground to have a price"),
+        ];
+        match unmet.into_iter().find(|(is_unmet, _)| *is_unmet) {
+            Some((_, expected)) => Err(TerrainError::argument("the pair of costs", pricing.names().names, expected)),
+            None => Ok(Some(pricing)),
+        }
     }
 
     /// The ground to plan on, and the layers with the risk of its unknown cells.

@@ -2,6 +2,7 @@
 
 use super::judges::Outlines;
 use super::leg::Leg;
+use super::priced::FreeGround;
 use super::surveyor::Surveyor;
 use crate::terrain::TerrainError;
 use crate::vehicle::{REACH, risk_of_straying, turned};
@@ -11,6 +12,9 @@ const LINES: usize = 5;
 
 /// Where lines that are this many metres apart have the route's own chance, so do those between.
 const WIDEST_GAP: f64 = 0.35;
+
+/// The metres over which an offset changes by about its own size. That turns the vehicle off its heading.
+const WANDERING: f64 = 1.2;
 
 /// The chance of a metre that is passable is never less, so that it stays apart from one that is not.
 const LEAST_CHANCE: f64 = 1e-30;
@@ -63,7 +67,15 @@ impl Surveyor<'_> {
         let line = |&(side, line): &(usize, usize)| {
             let leg = &legs[side / 2];
             let left = self.deviations(leg, side % 2, line) * self.survey.tracking_error;
-            self.lattice.shifted(leg, turned([0.0, left], leg.heading))
+            let [ahead, turn] =
+                self.further_deviations(leg, side % 2 * LINES + line).map(|by| by * self.survey.tracking_error);
+            // A leg is judged at its start, and a vehicle that strays meets the ground all along it. A floor plan has no such gaps.
+            let along = self.phase(leg, [0.645_751_3, 0.162_277_7], 0.828_427 * (side % 2 * LINES + line) as f64);
+            let ahead = ahead + if self.floor.is_none() { along * leg.level } else { 0.0 };
+            Leg {
+                heading: leg.heading + (turn / WANDERING).atan(),
+                ..self.lattice.shifted(leg, turned([ahead, left], leg.heading))
+            }
         };
         let chances = self.chances(&wanted.iter().map(line).collect::<Vec<_>>())?;
         wanted.into_iter().zip(chances).for_each(|((side, line), chance)| beside[side][line] = chance);
@@ -77,8 +89,8 @@ impl Surveyor<'_> {
             legs.iter().copied().enumerate().filter(|(_, leg)| is_on_map(leg) && self.lattice.is_open(leg)).unzip();
         let mut chances = vec![0.0; legs.len()];
         for ((place, leg), risk) in places.into_iter().zip(&open).zip(self.risks(&open, Outlines::Unchecked)?) {
-            chances[place] =
-                chance_of_a_metre(self.lattice.weighing().true_costs(leg.ends, [leg.level, risk])[1] / leg.level);
+            let [_, of_layer] = self.lattice.weighing().means_along(leg.ends, FreeGround::Free);
+            chances[place] = chance_of_a_metre(risk / leg.level + of_layer);
         }
         Ok(chances)
     }
@@ -86,8 +98,22 @@ impl Surveyor<'_> {
     /// By how many standard deviations a line lies to the left of a leg. The lines are evenly spaced. Where they start changes
     /// with the leg's place, so that along a wall some meet it and some do not, as often as they should.
     fn deviations(&self, leg: &Leg, side: usize, line: usize) -> f64 {
-        let [column, row] = [0, 1].map(|axis| leg.ends[0][axis] / self.lattice.stride()[axis]);
-        let phase = (0.754_877_7 * column + 0.569_840_3 * row + 0.5).rem_euclid(1.0);
+        let phase = self.phase(leg, [0.754_877_7, 0.569_840_3], 0.5);
         REACH / LINES as f64 * if side == 0 { line as f64 + phase } else { phase - 1.0 - line as f64 }
+    }
+
+    /// By how many a line also lies ahead, and is turned. They are Gaussian over many lines, by the transform of Box and Muller.
+    fn further_deviations(&self, leg: &Leg, line: usize) -> [f64; 2] {
+        let size = 1.0 - self.phase(leg, [0.302_775_6, 0.414_213_6], 0.618_034 * line as f64);
+        let angle = self.phase(leg, [0.236_068, 0.732_050_8], 0.291_503 * line as f64);
+        turned([(-2.0 * size.ln()).sqrt().min(REACH), 0.0], std::f64::consts::TAU * angle)
+    }
+
+    /// A number from 0 to 1 that rises at these rates with the column and the row of a leg's start, and so is spread evenly along a route.
+    fn phase(&self, leg: &Leg, rates: [f64; 2], first: f64) -> f64 {
+        (0..2)
+            .fold(first, |phase, axis| phase + rates[axis] * leg.ends[0][axis] / self.lattice.stride()[axis])
+            .fract()
+            .abs()
     }
 }

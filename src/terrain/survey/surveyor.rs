@@ -5,6 +5,7 @@ use std::array::from_fn;
 use super::coarse::CoarseScorer;
 use super::judges::{Judge, Outlines};
 use super::leg::Leg;
+use super::priced::FreeGround;
 use super::round_risk;
 use super::steps::{Edges, Steps};
 use crate::graph::tiles::{SIDE, Sheet};
@@ -40,6 +41,9 @@ impl<'a> Surveyor<'a> {
         for estimator in [estimator].into_iter().chain(guard) {
             // What counts as certain is a product as a whole.
             Judge { estimator, distance: None }.gather(lattice.ground(), survey.certain_above == 1.0, &mut judges)?;
+        }
+        if lattice.weighing().pricing().is_some_and(|pricing| !pricing.needs_risk) {
+            judges.retain(|judge| judge.estimator.makeup().floor_plan().is_some());
         }
         let coarse =
             judges.iter().enumerate().filter(|_| lattice.body_centre() == [0.0; 2]).find_map(|(place, judge)| {
@@ -79,44 +83,70 @@ impl<'a> Surveyor<'a> {
 
     /// Scores eight steps from each of `nodes`, on this thread.
     pub fn score(&self, nodes: &[Node], steps: Steps) -> Result<Vec<Edges>, TerrainError> {
-        let is_level = self.lattice.is_level() && self.lattice.is_on_cells();
-        let mut edges = match (&self.coarse, self.only_raster(), steps) {
-            _ if nodes.is_empty() => Vec::new(),
-            _ if is_level && self.judges.is_empty() => self.barred(nodes, steps, self.score_level(nodes, steps)),
-            (_, Some(Makeup::Layer(layer)), _) if is_level => {
-                self.barred(nodes, steps, self.score_layer(layer, nodes, steps))
-            }
-            (_, Some(Makeup::Stack(stack)), Steps::Neighbours) if is_level => {
-                self.barred(nodes, steps, self.score_stack(stack, nodes)?)
-            }
-            (Some((coarse, others)), _, Steps::Neighbours) => self.score_coarse(coarse, others, nodes)?,
-            (_, _, Steps::Neighbours) => self.score_by_patches(nodes)?,
-            (_, _, Steps::Knights) => return self.score_knights(nodes),
-        };
+        if let Some(pricing) = self.lattice.weighing().pricing() {
+            return self.score_priced(pricing, nodes, steps);
+        }
+        if steps == Steps::Knights && !self.is_on_level_raster() {
+            return self.score_by_legs(nodes, steps);
+        }
+        let mut edges = self.score_plain(nodes, steps)?;
         if !self.lattice.weighing().is_empty() {
-            nodes.iter().zip(&mut edges).for_each(|(&node, edges)| self.weigh(node, steps, edges));
+            for (&node, edges) in nodes.iter().zip(&mut edges) {
+                self.weigh(node, steps, edges)?;
+            }
         }
         Ok(edges)
     }
 
+    /// Whether nodes lie on the cells of level ground, with at most a layer of probabilities to ask.
+    fn is_on_level_raster(&self) -> bool {
+        let is_plain = self.judges.is_empty() || matches!(self.only_raster(), Some(Makeup::Layer(_)));
+        is_plain && self.lattice.is_level() && self.lattice.is_on_cells()
+    }
+
+    /// The lengths of those steps, and their risks by the estimator. Knight's moves must be [on a level raster](Self::is_on_level_raster).
+    pub(super) fn score_plain(&self, nodes: &[Node], steps: Steps) -> Result<Vec<Edges>, TerrainError> {
+        let is_level = self.lattice.is_level() && self.lattice.is_on_cells();
+        Ok(match (&self.coarse, self.only_raster()) {
+            _ if nodes.is_empty() => Vec::new(),
+            _ if is_level && self.judges.is_empty() => self.barred(nodes, steps, self.score_level(nodes, steps)),
+            (_, Some(Makeup::Layer(layer))) if is_level => {
+                self.barred(nodes, steps, self.score_layer(layer, nodes, steps))
+            }
+            (_, Some(Makeup::Stack(stack))) if is_level => self.barred(nodes, steps, self.score_stack(stack, nodes)?),
+            (Some((coarse, others)), _) => self.score_coarse(coarse, others, nodes)?,
+            _ => self.score_by_patches(nodes)?,
+        })
+    }
+
     /// Scores eight steps from all nodes of a tile straight into their sheets, a row at a time, if it can. That is where
-    /// only layers matter, away from barriers and from the map's sides.
-    pub fn score_by_layers(&self, tile: u32, steps: Steps, [lengths, risks]: [&mut [Sheet; 8]; 2]) -> bool {
+    /// only layers and the heights of cells matter, away from barriers and from the map's sides.
+    pub fn score_by_rows(&self, tile: u32, steps: Steps, [lengths, risks]: [&mut [Sheet; 8]; 2]) -> bool {
         let (lattice, [along_rows, along_columns]) = (self.lattice, self.lattice.map().keeps_its_scale());
         let [left, top] = lattice.tiling().place(tile, 0).map(|place| place as usize);
         let node = |row: usize, column: usize| lattice.node(Cell::new(top + row, left + column));
-        let is_plain = self.judges.is_empty() && lattice.is_level() && lattice.is_on_cells() && along_rows;
+        let by_heights =
+            lattice.weighing().pricing().map(|pricing| pricing.by_heights().map(|measures| (pricing, measures)));
+        let is_plain = self.judges.is_empty()
+            && lattice.is_on_cells()
+            && along_rows
+            && by_heights.map_or(lattice.is_level(), |by| by.is_some());
         let (Some(first), Some(last)) = (node(0, 0), node(SIDE + 1, SIDE + 1)) else { return false };
         if !is_plain || left.min(top) < 2 || self.is_near_barrier(&[first, last], steps) {
             return false;
         }
         for lane in 0..8 {
-            let length = |row| lattice.round(lattice.level_step(node(row, 0).unwrap_or(first), steps.offset(lane)));
-            let at_top = length(0);
+            let run = |row| {
+                let metres = lattice.level_step(node(row, 0).unwrap_or(first), steps.offset(lane));
+                (metres, lattice.round(metres))
+            };
+            let at_top = run(0);
             for row in 0..SIDE {
-                let plain = [[if along_columns { at_top } else { length(row) }; 8], [0.0; 8]];
-                [lengths[lane].0[row], risks[lane].0[row]] =
-                    lattice.weighing().weigh_row(Cell::new(top + row, left), steps, lane, plain);
+                let ((run, length), cell) = (if along_columns { at_top } else { run(row) }, Cell::new(top + row, left));
+                [lengths[lane].0[row], risks[lane].0[row]] = match by_heights.flatten() {
+                    Some(pricing) => lattice.priced_row(pricing, cell, (steps, lane), run),
+                    None => lattice.weighing().weigh_row(cell, steps, lane, [[length; 8], [0.0; 8]]),
+                };
             }
         }
         true
@@ -140,13 +170,10 @@ impl<'a> Surveyor<'a> {
 
     /// Level ground without an estimator, where only the map's sides matter.
     fn score_level(&self, nodes: &[Node], steps: Steps) -> Vec<Edges> {
-        let (lattice, [along_rows, along_columns]) = (self.lattice, self.lattice.map().keeps_its_scale());
-        let mut known = None;
+        let (lattice, mut known) = (self.lattice, None);
         let score = |&node: &Node| {
             let cell = lattice.cell(node);
-            // Nodes with the same number here have steps of the same lengths.
-            let scale = usize::from(!along_rows) * cell.column
-                + usize::from(!along_columns) * cell.row * lattice.grid().width();
+            let scale = lattice.scale_key(cell);
             known.take_if(|(known_at, _)| *known_at != scale);
             let lengths = || from_fn(|lane| lattice.round(lattice.level_step(node, steps.offset(lane))));
             let risk = |lane| if lattice.node(steps.end(cell, lane)).is_some() { 0.0 } else { f32::INFINITY };
@@ -212,7 +239,7 @@ impl<'a> Surveyor<'a> {
     }
 
     /// Makes those `edges` impassable that touch what must be kept out of.
-    fn barred(&self, nodes: &[Node], steps: Steps, mut edges: Vec<Edges>) -> Vec<Edges> {
+    pub(super) fn barred(&self, nodes: &[Node], steps: Steps, mut edges: Vec<Edges>) -> Vec<Edges> {
         if self.is_near_barrier(nodes, steps) {
             let near = nodes.iter().zip(&mut edges).filter(|&(&node, _)| self.is_near_barrier(&[node], steps));
             for (&node, [_, risks]) in near {
@@ -231,7 +258,7 @@ impl<'a> Surveyor<'a> {
     fn leg(&self, node: Node, steps: Steps, lane: usize) -> Option<Leg> {
         let (ends, (level, heading)) =
             (self.lattice.ends_of(node, steps, lane)?, self.lattice.step(node, steps.offset(lane)));
-        Some(Leg { ends, level, heading, is_backward: false, steps: steps.legs() as f64 })
+        Some(Leg { ends, level, heading, is_backward: false, steps: steps.legs() as f64, heights: None })
     }
 
     /// The steps that keep to known ground and out of where they must, each with its place among `nodes` and its lane.
@@ -262,12 +289,17 @@ impl<'a> Surveyor<'a> {
         Ok(edges)
     }
 
-    /// A knight's move is two legs, as it is when a route is assessed. The layers weigh each.
-    fn score_knights(&self, nodes: &[Node]) -> Result<Vec<Edges>, TerrainError> {
-        let ((moves, places), mut edges) = (self.clear_legs(nodes, Steps::Knights), vec![NO_EDGES; nodes.len()]);
-        let legs: Vec<_> = moves.iter().flat_map(|whole| whole.in_parts(2)).collect();
-        for ([first, second], (place, lane)) in self.costs(&legs)?.as_chunks().0.iter().zip(places) {
-            let sum = [first[0] + second[0], first[1] + second[1]];
+    /// Scores each step as it is when a route is assessed. A knight's move is then two legs, which the layers weigh apart.
+    pub(super) fn score_by_legs(&self, nodes: &[Node], steps: Steps) -> Result<Vec<Edges>, TerrainError> {
+        let ((moves, places), mut edges) = (self.clear_legs(nodes, steps), vec![NO_EDGES; nodes.len()]);
+        let has_halves = steps == Steps::Knights && self.lattice.weighing().pricing().is_some();
+        let parts = |whole: Leg| {
+            let heights = move |half| has_halves.then(|| self.lattice.heights_of_half(whole.ends, half)).flatten();
+            whole.in_parts(steps.legs()).enumerate().map(move |(half, leg)| Leg { heights: heights(half), ..leg })
+        };
+        let legs: Vec<_> = moves.into_iter().flat_map(parts).collect();
+        for (parts, (place, lane)) in self.costs(&legs)?.chunks(steps.legs()).zip(places) {
+            let sum = [0, 1].map(|cost| parts.iter().map(|part| part[cost]).sum());
             [edges[place][0][lane], edges[place][1][lane]] = self.lattice.weighing().rounded(sum);
         }
         Ok(edges)
@@ -275,23 +307,26 @@ impl<'a> Surveyor<'a> {
 
     /// Turns plain lengths and risks into the costs that the layers give.
     #[inline]
-    fn weigh(&self, node: Node, steps: Steps, edges: &mut Edges) {
+    fn weigh(&self, node: Node, steps: Steps, edges: &mut Edges) -> Result<(), TerrainError> {
         let weighing = self.lattice.weighing();
         if self.lattice.is_on_cells() {
-            return weighing.weigh_on_cell(self.lattice.cell(node), steps, edges);
+            weighing.weigh_on_cell(self.lattice.cell(node), steps, edges);
+            return Ok(());
         }
         for lane in 0..8 {
-            if let Some(ends) = self.lattice.ends_of(node, steps, lane).filter(|_| edges[1][lane] < f32::INFINITY) {
-                let costs = weighing.costs(ends, edges.map(|costs| costs[lane].into()));
+            if let Some(leg) = self.leg(node, steps, lane).filter(|_| edges[1][lane] < f32::INFINITY) {
+                let costs = self.lattice.costs_of(&leg, edges.map(|costs| costs[lane].into()), FreeGround::Charged)?;
                 [edges[0][lane], edges[1][lane]] = weighing.rounded(costs);
             }
         }
+        Ok(())
     }
 
     /// The two costs of each of some clear legs.
     pub fn costs(&self, legs: &[Leg]) -> Result<Vec<[f64; 2]>, TerrainError> {
         let each = legs.iter().zip(self.risks(legs, Outlines::Unchecked)?);
-        Ok(each.map(|(leg, risk)| self.lattice.weighing().costs(leg.ends, [self.lattice.length(leg), risk])).collect())
+        each.map(|(leg, risk)| self.lattice.costs_of(leg, [self.lattice.length(leg), risk], FreeGround::Charged))
+            .collect()
     }
 }
 

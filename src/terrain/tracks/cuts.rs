@@ -4,6 +4,7 @@ use super::finish::{Finisher, Unfinished};
 use super::stretch::{Stretch, total};
 use crate::graph::tiles::{LINK, Watch};
 use crate::terrain::survey::curves::fits;
+use crate::terrain::survey::leg::Leg;
 use crate::terrain::{Stance, TerrainError};
 
 /// The most edges that one straight line may replace. It keeps simplifying linear in time.
@@ -57,12 +58,22 @@ impl Finisher<'_> {
         for count in (straight + 1..=stretches.len().min(LONGEST_CUT)).rev().filter(is_tried) {
             watch(0).map_err(Unfinished::Stopped)?;
             let (ends, most) = (ends_of(&stretches[..count]), total(&stretches[..count]));
-            let line = || Ok(self.line_costs(ends, most)?.map(|costs| Stretch::straight((ends, LINK), costs)));
-            if let Some(cut) = if has_curves { self.curved_cut(ends, most) } else { line() }? {
+            if let Some(cut) = if has_curves { self.curved_cut(ends, most) } else { self.straight_cut(ends, most) }? {
                 return Ok(Some((count, cut)));
             }
         }
         Ok(None)
+    }
+
+    /// The line between two nodes, if it is open, nowhere too steep, and costs at `most` so much.
+    fn straight_cut(&self, ends: [Stance; 2], most: [f64; 2]) -> Result<Option<Stretch>, TerrainError> {
+        let lattice = self.graph.lattice();
+        // A cut is no edge, so where it runs along knight's moves, each half of those counts too.
+        let is_too_steep = || {
+            let mut legs = lattice.legs_between(ends.map(|end| lattice.position(end.node())));
+            legs.any(|leg| lattice.is_too_steep(&Leg { heights: None, ..leg }))
+        };
+        Ok(self.line_costs(ends, most)?.filter(|_| !is_too_steep()).map(|costs| Stretch::straight((ends, LINK), costs)))
     }
 
     /// The costs of the line between two nodes, if it is open and they are at `most` these.
@@ -86,7 +97,7 @@ impl Finisher<'_> {
 
     /// The shortest curve between two stances, if it is open and costs at `most` so much.
     fn curved_cut(&self, ends: [Stance; 2], most: [f64; 2]) -> Result<Option<Stretch>, TerrainError> {
-        let (start, is_weighed) = (self.graph.pixel(ends[0]), self.graph.lattice().layers()[0].is_some());
+        let (start, is_weighed) = (self.graph.pixel(ends[0]), self.graph.lattice().weighing().is_weighed());
         // The same curve in other pieces must not lose by their rounding.
         let most = [most[0] * (1.0 + 1e-9), most[1]];
         let curve = self.graph.curve_between(ends).filter(|curve| is_weighed || curve.cost() <= 1.1 * most[0]);

@@ -70,7 +70,8 @@ impl<'a> Finisher<'a> {
     /// a tracking error would smooth.
     #[cfg(feature = "files")]
     pub fn has_rough_edges(&self) -> bool {
-        self.graph.steering().radius().is_some() && !self.surveyor.is_plain() && !self.surveyor.strays()
+        let has_sharp_risks = self.graph.lattice().weighing().has_survival() && !self.surveyor.is_plain();
+        self.graph.steering().radius().is_some() && has_sharp_risks && !self.surveyor.strays()
     }
 
     /// The costs of an edge, by the estimator at fewer poses than judge a route.

@@ -5,7 +5,9 @@ pub(super) mod finish;
 mod straight;
 mod stretch;
 
-use crate::terrain::{Lattice, Node, Pose, Position, Units};
+use crate::terrain::survey::leg::Leg;
+use crate::terrain::survey::priced::FreeGround;
+use crate::terrain::{Climb, CostNames, Lattice, Node, Pose, Position, Units};
 use crate::{Reach, Route};
 
 /// A point for a controller to drive to.
@@ -25,7 +27,7 @@ pub struct Waypoint {
     /// for a turn on the spot.
     #[cfg_attr(feature = "serde", serde(default))]
     pub curvature: f64,
-    /// The risk from the start to here. Only a track that a graph on a map has judged knows it.
+    /// The risk, or whatever the second cost is, from the start to here. Only a track that a graph on a map has judged knows it.
     #[cfg_attr(feature = "serde", serde(default))]
     pub risk: Option<f64>,
 }
@@ -53,6 +55,13 @@ pub struct Track {
     has_headings: bool,
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
     metres: Option<f64>,
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    climb: Option<Climb>,
+    /// `None` for length and risk.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    cost_names: Option<CostNames>,
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    rows: Vec<usize>,
 }
 
 impl Track {
@@ -73,7 +82,32 @@ impl Track {
             shape: Vec::new(),
             has_headings: false,
             metres: None,
+            climb: None,
+            cost_names: None,
+            rows: Vec::new(),
         }
+    }
+
+    /// Names the two costs for tables, pictures and files, and says whether the second is a risk, so that it has a survival.
+    #[must_use]
+    pub fn with_cost_names(self, names: [&str; 2], has_survival: bool) -> Self {
+        let is_usual = names == CostNames::USUAL && has_survival;
+        Self { cost_names: (!is_usual).then(|| CostNames::new(names, has_survival)), ..self }
+    }
+
+    /// What the two costs are called: by default `length` and `risk`.
+    pub fn cost_names(&self) -> [&str; 2] {
+        self.cost_names.as_ref().map_or(CostNames::USUAL, CostNames::get)
+    }
+
+    /// Whether the second cost is a risk. Otherwise its [survival](Self::survival) means nothing.
+    pub fn has_survival(&self) -> bool {
+        self.cost_names.as_ref().is_none_or(|names| names.has_survival)
+    }
+
+    /// How much it goes up and down, if it lies on a map that is not level.
+    pub fn climb(&self) -> Option<Climb> {
+        self.climb
     }
 
     /// Gives the track the names of its nodes.
@@ -110,6 +144,16 @@ impl Track {
         &self.edges
     }
 
+    #[cfg(feature = "files")]
+    pub(crate) fn with_rows(self, rows: Vec<usize>) -> Self {
+        Self { rows, ..self }
+    }
+
+    /// The place of each edge among those of its file, from 1. Unlike their names, no two edges of a file share one.
+    pub fn rows(&self) -> &[usize] {
+        &self.rows
+    }
+
     /// Gives the track the line that it follows, where its edges bend between the waypoints.
     #[must_use]
     pub fn with_shape(self, shape: Vec<Position>) -> Self {
@@ -127,7 +171,8 @@ impl Track {
         self.length
     }
 
-    /// The metres along the ground, if a [cost layer](crate::terrain::Survey::cost_layer) or backing up makes the first cost something else.
+    /// The metres along the ground, if the first cost is something else, or is weighed by a
+    /// [cost layer](crate::terrain::Survey::cost_layer) or by backing up.
     pub fn metres(&self) -> Option<f64> {
         self.metres
     }
@@ -174,21 +219,25 @@ impl Lattice {
         self.measured(Track::new(length, risk, self.map().units(), points))
     }
 
-    /// Gives a track over a cost layer its metres, and takes off what its edges charged for free ground.
+    /// Gives a track its climb, the names of its costs, and its metres if the first cost is something else. It also takes off
+    /// what its edges charged for free ground.
     pub(crate) fn measured(&self, mut track: Track) -> Track {
-        if self.layers()[0].is_none() {
+        let (weighing, points) =
+            (self.weighing(), Vec::from_iter(track.waypoints.iter().map(|waypoint| waypoint.pose.position)));
+        track.climb = self.climb(&points, track.has_headings);
+        if let Some(names) = weighing.pricing().map(|pricing| pricing.names()) {
+            track = track.with_cost_names(names.get(), names.has_survival);
+        }
+        if !weighing.is_weighed() {
             return track;
         }
-        let lines = track.waypoints.windows(2).map(|pair| [pair[0].pose.position, pair[1].pose.position]);
-        let (mut metres, mut true_cost) = (0.0, 0.0);
-        for leg in lines.flat_map(|ends| self.legs_between(ends)) {
-            metres += self.length(&leg);
-            true_cost += self.weighing().true_costs(leg.ends, [self.length(&leg), 0.0])[0];
+        let legs: Vec<_> = points.windows(2).flat_map(|ends| self.legs_between([ends[0], ends[1]])).collect();
+        // Waypoints show neither what turns on the spot cost, nor the risk that a first cost may count.
+        let is_all_shown = !track.has_headings && weighing.pricing().is_none_or(|pricing| !pricing.counts_risk_first());
+        if weighing.has_free_ground() && is_all_shown {
+            let true_cost = |leg: &Leg| Some(self.costs_of(leg, [self.length(leg), 0.0], FreeGround::Free).ok()?[0]);
+            track.length = legs.iter().map(true_cost).sum::<Option<f64>>().map_or(track.length, |sum| sum + 0.0);
         }
-        // Turns on the spot cost something too, which waypoints do not show.
-        if self.weighing().has_free_ground() && !track.has_headings {
-            track.length = true_cost;
-        }
-        Track { metres: Some(metres), ..track }
+        Track { metres: Some(legs.iter().fold(0.0, |sum, leg| sum + self.length(leg))), ..track }
     }
 }

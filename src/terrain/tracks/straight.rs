@@ -20,6 +20,8 @@ impl<E: RiskEstimator, N: Standing> Judged<E, N> {
         let (node_at, index) = (|index| N::of(Node(index).stance()), |node: N| node.stance().node().index());
         let turns = |headings: &[u8]| headings.windows(2).filter(|pair| pair[0] != pair[1]).count();
         let most_turns = turns(route.edges()).checked_sub(ZIGZAG)?;
+        // Only a risk is so rough a figure that a percent of it does not matter.
+        self.graph.lattice().weighing().has_survival().then_some(())?;
         let edge = |from: u32, heading: u8| {
             let (to, _, length, risk) = self.outgoing(node_at(from)).find(|edge| edge.1 == heading)?;
             Some((index(to), [length as f32, risk as f32]))

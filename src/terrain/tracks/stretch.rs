@@ -58,9 +58,10 @@ impl MapGraph {
         }
         let waypoints = self.waypoints_along(start, stretches);
         let track = Track { waypoints, has_headings: true, ..Track::new(length, risk, lattice.map().units(), []) };
+        let track = lattice.measured(track);
         match self.steering().prices_of_backing() {
             Some(_) => Track { metres: Some(stretches.iter().map(|stretch| stretch.judgement.metres).sum()), ..track },
-            None => lattice.measured(track),
+            None => track,
         }
     }
 
