@@ -71,7 +71,7 @@ impl<C1: Cost, C2: Cost> Window<C1, C2> {
         let first = limit("the limit on the first cost", self.max_first)?;
         let second = limit("the limit on the second cost", self.max_second)?;
         let risk = greatest_risk(C2::Number::ARITHMETIC, self.min_survival);
-        Ok(Frame { limits: [first, second.min(risk)], max_detour: self.max_detour, negligible: 0.0 })
+        Ok(Frame { limits: [first, second.min(risk)], max_detour: self.max_detour, negligible: 0.0, keeps_ends: false })
     }
 }
 
@@ -83,6 +83,8 @@ pub(crate) struct Frame {
     pub max_detour: f64,
     /// Second costs that differ by less than this count as equal.
     pub negligible: f64,
+    /// Whether thinning must keep the best route for each cost alone.
+    pub keeps_ends: bool,
 }
 
 impl Frame {

@@ -14,8 +14,8 @@ use crate::plan::method::answer::Answer;
 use crate::plan::method::hull::{Hull, Parallel, Visit, on_one_thread};
 use crate::plan::{Corridor, Reach, Routes};
 use crate::search::{
-    Buffers, Copied, Explorer, Halt, InPlace, Itinerary, Landmarks, Meter, Names, Network, SINK, Search, TileNames,
-    Tiled, score_links,
+    Buffers, Copied, Explorer, Halt, InPlace, Itinerary, Landmarks, Meter, Names, Network, Objective, SINK, Search,
+    TileNames, Tiled, score_links,
 };
 use crate::{Cost, Error, Graph};
 
@@ -107,21 +107,22 @@ pub(super) fn ask<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
     }
 }
 
-/// The safest route from the `sources` to every node.
+/// The best route from the `sources` to every node.
 pub(super) fn reach<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
     graph: &G,
     workspace: &mut Workspace<G, C1, C2>,
     sources: &[G::Node],
+    objective: Objective,
 ) -> Result<Reach<G::Node, G::Edge, C1, C2>, Error> {
     let mut meter = workspace.start();
     if let Some(tiled) = tiles_for(graph, 0) {
-        Reach::on_tiles(tiled, &mut workspace.buffers, meter, sources)
+        Reach::on_tiles(tiled, &mut workspace.buffers, meter, sources, objective)
     } else if G::IN_PLACE {
         let net = InPlace::new(graph, workspace.preparation.is_some())?;
-        Reach::new(&net, &net, &mut workspace.buffers.tree, meter, sources)
+        Reach::new(&net, &net, &mut workspace.buffers.tree, meter, sources, objective)
     } else {
         let explorer = Explorer::new(graph, bound_to_explore(graph, &mut meter)?, &mut workspace.cache);
-        Reach::new(&explorer.network(), &explorer, &mut workspace.buffers.tree, meter, sources)
+        Reach::new(&explorer.network(), &explorer, &mut workspace.buffers.tree, meter, sources, objective)
     }
 }
 

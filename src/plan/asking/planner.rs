@@ -290,9 +290,58 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
         &mut self,
         sources: impl IntoIterator<Item = G::Node>,
     ) -> Result<Reach<G::Node, G::Edge, C1, C2>, Error> {
+        self.reach_weighted(sources, 1.0)
+    }
+
+    /// The route with the least `(1-k)·c1 + k·c2` to every node, from whichever of `sources` has it. In a GIS, that is a cost surface.
+    ///
+    /// On a map and for a `k` under 1, each route is proven to be within 0.001 % of the best. On other graphs it is the best.
+    ///
+    /// ```
+    /// use pareto_hull::{CompactGraph, Planner};
+    ///
+    /// let graph = CompactGraph::new(3, [(0, 2, 10, 9), (1, 2, 30, 1)])?;
+    /// let source_for = |k| Planner::new(&graph).reach_weighted([0, 1], k)?.route_to(2).map(|route| route.nodes()[0]);
+    /// assert_eq!((source_for(0.5)?, source_for(0.9)?), (0, 1));
+    /// # Ok::<(), pareto_hull::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::reach_from_any`], and unless `k` is from 0 to 1.
+    pub fn reach_weighted(
+        &mut self,
+        sources: impl IntoIterator<Item = G::Node>,
+        k: f64,
+    ) -> Result<Reach<G::Node, G::Edge, C1, C2>, Error> {
         let (graph, workspace, sources) = (self.graph.borrow(), &mut self.workspace, Vec::from_iter(sources));
         check_nodes(graph, "the list of sources", &sources)?;
-        dispatch::reach(graph, workspace, &sources)
+        dispatch::reach(graph, workspace, &sources, super::trip::strategy::<C1, C2>(k)?)
+    }
+
+    /// Visits each node of that reach with its two costs and its source, and returns the limit that stopped it. On a map it is
+    /// faster, since it keeps no routes.
+    #[cfg(feature = "files")]
+    pub(crate) fn visit_reach(
+        &mut self,
+        sources: &[G::Node],
+        k: f64,
+        mut visit: impl FnMut(G::Node, [f64; 2], G::Node),
+    ) -> Result<Option<crate::Stop>, Error> {
+        let (meter, objective) = (self.workspace.start(), super::trip::strategy::<C1, C2>(k)?);
+        if let Some(tiled) = dispatch::tiles_for(self.graph.borrow(), 0)
+            && let Some(stopped) = crate::plan::results::surface::sweep(
+                tiled,
+                &mut self.workspace.buffers,
+                meter,
+                (sources, objective),
+                &mut visit,
+            )?
+        {
+            return Ok(stopped);
+        }
+        let reach = self.reach_weighted(sources.iter().copied(), k)?;
+        reach.totals().zip(reach.sources()).for_each(|((node, costs), source)| visit(node, costs, source));
+        Ok(reach.stopped())
     }
 }
 

@@ -44,6 +44,7 @@ pub struct Trip<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
     journey: Journey<'p, G::Node, C1, C2>,
     window: Window<C1, C2>,
     negligible: f64,
+    keeps_ends: bool,
     /// A pointer, so that the code for stops is only compiled for graphs that are given some.
     answer: Answerer<G, C1, C2>,
 }
@@ -56,7 +57,7 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
     ) -> Self {
         let answer: Answerer<G, C1, C2> =
             |graph, workspace, journey, query, meter| dispatch::ask(graph, workspace, &journey, query, meter);
-        Self { graph, workspace, journey, window: Window::new(), negligible: 0.0, answer }
+        Self { graph, workspace, journey, window: Window::new(), negligible: 0.0, keeps_ends: false, answer }
     }
 
     /// Adds a stop, which every route passes after the earlier ones. It is one node, or any of several.
@@ -102,6 +103,22 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
     /// ```
     pub fn negligible_risk(self, risk: f64) -> Self {
         Self { negligible: risk, ..self }
+    }
+
+    /// Always returns the best route for each cost alone, if that lies inside the window. Otherwise `eta` or a negligible risk can
+    /// drop either for a route that is nearly as good. It is for the hull and the front, and adds at most two routes.
+    ///
+    /// ```
+    /// use pareto_hull::{CompactGraph, Planner};
+    ///
+    /// let graph = CompactGraph::new(2, [(0, 1, 100, 90), (0, 1, 105, 20), (0, 1, 200, 19)])?;
+    /// let mut planner = Planner::new(&graph);
+    /// assert_eq!(planner.trip([0], 1).approximate_hull(0.0, 0.1)?.len(), 1);
+    /// assert_eq!(planner.trip([0], 1).keep_ends().approximate_hull(0.0, 0.1)?.len(), 3);
+    /// # Ok::<(), pareto_hull::Error>(())
+    /// ```
+    pub fn keep_ends(self) -> Self {
+        Self { keeps_ends: true, ..self }
     }
 
     /// Steers the search by what any route from a node to the goal costs at least.
@@ -214,10 +231,17 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
     }
 
     fn frame(&self) -> Result<Frame, Error> {
-        Ok(Frame { negligible: tolerance("the negligible risk", self.negligible)?, ..self.window.frame()? })
+        Ok(Frame {
+            negligible: tolerance("the negligible risk", self.negligible)?,
+            keeps_ends: self.keeps_ends,
+            ..self.window.frame()?
+        })
     }
 
     fn refuse_window(&self) -> Result<(), Error> {
+        if self.keeps_ends {
+            return Err(Error::argument("keeping the ends", true, "left out, but for the hull and the front"));
+        }
         if self.negligible != 0.0 {
             return Err(Error::argument(
                 "the negligible risk",
@@ -232,7 +256,7 @@ impl<'p, G: Graph<C1, C2>, C1: Cost, C2: Cost> Trip<'p, G, C1, C2> {
     }
 }
 
-fn strategy<C1: Cost, C2: Cost>(k: f64) -> Result<Objective, Error> {
+pub(super) fn strategy<C1: Cost, C2: Cost>(k: f64) -> Result<Objective, Error> {
     match k {
         0.0 => Ok(Objective::First),
         1.0 => Ok(Objective::Second),

@@ -52,9 +52,12 @@ impl Answer {
     /// Drops the routes that are negligibly safer than a shorter one. Of the rest, it keeps a smallest subset that has a route
     /// within `1 + eta` of every one.
     pub fn prune(&mut self, sums: [Arithmetic; 2], frame: Frame, eta: f64) {
-        self.paths.dedup_by(|safer, shorter| frame.is_negligible(sums, [shorter.totals, safer.totals]));
+        let safest = self.paths.last().filter(|_| frame.keeps_ends).map(|path| path.totals);
+        self.paths.dedup_by(|safer, shorter| {
+            Some(safer.totals) != safest && frame.is_negligible(sums, [shorter.totals, safer.totals])
+        });
         let found = self.paths.len();
-        prune(sums, &mut self.paths, eta);
+        prune(sums, &mut self.paths, eta, frame.keeps_ends);
         if self.paths.len() < found {
             self.suboptimality = self.suboptimality.map(|loss| compound(loss, eta)).filter(|loss| loss.is_finite());
         }

@@ -46,19 +46,20 @@ pub(crate) fn keep_best(sums: [Arithmetic; 2], paths: &mut Vec<Path>, objective:
 /// Keeps a smallest subset of sorted, undominated paths that almost dominates all of them.
 ///
 /// Each path covers an interval of the others. So the first that is not yet covered is best served
-/// by the last one that still covers it.
-pub(crate) fn prune(sums: [Arithmetic; 2], paths: &mut Vec<Path>, eta: f64) {
+/// by the last one that still covers it. With `keeps_ends` it is the smallest that has the first path and the last.
+pub(crate) fn prune(sums: [Arithmetic; 2], paths: &mut Vec<Path>, eta: f64, keeps_ends: bool) {
     if eta == 0.0 {
         return;
     }
     let (mut kept, mut first) = (Vec::new(), 0);
     while let Some(uncovered) = paths.get(first) {
         let covering = paths[first..].partition_point(|path| sums[0].within(path.totals[0], uncovered.totals[0], eta));
-        let chosen = first + covering - 1;
+        let chosen = if keeps_ends && first == 0 { 0 } else { first + covering - 1 };
         kept.push(chosen);
         let second = paths[chosen].totals[1];
         first = chosen + paths[chosen..].partition_point(|path| sums[1].within(second, path.totals[1], eta));
     }
+    kept.extend(paths.len().checked_sub(1).filter(|_| keeps_ends));
     keep_places(paths, &kept);
 }
 
@@ -92,7 +93,15 @@ mod tests {
 
     #[test]
     fn pruning_picks_the_route_that_covers_both_neighbours() {
-        let kept = after([[100, 121], [110, 110], [121, 100]], |paths| prune([Arithmetic::INTEGER; 2], paths, 0.1));
+        let kept =
+            after([[100, 121], [110, 110], [121, 100]], |paths| prune([Arithmetic::INTEGER; 2], paths, 0.1, false));
         assert_eq!(kept, [[110, 110]]);
+    }
+
+    #[test]
+    fn with_both_ends_kept_a_route_between_that_they_cover_goes() {
+        let kept =
+            after([[100, 121], [110, 110], [121, 100]], |paths| prune([Arithmetic::INTEGER; 2], paths, 0.1, true));
+        assert_eq!(kept, [[100, 121], [121, 100]]);
     }
 }

@@ -6,3 +6,5 @@ pub(super) mod reach_search;
 pub(super) mod route;
 #[cfg(feature = "serde")]
 pub(super) mod stored;
+#[cfg(feature = "files")]
+pub(super) mod surface;

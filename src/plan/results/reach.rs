@@ -1,4 +1,4 @@
-//! The safest route from the sources to everywhere.
+//! The safest route, or the best for a weighting, from the sources to everywhere.
 
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -13,7 +13,8 @@ use crate::{Cost, Error, Stop};
 /// The route with the lowest second cost from a source to every node that it can reach. Of several
 /// such routes it is the one with the lowest first cost.
 ///
-/// [`Planner::reach`](crate::Planner::reach) makes it.
+/// [`Planner::reach`](crate::Planner::reach) makes it. In one from [`reach_weighted`](crate::Planner::reach_weighted), the best route
+/// for that weighting takes the place of the safest.
 #[derive(Clone, Debug)]
 pub struct Reach<N, E, C1, C2> {
     pub(crate) entries: Vec<Entry<N, E>>,
@@ -70,6 +71,21 @@ impl<N: Copy + Eq + Hash + Debug, E: Copy, C1: Cost, C2: Cost> Reach<N, E, C1, C
         let (sums, entries) =
             (Arithmetic::of::<C1, C2>(), self.safest.iter().map(|&place| &self.entries[place as usize]));
         entries.map(move |entry| (entry.node, [0, 1].map(|i| sums[i].in_units(entry.totals[i]))))
+    }
+
+    /// The source that the route to each node leaves from, in the order of [`Self::totals`].
+    pub fn sources(&self) -> impl ExactSizeIterator<Item = N> {
+        const UNKNOWN: u32 = u32::MAX;
+        let (mut roots, mut branch) = (vec![UNKNOWN; self.entries.len()], Vec::new());
+        self.safest.iter().map(move |&own| {
+            let mut place = own as usize;
+            while let (UNKNOWN, Some((before, _))) = (roots[place], self.entries[place].from) {
+                branch.push(std::mem::replace(&mut place, before as usize));
+            }
+            let root = if roots[place] == UNKNOWN { place as u32 } else { roots[place] };
+            branch.drain(..).for_each(|passed| roots[passed] = root);
+            self.entries[root as usize].node
+        })
     }
 
     /// The costs of the safest route to `node`.

@@ -1,12 +1,13 @@
 //! The search behind a [`Reach`].
 
 use super::reach::Entry;
+use crate::cost::Totals;
 use crate::graph::NodeMap;
 use crate::graph::tiles::TiledGraph;
 use crate::plan::Reach;
 use crate::search::{
-    Buffers, Direction, EdgeNames, Growth, Halt, Itinerary, Meter, Names, Network, NodeTable, Objective, SafestRoutes,
-    TileNames, Tiled, Tree, score_links, unmirrored,
+    Buffers, Direction, EdgeNames, Forest, Growth, Halt, Itinerary, Meter, Names, Network, NodeTable, Objective,
+    SafestRoutes, Step, Surface, TileNames, Tiled, Tree, score_links, unmirrored,
 };
 use crate::{Cost, Error, Stop};
 
@@ -23,9 +24,10 @@ impl<N: Copy, E: Copy, C1: Cost, C2: Cost> Reach<N, E, C1, C2> {
         tree: &mut Tree,
         meter: Meter,
         sources: &[N],
+        objective: Objective,
     ) -> Result<Self, Error> {
         let roots = names.numbers(sources)?;
-        let growth = Growth::spanning(Objective::Second, Direction::Forward, &roots);
+        let growth = Growth::spanning(objective, Direction::Forward, &roots);
         let mut search = ReachSearch { net, names, tree, meter, entries: Vec::new(), safest: Vec::new() };
         let outcome = search.span(&growth).and_then(|()| search.settle_near_ties(&growth));
         let stopped = Halt::into_stop(outcome)?;
@@ -39,16 +41,17 @@ impl<N: Copy, E: Copy, C1: Cost, C2: Cost> Reach<N, E, C1, C2> {
     fn at_sources(names: &impl Names<N, E>, roots: &[u32], stopped: Option<Stop>) -> Result<Self, Error> {
         let source = |&root| Ok(Entry { node: names.node(root)?, totals: [0; 2], overflow: 0, from: None });
         let entries = roots.iter().map(source).collect::<Result<_, Error>>()?;
-        Ok(Self::from_entries(entries, (0..roots.len() as u32).collect(), stopped))
+        Ok(Self::of_all(entries, stopped))
     }
 
-    /// On a grid, two sweeps do it. They need sums that fit 31 bits, and some steps after a stop, which a cap on work
-    /// does not leave. Otherwise a tree does it.
+    /// On a grid, sweeps do it if they can. They need some steps after a stop, which a cap on work does not leave. Otherwise a
+    /// tree does it.
     pub(crate) fn on_tiles(
         tiled: &dyn TiledGraph<N, E>,
         buffers: &mut Buffers,
         mut meter: Meter,
         sources: &[N],
+        objective: Objective,
     ) -> Result<Self, Error> {
         let (tiles, names) = (tiled.tiles(), TileNames::new(tiled));
         let roots = names.numbers(sources)?;
@@ -58,28 +61,76 @@ impl<N: Copy, E: Copy, C1: Cost, C2: Cost> Reach<N, E, C1, C2> {
         };
         let trip = Itinerary::new(&tiles, roots, &[], Vec::new());
         let net = Tiled::new(tiles, links, &trip);
-        if !meter.caps_work()
-            && let Some(routes) = SafestRoutes::new(&net, buffers, &mut meter, size_of::<Entry<N, E>>() + BYTES_BESIDE)?
-        {
-            let entries = entries_of(&routes, &net, &names)?;
-            let safest = (0..entries.len() as u32).collect();
-            return Ok(Self::from_entries(entries, safest, routes.stopped));
-        }
-        Self::new(&net, &names, &mut buffers.tree, meter, sources)
+        let swept = match objective {
+            _ if meter.caps_work() => None,
+            Objective::Second => Self::by_exact_sweeps(&net, &names, buffers, &mut meter)?,
+            _ => Self::by_one_sweep(&net, &names, buffers, &mut meter, objective)?,
+        };
+        swept.map_or_else(|| Self::new(&net, &names, &mut buffers.tree, meter, sources, objective), Ok)
+    }
+
+    /// The safest routes, if their sums fit 31 bits.
+    fn by_exact_sweeps(
+        net: &Tiled<'_>,
+        names: &impl Names<N, E>,
+        buffers: &mut Buffers,
+        meter: &mut Meter,
+    ) -> Result<Option<Self>, Error> {
+        let routes = SafestRoutes::new(net, buffers, meter, size_of::<Entry<N, E>>() + BYTES_BESIDE)?;
+        routes
+            .map(|routes| {
+                Ok(Self::of_all(
+                    entries_of(routes.nodes().collect(), |node| routes.route_to(node), net, names)?,
+                    routes.stopped,
+                ))
+            })
+            .transpose()
+    }
+
+    /// The best routes for any other objective, if all can be proven.
+    fn by_one_sweep(
+        net: &Tiled<'_>,
+        names: &impl Names<N, E>,
+        buffers: &mut Buffers,
+        meter: &mut Meter,
+        objective: Objective,
+    ) -> Result<Option<Self>, Error> {
+        let surface =
+            Surface::new(net, buffers, meter, objective, size_of::<Entry<N, E>>() + BYTES_BESIDE + Forest::BYTES)?;
+        let Some((forest, surface)) =
+            surface.and_then(|mut surface| Some((Forest::new(&mut surface, net, objective)?, surface)))
+        else {
+            return Ok(None);
+        };
+        let mut nodes = Vec::new();
+        surface.try_each_node(|node| {
+            nodes.push(node);
+            Ok::<_, Error>(())
+        })?;
+        let entries = entries_of(nodes, |node| forest.route_to(node), net, names)?;
+        Ok(Some(Self::of_all(entries, surface.stopped)))
+    }
+
+    /// The reach in which each entry is its node's own.
+    fn of_all(entries: Vec<Entry<N, E>>, stopped: Option<Stop>) -> Self {
+        let own = (0..entries.len() as u32).collect();
+        Self::from_entries(entries, own, stopped)
     }
 }
 
+/// An entry for each of some nodes, from the totals and the last edge of the route to it.
 fn entries_of<N, E>(
-    routes: &SafestRoutes<'_>,
+    nodes: Vec<u32>,
+    route_to: impl Fn(u32) -> (Totals, Option<Step>),
     net: &Tiled<'_>,
     names: &impl Names<N, E>,
 ) -> Result<Vec<Entry<N, E>>, Error> {
-    let (nodes, mut places): (Vec<_>, _) = (routes.nodes().collect(), NodeTable::default());
+    let mut places = NodeTable::default();
     places.cover(net);
     nodes.iter().zip(0..).for_each(|(&node, place)| places[node] = place);
     let mut entries = Vec::with_capacity(nodes.len());
     for node in nodes {
-        let (totals, last_edge) = routes.route_to(node);
+        let (totals, last_edge) = route_to(node);
         let from = last_edge.map(|step| names.edge(step).map(|name| (places[step.from], name))).transpose()?;
         entries.push(Entry { node: names.node(node)?, totals, overflow: 0, from });
     }
@@ -124,14 +175,19 @@ impl<Net: Network, Names: EdgeNames<Net, N, E>, N: Copy, E: Copy> ReachSearch<'_
         Ok(true)
     }
 
-    /// Gives a node another route where one ties with the safest and is shorter.
+    /// Gives a node another route where one ties with the best and wins by the rule for ties.
     fn settle_near_ties(&mut self, growth: &Growth<'_>) -> Result<(), Halt> {
         let (spanned, objective) = (self.entries.len() as u32, growth.objective);
-        let riskiest = self.entries.iter().map(|entry| entry.totals).max_by_key(|totals| totals[1]).unwrap_or_default();
-        if !self.tree.may_hide_ties::<Net>(&objective, riskiest) {
+        let farthest = self
+            .entries
+            .iter()
+            .map(|entry| entry.totals)
+            .max_by_key(|&totals| objective.main(Net::SUMS, totals))
+            .unwrap_or_default();
+        if !self.tree.may_hide_ties::<Net>(&objective, farthest) {
             return Ok(());
         }
-        self.tree.add_near_ties(self.net, growth, &mut self.meter, riskiest)?;
+        self.tree.add_near_ties(self.net, growth, &mut self.meter, farthest)?;
 
         let (tree, mut chosen) = (&*self.tree, NodeMap::default());
         for near_tie in spanned..tree.labels.len() as u32 {

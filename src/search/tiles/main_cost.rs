@@ -123,12 +123,17 @@ impl MainCost {
     /// Whether a step along a hop is tight. The second sweep must have reached its start.
     #[inline(always)]
     pub fn is_marked(&self, step: Step) -> bool {
-        let marks = || self.field.squares(step.from / AREA as u32)[1].as_flattened()[step.from as usize % AREA];
-        self.field.state(step.from / AREA as u32) == Some(MARKED) && marks() >> step.place & 1 != 0
+        self.field.state(step.from / AREA as u32) == Some(MARKED) && self.marks_of(step.from) >> step.place & 1 != 0
+    }
+
+    /// A bit for each tight hop from a node, whose block must have been marked.
+    #[inline(always)]
+    pub fn marks_of(&self, node: u32) -> i32 {
+        self.field.squares(node / AREA as u32)[1].as_flattened()[node as usize % AREA]
     }
 
     #[inline(always)]
-    fn mark<L: Lanes>(&mut self, net: &Tiled<'_>, block: u32, [lengths, risks]: [&[Sheet]; 2]) {
+    pub fn mark<L: Lanes>(&mut self, net: &Tiled<'_>, block: u32, [lengths, risks]: [&[Sheet]; 2]) {
         let (plane, mut marks) = (net.plane_of(block), Square::default());
         let hops = net.tiles.hops.leaving(plane);
         self.ends[..hops.len()].fill(Square::default());

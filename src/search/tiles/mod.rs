@@ -7,6 +7,7 @@
 mod any_moves;
 mod ends;
 mod field;
+mod forest;
 #[cfg(feature = "threads")]
 mod head_start;
 mod itinerary;
@@ -17,17 +18,20 @@ mod neighbours;
 mod reach;
 mod scoring;
 mod spread;
+mod surface;
 mod sweep;
 mod yardstick;
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
+pub(crate) use self::forest::Forest;
 pub(crate) use self::itinerary::Itinerary;
 pub(crate) use self::names::TileNames;
 pub(crate) use self::reach::SafestRoutes;
 use self::scoring::WhenUnscored;
 pub(crate) use self::scoring::{score, score_all, score_links};
+pub(crate) use self::surface::Surface;
 pub(crate) use self::sweep::TileSweep;
 use self::yardstick::Yardstick;
 use super::gaps::region::Region;
