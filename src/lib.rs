@@ -23,6 +23,7 @@
 //! | keep to routes worth having, start anywhere, stop on the way, or end by a predicate | [`Trip`], [`Window`] |
 //! | keep a planner in a struct, or share it | [`OwningPlanner`], [`SharingPlanner`] |
 //! | plan on a height map | [`terrain`], [`RiskEstimator`], [`learn`] |
+//! | plan by walking time, ascent, or a cost of your own | [`terrain::StepCost`], [`terrain::Measure`] |
 //! | plan on rasters of costs, or for a vehicle that must turn | [`terrain::Layer`], [`terrain::TurningGraph`] |
 //!
 //! # Features
@@ -48,6 +49,8 @@ mod error;
 pub mod files;
 mod graph;
 pub mod learn;
+#[cfg(any(feature = "files", feature = "pictures"))]
+mod markup;
 #[cfg(feature = "pictures")]
 mod picture;
 mod plan;
@@ -79,5 +82,6 @@ pub use crate::terrain::RiskEstimator;
 #[doc = include_str!("../docs/terrain.md")]
 #[doc = include_str!("../docs/testing.md")]
 #[doc = include_str!("../docs/layers.md")]
+#[doc = include_str!("../docs/costs.md")]
 #[doc = include_str!("../docs/command.md")]
 struct Manual;

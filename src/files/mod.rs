@@ -21,7 +21,6 @@ mod loaded;
 mod clouds;
 mod graphs;
 mod rasters;
-mod writers;
 
 mod detect;
 mod reader;
@@ -34,17 +33,22 @@ mod drives;
 mod estimators;
 mod polylines;
 mod probabilities;
-mod queries;
+mod trips;
+
+mod writers;
 
 pub use self::base::{ColourCode, FileError, Problem};
 pub use self::clouds::Scan;
 pub use self::coordinates::Crs;
 pub use self::detect::Content;
+pub(crate) use self::graphs::is_a_risk;
 pub use self::graphs::{EdgeList, Weighted};
 pub use self::loaded::Loaded;
 pub use self::polylines::Polyline;
 pub use self::rasters::{Raster, Stack};
 pub use self::reader::Reader;
+pub use self::trips::{TripRow, TripRows};
 pub use self::writers::{
-    Export, ascii_grid, check_outputs, geotiff, npy, projection_file, routes_csv, routes_geojson, write, write_raster,
+    Export, RouteFile, ascii_grid, check_outputs, geotiff, npy, projection_file, routes_csv, routes_geojson, write,
+    write_raster,
 };

@@ -51,11 +51,14 @@ fn in_table(text: &str, source: &Source<'_>) -> Result<Vec<Polyline>, Problem> {
     let table = Table::parse_narrow(text, source)?;
     let (x, y, route) = (table.require("x")?, table.require("y")?, table.find(&["route"])?);
     let (mut lines, mut places, mut numbers) = (Vec::<Polyline>::new(), HashMap::new(), table.numbers());
-    table.rows(1 + x.max(y).max(route.unwrap_or(0)), |line, fields| {
+    // In the table of a batch, each query numbers its routes afresh.
+    let query = table.find(&["query"])?;
+    table.rows(1 + x.max(y).max(route.max(query).unwrap_or(0)), |line, fields| {
         let name = route.map_or("1", |route| fields[route]);
-        let place = *places.entry(name.to_owned()).or_insert(lines.len());
+        let name = query.map_or(name.into(), |query| format!("{}/{name}", fields[query]));
+        let place = *places.entry(name.clone()).or_insert(lines.len());
         if place == lines.len() {
-            lines.push(Polyline { name: name.into(), points: Vec::new() });
+            lines.push(Polyline { name, points: Vec::new() });
         }
         lines[place].points.push(Position::new(numbers[x].read(fields[x], line)?, numbers[y].read(fields[y], line)?));
         Ok(())

@@ -149,6 +149,10 @@ impl Reader {
         read(first.as_ref())?.paired_with(read(second.as_ref())?).map_err(|problem| problem.of(second.as_ref()))
     }
 
+    pub(super) fn settings(&self) -> &Settings {
+        &self.0
+    }
+
     /// Hands the bytes of a file to `read`.
     pub(super) fn open<T>(
         &self,

@@ -1,12 +1,10 @@
 //! What lies under the routes.
 
-use super::Overlay;
 use super::map::View;
-use super::svg::{Colour, Svg, blend, in_steps, round_step, survival_colour};
-use crate::terrain::{Bounds, Cell, HeightMap, Layer, OccupancyMap, Position, Units};
+use super::svg::{Colour, Svg, blend, in_steps, round_step};
+use crate::terrain::{Bounds, HeightMap, Layer, OccupancyMap, Position, Units};
 
 /// Index 0 of a palette is for where there is nothing to show.
-const CLEAR: Colour = [255, 255, 255, 0];
 const MISSING: Colour = [222, 232, 242, 255];
 
 #[derive(Clone, Copy, Debug)]
@@ -111,21 +109,4 @@ fn costs(svg: &mut Svg, view: &View, layer: &Layer) -> String {
         grid.cell_under(grid.pixel(at)).and_then(|cell| layer.get(cell)).map_or(0, |cost| 1 + rank(cost).min(63) as u8)
     });
     format!("darker costs more in {}", layer.name())
-}
-
-impl Overlay<'_> {
-    pub fn draw(&self, svg: &mut Svg, view: &View) {
-        let mut palette = vec![CLEAR];
-        palette.extend(
-            (0..=100).map(|percent| survival_colour(f64::from(percent) / 100.0)).map(|[r, g, b, _]| [r, g, b, 105]),
-        );
-        let value = |cell: Cell| self.values.get(self.grid.index(cell)?).filter(|value| !value.is_nan());
-        let index = |at| {
-            self.grid
-                .cell_under(self.grid.pixel(at))
-                .and_then(value)
-                .map_or(0, |value| 1 + (value.clamp(0.0, 1.0) * 100.0).round() as u8)
-        };
-        view.paint(svg, 1.25, &palette, index);
-    }
 }

@@ -1,7 +1,7 @@
 //! The map's panel: the backdrop, the routes, and the scale.
 
-use super::svg::{Colour, Point, Svg, distance, hex, in_steps, round_step, survival_colour};
-use super::{Picture, vehicle};
+use super::svg::{Colour, Point, Svg, distance, hex, in_steps, round_step};
+use super::{Overlay, Picture, vehicle};
 use crate::terrain::{Bounds, Lattice, Position, Units};
 
 /// The panel's greatest width and height.
@@ -125,8 +125,12 @@ pub(super) fn draw(svg: &mut Svg, view: &View, picture: &Picture<'_>, numbered: 
             taken.push(best);
         }
     }
-    marks.into_iter().for_each(|(point, name)| end_mark(svg, view, point, name));
-    footer(svg, view, &note, picture.overlay.map(|overlay| overlay.label))
+    let (starts, mut numbers) = (marks.iter().filter(|mark| mark.1 == "start").count(), 1..);
+    for (point, name) in marks {
+        let number = (name == "start" && starts > 1).then(|| numbers.next()).flatten();
+        end_mark(svg, view, point, &number.map_or(name.into(), |number| format!("{name} {number}")));
+    }
+    footer(svg, view, &note, picture.overlay)
 }
 
 /// Points a few apart along a line.
@@ -158,7 +162,7 @@ fn end_mark(svg: &mut Svg, view: &View, [x, y]: Point, name: &str) {
 }
 
 /// The scale bar, the note and the overlay's key, under the map.
-fn footer(svg: &mut Svg, view: &View, note: &str, overlay: Option<&str>) -> Point {
+fn footer(svg: &mut Svg, view: &View, note: &str, overlay: Option<Overlay<'_>>) -> Point {
     let (left, right, mut y) =
         (view.corner[0], view.corner[0] + view.size[0].max(340.0), view.corner[1] + view.size[1] + 17.0);
     let metres = round_step(130.0 * view.metres);
@@ -167,15 +171,9 @@ fn footer(svg: &mut Svg, view: &View, note: &str, overlay: Option<&str>) -> Poin
     let (amount, unit) = if metres >= 1000.0 { (metres / 1000.0, "km") } else { (metres, "m") };
     svg.text([end + 7.0, y + 2.0], "", &format!("{} {unit}", in_steps(amount, amount)));
     svg.text([right, y + 2.0], r##"text-anchor="end" font-size="11.5" fill="#555""##, note);
-    if let Some(label) = overlay {
+    if let Some(overlay) = overlay {
         y += 22.0;
-        svg.text([left, y + 2.0], "", "0");
-        for part in 0..20 {
-            let style = format!(r#"fill="{}" fill-opacity="0.6""#, hex(survival_colour(f64::from(part) / 19.0)));
-            svg.rectangle([left + 13.0 + 6.0 * f64::from(part), y - 8.0], [6.0, 11.0], &style);
-        }
-        svg.text([left + 139.0, y + 2.0], "", "1");
-        svg.text([left + 160.0, y + 2.0], "", label);
+        overlay.key(svg, [left, y]);
     }
     [right, y + 8.0]
 }

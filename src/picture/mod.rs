@@ -3,13 +3,16 @@
 mod backdrop;
 mod chart;
 mod map;
+mod overlay;
+mod profile;
 mod svg;
 mod vehicle;
 
 use self::backdrop::Backdrop;
 use self::map::View;
+pub(crate) use self::overlay::{Overlay, Scale, Values};
 use self::svg::{Colour, Svg, blend, survival_colour};
-use crate::terrain::{Grid, HeightMap, Lattice, Layer, OccupancyMap, Position, Track, Units};
+use crate::terrain::{CostNames, Grid, HeightMap, Lattice, Layer, OccupancyMap, Position, Track, Units};
 
 const MARGIN: f64 = 20.0;
 
@@ -29,10 +32,14 @@ const OTHERS: [Colour; 6] = [
     [60, 65, 80, 255],
 ];
 
+/// The colours from the best route in the first cost to the best in the second. All carry white text.
+const PLACES: [Colour; 5] =
+    [[215, 95, 10, 255], [200, 40, 115, 255], [120, 55, 185, 255], [20, 105, 205, 255], [0, 140, 125, 255]];
+
 /// Routes on their map, beside a table and a plot of the trade-off. Without a map it has just those.
 ///
 /// Routes are numbered from the shortest, and coloured from red to green by survival. One that would look like a safer route
-/// takes another colour. A route is dashed where the vehicle backs. The result is one
+/// takes another colour. Where the second cost is no risk, they go from orange over violet to teal by their place. A route is dashed where the vehicle backs. The result is one
 /// self-contained SVG. Needs the `pictures` feature.
 ///
 /// ```
@@ -59,13 +66,7 @@ pub struct Picture<'a> {
     marks: Vec<(Position, &'static str)>,
     tracks: &'a [Track],
     plots_risk: Option<bool>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Overlay<'a> {
-    grid: &'a Grid,
-    values: &'a [f32],
-    label: &'a str,
+    has_profiles: bool,
 }
 
 impl<'a> Picture<'a> {
@@ -105,7 +106,29 @@ impl<'a> Picture<'a> {
     /// [reach]: crate::terrain::Lattice::survival_raster
     /// [edges along a heading]: crate::terrain::TerrainGraph::probability_raster
     pub fn overlay(self, grid: &'a Grid, values: &'a [f32], label: &'a str) -> Self {
-        Self { overlay: Some(Overlay { grid, values, label }), ..self }
+        self.with_overlay(Overlay {
+            values: Values::Cells { grid, values, regions: None },
+            scale: Scale::Probability,
+            label,
+        })
+    }
+
+    /// Tints each cell of `grid` by a cost, from 0 to `most`. NaN stays clear.
+    pub fn surface(self, grid: &'a Grid, values: &'a [f32], most: f64, label: &'a str) -> Self {
+        self.with_overlay(Overlay {
+            values: Values::Cells { grid, values, regions: None },
+            scale: Scale::Cost(most),
+            label,
+        })
+    }
+
+    pub(crate) fn with_overlay(self, overlay: Overlay<'a>) -> Self {
+        Self { overlay: Some(overlay), ..self }
+    }
+
+    /// Adds a plot of the heights along the routes, if there is a [relief](Self::relief).
+    pub fn profiles(self) -> Self {
+        Self { has_profiles: true, ..self }
     }
 
     #[cfg(feature = "files")]
@@ -137,21 +160,28 @@ impl<'a> Picture<'a> {
     }
 
     /// Whether to plot risk against length, in place of survival. By default it does so where no route has a survival
-    /// of 0.001.
+    /// of 0.001. Any other second cost is always plotted as it is.
     pub fn plot_risk(self, plots_risk: bool) -> Self {
         Self { plots_risk: Some(plots_risk), ..self }
     }
 
-    fn has_survivors(&self) -> bool {
-        self.tracks.iter().any(|track| track.survival() >= 0.001)
+    fn has_survival(&self) -> bool {
+        self.tracks.iter().all(Track::has_survival)
     }
 
-    /// A risk layer may hold any second cost. Where that leaves no survival to speak of, routes go from violet to teal.
+    fn has_survivors(&self) -> bool {
+        self.has_survival() && self.tracks.iter().any(|track| track.survival() >= 0.001)
+    }
+
+    /// A risk layer and a graph may hold any second cost. Where there is no survival to speak of, a route's place gives its colour.
     fn colour(&self, index: usize) -> Colour {
-        if self.has_survivors() || self.barred.is_none_or(|lattice| lattice.layers()[1].is_none()) {
+        let is_of_a_graph = self.tracks.iter().any(|track| !track.names().is_empty());
+        let may_be_no_risk = is_of_a_graph || self.barred.is_some_and(|lattice| lattice.layers()[1].is_some());
+        if self.has_survivors() || self.has_survival() && !may_be_no_risk {
             return self.by_survival(index);
         }
-        blend([150, 40, 170, 255], [0, 140, 150, 255], index as f64 / (self.tracks.len() - 1).max(1) as f64)
+        let place = (PLACES.len() - 1) as f64 * index as f64 / (self.tracks.len() - 1).max(1) as f64;
+        blend(PLACES[place as usize], PLACES[place.ceil() as usize], place.fract())
     }
 
     /// The colour of a route's survival, unless a safer numbered route has about that colour.
@@ -174,13 +204,12 @@ impl<'a> Picture<'a> {
         (0..count).map(|row| row * (self.tracks.len() - 1) / (count - 1).max(1)).collect()
     }
 
-    /// What to call the first cost. A graph file's lengths are in whatever unit it likes.
-    fn first_cost(&self) -> &'static str {
-        match self.tracks.first() {
-            Some(track) if track.metres().is_some() => "cost",
-            Some(track) if track.names().is_empty() => "length (m)",
-            _ => "length",
-        }
+    /// What to call the two costs. A graph file's are in whatever unit it likes.
+    fn headings(&self) -> [String; 2] {
+        let Some(track) = self.tracks.first() else { return CostNames::USUAL.map(String::from) };
+        let is_weighed = track.metres().is_some()
+            && (track.cost_names()[0] == "length" || self.barred.is_some_and(|lattice| lattice.layers()[0].is_some()));
+        CostNames::headings(track.cost_names(), track.names().is_empty(), is_weighed)
     }
 
     /// The text of the SVG file.
@@ -189,11 +218,11 @@ impl<'a> Picture<'a> {
         svg.text([MARGIN, MARGIN + 13.0], r#"font-size="17" font-weight="bold""#, self.title);
         let numbered = self.numbered();
 
-        let frame = self
-            .backdrop
+        let frame = self.backdrop.as_ref().and_then(Backdrop::frame).or(self
+            .overlay
             .as_ref()
-            .and_then(Backdrop::frame)
-            .or(self.overlay.map(|overlay| (overlay.grid.bounds(), overlay.grid.units())));
+            .and_then(Overlay::grid)
+            .map(|grid| (grid.bounds(), grid.units())));
         let view = frame.map(|(bounds, units)| View::new(bounds, units, [MARGIN, top]));
         let [mut right, mut bottom] =
             view.as_ref().map_or([0.0, top], |view| map::draw(&mut svg, view, self, &numbered));
@@ -204,6 +233,10 @@ impl<'a> Picture<'a> {
             let height = if view.is_some() { (bottom - corner[1]).clamp(240.0, 360.0) } else { 300.0 };
             chart::plot(&mut svg, corner, height, self, &numbered);
             (right, bottom) = (corner[0] + chart::WIDTH, bottom.max(table_end).max(corner[1] + height));
+            if self.has_profiles && profile::draw(&mut svg, [MARGIN, bottom + MARGIN], right - MARGIN, self, &numbered)
+            {
+                bottom += MARGIN + profile::HEIGHT;
+            }
         }
         svg.finish([right.max(300.0) + MARGIN, bottom + MARGIN / 2.0], self.title)
     }

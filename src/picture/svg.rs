@@ -4,6 +4,8 @@ use std::fmt::{Arguments, Write};
 
 use base64::Engine;
 
+use crate::markup::escape;
+
 pub(super) type Point = [f64; 2];
 
 /// Red, green, blue and opacity.
@@ -85,12 +87,6 @@ impl Svg {
             self.0
         )
     }
-}
-
-/// Text that stays text. XML has no way to write most control characters.
-fn escape(text: &str) -> String {
-    let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
 }
 
 /// From red at 0 through amber to green at 1. All are dark enough to carry white text.

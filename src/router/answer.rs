@@ -1,8 +1,8 @@
 //! What a router answers.
 
-use super::Amount;
+use super::{Amount, Snap};
 use crate::files::EdgeList;
-use crate::terrain::{Grid, Position, Track};
+use crate::terrain::{CostNames, Grid, Position, Track};
 use crate::{Route, Stop};
 
 /// A route with less survival than this is no good answer.
@@ -16,6 +16,8 @@ pub struct Plan<'r> {
     pub(super) stopped: Option<Stop>,
     pub(super) suboptimality: Option<f64>,
     pub(super) warnings: Vec<String>,
+    pub(super) snaps: Vec<Snap>,
+    pub(super) names: Option<&'r CostNames>,
 }
 
 /// A front can be huge, so a graph's routes are only spelt out one at a time.
@@ -26,10 +28,14 @@ pub(super) enum Found<'r> {
     Floats(&'r EdgeList, Vec<Route<u32, usize, f64, f64>>),
 }
 
-impl Plan<'_> {
-    /// A plan on a map, of which nothing is proven.
-    pub(super) fn of(tracks: Vec<Track>, stops: Vec<Position>, stopped: Option<Stop>) -> Self {
-        Self { found: Found::Tracks(tracks), stops, stopped, suboptimality: None, warnings: Vec::new() }
+impl<'r> Plan<'r> {
+    /// A plan of which nothing is proven.
+    pub(super) fn of(found: Found<'r>, stops: Vec<Position>, stopped: Option<Stop>) -> Self {
+        Self { found, stops, stopped, suboptimality: None, warnings: Vec::new(), snaps: Vec::new(), names: None }
+    }
+
+    pub(super) fn with_snaps(self, snaps: Vec<Snap>) -> Self {
+        Self { warnings: snaps.iter().filter_map(Snap::warning).collect(), snaps, ..self }
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -38,14 +44,18 @@ impl Plan<'_> {
 
     /// Each route in the file's own coordinates and names.
     pub fn tracks(&self) -> impl ExactSizeIterator<Item = Track> {
-        (0..self.costs().len()).map(|at| match &self.found {
+        let named = |track: Track| {
+            self.names.iter().fold(track, |track, names| track.with_cost_names(names.get(), names.has_survival))
+        };
+        let tracks = (0..self.costs().len()).map(|at| match &self.found {
             Found::Tracks(tracks) => tracks[at].clone(),
             Found::Integers(list, routes) => list.track(&routes[at]),
             Found::Floats(list, routes) => list.track(&routes[at]),
-        })
+        });
+        tracks.map(named)
     }
 
-    /// The length and the risk of each route.
+    /// The two costs of each route.
     pub fn costs(&self) -> Vec<[Amount; 2]> {
         match &self.found {
             Found::Tracks(tracks) => {
@@ -63,6 +73,11 @@ impl Plan<'_> {
     /// Where the stops on the way lie, if they have positions.
     pub fn stops(&self) -> &[Position] {
         &self.stops
+    }
+
+    /// On a graph, how far each place that was given as a position has moved to its node.
+    pub fn snaps(&self) -> &[Snap] {
+        &self.snaps
     }
 
     /// Where the answer could mislead. Show these to the user.
@@ -104,7 +119,19 @@ pub struct NodeRaster {
     pub stopped: Option<Stop>,
 }
 
-/// Where routes lead from some starts, and how safely.
+/// The best route to one node of a graph.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Arrival {
+    /// The node's number in the [graph file](super::Router::edge_list).
+    pub node: u32,
+    /// The two costs of the route.
+    pub costs: [f64; 2],
+    /// The start that it leaves from, counted from 1.
+    pub source: usize,
+}
+
+/// Where routes lead from some starts, and how safely. With a weighting, the best routes for that take the place of the safest.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Coverage<'r> {
@@ -122,6 +149,14 @@ pub struct Coverage<'r> {
     pub risk: Option<NodeRaster>,
     /// Where the starts lie, if they have positions.
     pub starts: Vec<Position>,
+    /// The weighting, if there is one.
+    pub k: Option<f64>,
+    /// On a map and with a weighting, the least weighted cost.
+    pub weighted: Option<NodeRaster>,
+    /// On a map and with a weighting, the start that the route leaves from, counted from 1.
+    pub source: Option<NodeRaster>,
+    /// On a graph, each node that was reached, in order.
+    pub arrivals: Vec<Arrival>,
 }
 
 /// The ground that the nearly best routes for one weighting pass.

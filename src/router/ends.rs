@@ -2,6 +2,8 @@
 
 use super::request::{Amount, Question, Request};
 use super::{Place, RouterError};
+use crate::cost::{real, total};
+use crate::graph::NodeMap;
 use crate::{Cost, Error, Goal, Graph, Reach, Route, Routes, SharingPlanner, Trip, Window};
 
 /// A cost that a request can give a budget of.
@@ -28,6 +30,8 @@ impl Budget for f64 {
 #[derive(Clone)]
 pub(super) struct Ends<N> {
     pub starts: Vec<N>,
+    /// For each of those, which of the request's starts it is for, counted from 1.
+    numbers: Vec<usize>,
     pub stops: Vec<Vec<N>>,
     /// Those of each goal.
     pub goals: Vec<Vec<N>>,
@@ -49,10 +53,16 @@ impl<N: Copy + Eq + std::hash::Hash + std::fmt::Debug> Ends<N> {
                 .collect::<Result<Vec<_>, _>>()
                 .map_err(|reason| RouterError::Place { role, reason })
         };
-        let (starts, stops) =
-            (each("start", &request.starts, &start_at)?.concat(), each("stop", &request.stops, &stop_at)?);
+        let (starts, stops) = (each("start", &request.starts, &start_at)?, each("stop", &request.stops, &stop_at)?);
+        let numbers = starts.iter().zip(1..).flat_map(|(nodes, number)| nodes.iter().map(move |_| number)).collect();
+        let starts = starts.concat();
         let goals = each("goal", &request.goals, &|goal| goal_at(goal, stops.last().unwrap_or(&starts)))?;
-        Ok(Self { starts, stops, goals })
+        Ok(Self { starts, numbers, stops, goals })
+    }
+
+    /// For each node that routes leave from, the number of the first of the request's starts that has it.
+    pub fn numbers(&self) -> NodeMap<N, usize> {
+        self.starts.iter().copied().zip(self.numbers.iter().copied()).rev().collect()
     }
 
     pub fn trip<'p, G: Graph<C, C, Node = N>, C: Cost>(
@@ -79,6 +89,7 @@ impl<N: Copy + Eq + std::hash::Hash + std::fmt::Debug> Ends<N> {
             .trip(planner)
             .window(Window::new().min_survival(request.drop_below).max_detour(request.max_detour))
             .negligible_risk(request.negligible_risk);
+        let trip = if request.keeps_ends { trip.keep_ends() } else { trip };
         let routes = match request.question {
             Question::Hull { eps, eta } => trip.approximate_hull(eps, eta),
             Question::Front { eps, eta } => trip.approximate_front(eps, eta),
@@ -88,18 +99,22 @@ impl<N: Copy + Eq + std::hash::Hash + std::fmt::Debug> Ends<N> {
         routes.map_err(|error| named(error, request, &request.goals))
     }
 
-    /// The safest route to each goal. One that a stopped search has not come to is left out.
-    pub fn safest_routes<E: Copy, C: Cost>(
+    /// The best route to each goal, in a reach for the weighting `k`. One that a stopped search has not come to is left out.
+    pub fn best_routes<E: Copy, C: Cost>(
         &self,
         reach: &Reach<N, E, C, C>,
         request: &Request,
+        k: f64,
     ) -> Result<Vec<Route<N, E, C, C>>, RouterError> {
         let mut routes = Vec::new();
         for (nodes, goal) in self.goals.iter().zip(request.goals.chunks(1)) {
-            let risk_then_length = |node: &N| {
-                reach.costs_to(*node).map_or([u64::MAX; 2], |(length, risk)| [risk, length].map(crate::cost::total))
+            let rank = |node: &N| {
+                let Ok((first, second)) = reach.costs_to(*node) else { return [u64::MAX; 3] };
+                let weight = (1.0 - k) * real(first) + k * real(second);
+                let [first, second] = [first, second].map(total);
+                if k == 1.0 { [0, second, first] } else { [weight.to_bits(), first, second] }
             };
-            match nodes.iter().copied().min_by_key(risk_then_length).map(|node| reach.route_to(node)) {
+            match nodes.iter().copied().min_by_key(rank).map(|node| reach.route_to(node)) {
                 Some(Err(Error::NoRoute { .. })) if !reach.is_complete() => {}
                 route => routes.extend(route.transpose().map_err(|error| named(error, request, goal))?),
             }
@@ -126,12 +141,4 @@ pub(super) fn no_route(request: &Request, goals: &[Place]) -> RouterError {
         to: listed(goals, " or ") + &via,
         cause: String::new(),
     }
-}
-
-/// The number of each node that was reached, in order, with its best survival.
-pub(super) fn best_survivals(survivals: impl Iterator<Item = (u32, f64)>) -> Vec<(u32, f64)> {
-    let mut survivals: Vec<_> = survivals.collect();
-    survivals.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
-    survivals.dedup_by_key(|entry| entry.0);
-    survivals
 }

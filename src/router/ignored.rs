@@ -27,12 +27,31 @@ impl Setup {
             ("the setting robot-height", self.robot_height.is_some(), &[Scan]),
             ("the setting unknown", self.unknown.is_some(), with_unknown),
             ("the setting fill-holes", self.widest_hole.is_some(), &[Heights]),
-            ("the setting costs", self.costs.is_some(), &[Graph]),
+            ("the setting max-grade", self.max_grade.is_some(), &[Heights, Scan]),
             ("the setting probability", self.probability, &[Graph]),
         ];
         let ignored =
             settings.into_iter().filter(move |(_, is_given, applies_to)| *is_given && !applies_to.contains(&source));
         ignored.map(move |(name, ..)| format!("{name} does not apply to {source}"))
+    }
+
+    /// The same for a pair of costs in which neither counts risk. It refuses what only a risk could take into account.
+    pub(super) fn ignored_without_risk(&self, source: Source) -> Result<Vec<String>, RouterError> {
+        let needing = [
+            ("a probability stack", source == Stack),
+            ("a probability raster", self.probability_raster.is_some()),
+            ("a risk raster", self.layers[1].raster.is_some()),
+            ("a price for unknown ground", self.unknown.is_some_and(|chance| chance > 0.0)),
+        ];
+        if let Some((what, _)) = needing.into_iter().find(|(_, is_given)| *is_given) {
+            return Err(RouterError::unsupported(format!("{what} gives risks, so one of the two costs must be risk")));
+        }
+        let settings = [
+            ("no estimator runs", self.estimator.is_some()),
+            ("limits such as max-climb change nothing, but max-grade would,", self.robot.is_some()),
+        ];
+        let given = settings.into_iter().filter(|(_, is_given)| *is_given && matches!(source, Heights | Scan));
+        Ok(given.map(|(what, _)| format!("{what} since neither of the two costs is risk")).collect())
     }
 
     /// Refuses the settings that only work on a map, since routes that ignore them must not pass for ones that do not.
@@ -47,6 +66,8 @@ impl Setup {
             ("a tracking error", self.tracking_error != 0.0),
             ("keep-out areas", !self.keep_out.is_empty()),
             ("sixteen neighbours", self.has_knights),
+            ("a limit on the grade", self.max_grade.is_some()),
+            ("costs of a step", self.has_step_costs),
         ];
         let refusal =
             |(what, _)| RouterError::unsupported(format!("{what} cannot be used on a graph; that takes a map"));
@@ -56,6 +77,12 @@ impl Setup {
     /// Refuses the settings that cannot go together on any input.
     pub(super) fn refuse_conflicts(&self) -> Result<(), RouterError> {
         let conflicts = [
+            (
+                self.names
+                    .as_ref()
+                    .is_some_and(|[first, second]| first == second || first.is_empty() || second.is_empty()),
+                "the two costs need two different names",
+            ),
             (
                 self.has_knights && self.turning.is_some(),
                 "sixteen neighbours cannot go with turning, which has moves of its own",

@@ -21,23 +21,27 @@ mod error;
 mod ignored;
 mod map;
 mod open;
+#[cfg(feature = "pictures")]
+mod pictures;
 mod place;
 mod planners;
 mod request;
 mod setup;
+mod snapping;
 mod streets;
 
 use std::path::{Path, PathBuf};
 
-pub use self::answer::{Corridor, Coverage, NodeRaster, Plan};
+pub use self::answer::{Arrival, Corridor, Coverage, NodeRaster, Plan};
 pub use self::error::RouterError;
 use self::open::Space;
 pub use self::place::Place;
 pub use self::request::{Amount, Request};
 pub use self::setup::Setup;
+pub use self::snapping::Snap;
 use crate::Limits;
 use crate::files::{Crs, EdgeList};
-use crate::terrain::{Assessment, Bounds, HeightMap, Position, ProbabilityLayer};
+use crate::terrain::{Assessment, Bounds, CostNames, HeightMap, Position, ProbabilityLayer};
 
 /// Plans on whatever a file holds. Threads can share one.
 pub struct Router {
@@ -45,8 +49,9 @@ pub struct Router {
     crs: Crs,
     warnings: Vec<String>,
     files: Vec<PathBuf>,
+    names: CostNames,
     /// Whether the second cost is sure to be a risk. A graph's column and a risk raster can hold any other.
-    has_survivals: bool,
+    is_surely_risk: bool,
 }
 
 /// Evaluates an expression on the space, whichever kind it is.
@@ -95,6 +100,21 @@ impl Router {
     /// The coordinate system of places and tracks.
     pub fn crs(&self) -> &Crs {
         &self.crs
+    }
+
+    /// What the two costs are called. See [`Track::cost_names`](crate::terrain::Track::cost_names).
+    pub fn cost_names(&self) -> [&str; 2] {
+        self.names.get()
+    }
+
+    /// Those names as the headings of a table, with any units.
+    pub fn headings(&self) -> [String; 2] {
+        CostNames::headings(self.cost_names(), self.map().is_some(), self.map().is_some_and(map::Map::is_weighed))
+    }
+
+    /// Whether the second cost is a risk, so that survivals mean something.
+    pub fn has_survival(&self) -> bool {
+        self.names.has_survival
     }
 
     /// Every file that was read. See [`check_outputs`](crate::files::check_outputs).
@@ -162,14 +182,24 @@ impl Router {
     /// # Errors
     /// [`RouterError::Place`], [`RouterError::NoRoute`] and [`RouterError::Search`].
     pub fn plan(&self, request: &Request) -> Result<Plan<'_>, RouterError> {
+        if request.limits_survival() && self.map().is_some_and(|map| !map.has_survival()) {
+            let reason = format!(
+                "the second cost is {}, which has no survival; --max-risk sets a budget for it",
+                self.cost_names()[1]
+            );
+            return Err(RouterError::unsupported(reason));
+        }
         let mut plan = on_space!(&self.space, |space| space.plan(request, &self.crs))?;
-        if self.has_survivals {
+        plan.names = Some(&self.names);
+        if self.is_surely_risk {
             plan.check_detour(request.max_detour);
         }
         Ok(plan)
     }
 
-    /// The best survival from the request's starts to everywhere, and the safest route to each of its goals.
+    /// The best survival from the request's starts to everywhere, and the safest route to each of its goals. With a
+    /// [weighting](Request::weighting), it is the least weighted cost and the best route. Where the second cost is no risk, it is
+    /// by default the least of that.
     ///
     /// # Errors
     /// As [`Self::plan`], and [`RouterError::Unsupported`] with stops on the way, or if the cap on memory has no room for
@@ -178,7 +208,10 @@ impl Router {
         if !request.stops.is_empty() {
             return Err(RouterError::unsupported("stops on the way cannot go with a reach"));
         }
-        on_space!(&self.space, |space| space.reach(request, &self.crs))
+        let k = request.weighting.or((!self.has_survival()).then_some(1.0));
+        let mut coverage = on_space!(&self.space, |space| space.reach(request, &self.crs, k))?;
+        coverage.plan.names = Some(&self.names);
+        Ok(coverage)
     }
 
     /// The places on some route within `1 + excess` of the best for `k`, between the request's ends. See
@@ -187,9 +220,10 @@ impl Router {
     /// # Errors
     /// As [`Self::plan`], and [`RouterError::Unsupported`] on a graph.
     pub fn corridor(&self, request: &Request, k: f64, excess: f64) -> Result<Corridor<'_>, RouterError> {
-        self.map()
-            .ok_or_else(|| RouterError::unsupported("a corridor is a raster, and needs a map"))?
-            .corridor(request, &self.crs, k, excess)
+        let map = self.map().ok_or_else(|| RouterError::unsupported("a corridor is a raster, and needs a map"))?;
+        let mut corridor: Corridor<'_> = map.corridor(request, &self.crs, k, excess)?;
+        corridor.plan.names = Some(&self.names);
+        Ok(corridor)
     }
 
     /// Judges a given route. See [`Survey::assess`](crate::terrain::Survey::assess).
@@ -211,15 +245,11 @@ impl Router {
     /// # Errors
     /// [`RouterError::Unsupported`] on a graph, and the estimator's failures.
     pub fn probabilities(&self, heading: u8, limits: &Limits) -> Result<NodeRaster, RouterError> {
-        self.map()
-            .ok_or_else(|| RouterError::unsupported("a graph has no probabilities by heading; those need a map"))?
-            .probabilities(heading, limits)
-    }
-
-    /// The SVG of a picture, with the map or the graph under it. Needs the `pictures` feature.
-    #[cfg(feature = "pictures")]
-    pub fn draw(&self, picture: crate::Picture<'_>) -> String {
-        on_space!(&self.space, |space| space.draw(picture))
+        match self.map() {
+            Some(map) if map.has_survival() => map.probabilities(heading, limits),
+            Some(_) => Err(RouterError::unsupported("probabilities by heading need risk as the second cost")),
+            None => Err(RouterError::unsupported("a graph has no probabilities by heading; those need a map")),
+        }
     }
 }
 

@@ -9,9 +9,10 @@ use super::setup::{Estimator, Source, Turns};
 use super::streets::Streets;
 use super::{Router, RouterError, Setup};
 use crate::RiskEstimator;
-use crate::files::{Content, Crs, EdgeList, Loaded, Scan, Stack, Weighted};
+use crate::files::{Content, Crs, EdgeList, Loaded, Scan, Stack, Weighted, is_a_risk};
 use crate::terrain::{
-    Grid, Gridding, HeightMap, Layer, MapGraph, OccupancyMap, ProbabilityLayer, Riskless, Survey, TerrainError,
+    CostNames, Grid, Gridding, HeightMap, Layer, MapGraph, Measure, OccupancyMap, ProbabilityLayer, Riskless, Survey,
+    TerrainError,
 };
 use crate::vehicle::{Outline, Steering};
 
@@ -30,6 +31,7 @@ pub(super) struct Opening<'s> {
     setup: &'s Setup,
     survey: Survey,
     crs: Crs,
+    names: CostNames,
     warnings: Vec<String>,
     files: Vec<PathBuf>,
     /// The layer that gives the map its grid, and which cost it is for.
@@ -47,6 +49,7 @@ impl<'s> Opening<'s> {
             setup,
             survey,
             crs: Crs::default(),
+            names: CostNames::default(),
             warnings: Vec::new(),
             files: Vec::new(),
             base: None,
@@ -106,9 +109,36 @@ impl<'s> Opening<'s> {
     }
 
     fn finish(self, space: Space) -> Router {
-        let has_survivals =
+        // A graph's column and a risk raster can hold any second cost.
+        let is_known =
             if let Space::Map(_) = space { self.setup.layers[1].raster.is_none() } else { self.setup.probability };
-        Router { space, crs: self.crs, warnings: self.warnings, files: self.files, has_survivals }
+        let names = match &self.setup.names {
+            Some([first, second]) => {
+                CostNames::new([first, second], if is_known { self.names.has_survival } else { is_a_risk(second) })
+            }
+            None => self.names,
+        };
+        let is_surely_risk = is_known && names.has_survival;
+        Router { space, crs: self.crs, warnings: self.warnings, files: self.files, names, is_surely_risk }
+    }
+
+    /// Takes the two costs of a step that the setup names, if it does.
+    fn choose_costs(&mut self, source: Source) -> Result<(), RouterError> {
+        if let Some([first, second]) = &self.setup.costs {
+            let [first, second]: [Measure; 2] = [first.parse()?, second.parse()?];
+            if first == second {
+                return Err(RouterError::unsupported(
+                    "the two costs are the same, so there is nothing to choose between",
+                ));
+            }
+            self.survey = self.survey.clone().costs(first, second);
+        }
+        let costs = self.survey.costs.each_ref().map(|cost| &**cost);
+        if !costs.iter().any(|cost| cost.needs_risk()) {
+            self.warnings.extend(self.setup.ignored_without_risk(source)?);
+        }
+        self.names = CostNames::of(costs);
+        Ok(())
     }
 
     /// Notes the warnings and the files of something read, and hands it on.
@@ -167,6 +197,7 @@ impl<'s> Opening<'s> {
         floor_plan: Option<OccupancyMap>,
     ) -> Result<Space, RouterError> {
         self.warnings.extend(self.setup.ignored_on(source));
+        self.choose_costs(source)?;
         self.warnings.extend(advice::too_coarse(&map, &estimator));
         let estimator = self.with_probabilities(estimator, map.grid())?;
         self.add_layers(map.grid())?;
@@ -275,7 +306,9 @@ impl<'s> Opening<'s> {
         self.setup.refuse_on_a_graph()?;
         self.warnings.extend(self.setup.ignored_on(Source::Graph));
         let costs = self.setup.costs.as_ref().map(|costs| costs.each_ref().map(String::as_str));
-        Ok(match self.take(list.to_graph(costs, self.setup.probability)?) {
+        let graph;
+        (graph, self.names) = self.take(list.to_named_graph(costs, self.setup.probability)?);
+        Ok(match graph {
             Weighted::Integers(graph) => Space::Integers(Box::new(Streets { list, planners: Planners::new(graph) })),
             Weighted::Floats(graph) => Space::Floats(Box::new(Streets { list, planners: Planners::new(graph) })),
         })

@@ -25,7 +25,7 @@ impl<G: Graph<C, C>, C: Cost> Planners<G, C> {
 
     pub fn prepare_for(&mut self, requests: usize, limits: &Limits) -> Result<(), Error> {
         let idle = self.idle.get_mut().unwrap_or_else(PoisonError::into_inner);
-        if requests >= MANY_REQUESTS {
+        if requests >= MANY_REQUESTS && !idle[0].is_prepared() {
             idle.truncate(1);
             idle[0].set_limits(limits.clone());
             idle[0].prepare_in_place()?;

@@ -46,6 +46,10 @@ pub struct Request {
     pub(super) drop_below: f64,
     pub(super) max_detour: f64,
     pub(super) negligible_risk: f64,
+    pub(super) keeps_ends: bool,
+    pub(super) weighting: Option<f64>,
+    /// Whether a budget was given as a survival.
+    is_by_survival: bool,
     pub(super) limits: Limits,
     pub(super) threads: usize,
     pub(super) simplify: bool,
@@ -76,6 +80,9 @@ impl Request {
             drop_below: 0.0,
             max_detour: f64::INFINITY,
             negligible_risk: 0.0,
+            keeps_ends: false,
+            weighting: None,
+            is_by_survival: false,
             limits: Limits::new(),
             threads: 1,
             simplify: false,
@@ -117,13 +124,13 @@ impl Request {
 
     /// Asks for the shortest route with at most this risk.
     pub fn max_risk(self, risk: impl Into<Amount>) -> Self {
-        Self { question: Question::ShortestWithin(risk.into()), ..self }
+        Self { question: Question::ShortestWithin(risk.into()), is_by_survival: false, ..self }
     }
 
     /// Asks for the shortest route with at least this survival.
     pub fn min_survival(self, survival: f64) -> Self {
         // The logarithm of a survival that was printed must not round to just under its risk.
-        self.max_risk((f64::EPSILON - survival.ln()) * (1.0 + 4.0 * f64::EPSILON))
+        Self { is_by_survival: true, ..self.max_risk((f64::EPSILON - survival.ln()) * (1.0 + 4.0 * f64::EPSILON)) }
     }
 
     /// Asks for the safest route of at most this length.
@@ -146,6 +153,16 @@ impl Request {
         Self { negligible_risk, ..self }
     }
 
+    /// See [`Trip::keep_ends`](crate::Trip::keep_ends). The default is `false`.
+    pub fn keep_ends(self, keeps_ends: bool) -> Self {
+        Self { keeps_ends, ..self }
+    }
+
+    /// Has a [reach](super::Router::reach) find the least `(1-k)·first + k·second` to everywhere, and which start is nearest by that.
+    pub fn weighting(self, k: f64) -> Self {
+        Self { weighting: Some(k), ..self }
+    }
+
     /// When to stop. The limits cover all of the request: scoring the ground, searching, and making tracks.
     /// All ground that the router keeps scored counts towards a cap on memory, and makes way if it must.
     pub fn limits(self, limits: Limits) -> Self {
@@ -161,6 +178,11 @@ impl Request {
     /// turning radius are always cut.
     pub fn simplify(self, simplify: bool) -> Self {
         Self { simplify, ..self }
+    }
+
+    /// Whether it asks for some least survival.
+    pub(super) fn limits_survival(&self) -> bool {
+        self.drop_below > 0.0 || self.is_by_survival && matches!(self.question, Question::ShortestWithin(_))
     }
 
     /// The greatest length, and the greatest risk, that the budget or the least survival allows.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::RiskEstimator;
 use crate::files::Reader;
-use crate::terrain::{Geometric, Survey};
+use crate::terrain::{Geometric, StepCost, Survey};
 use crate::vehicle::Outline;
 
 /// The robot, and what files do not say. A setting that does not apply to the input gives a warning.
@@ -32,6 +32,9 @@ pub struct Setup {
     pub(super) spacing: Option<f64>,
     pub(super) certain_above: Option<f64>,
     pub(super) costs: Option<[String; 2]>,
+    pub(super) has_step_costs: bool,
+    pub(super) names: Option<[String; 2]>,
+    pub(super) max_grade: Option<f64>,
     pub(super) probability: bool,
     /// For the first cost, and for risk.
     pub(super) layers: [LayerFiles; 2],
@@ -231,9 +234,26 @@ impl Setup {
         Self { has_knights: true, ..self }
     }
 
-    /// The two cost columns of a graph file. See [`EdgeList::to_graph`](crate::files::EdgeList::to_graph).
+    /// The two costs by name: [columns of a graph file](crate::files::EdgeList::to_graph), or on a map two
+    /// [measures](crate::terrain::Measure), such as `time` and `ascent`.
     pub fn costs(self, first: impl Into<String>, second: impl Into<String>) -> Self {
-        Self { costs: Some([first.into(), second.into()]), ..self }
+        Self { costs: Some([first.into(), second.into()]), has_step_costs: false, ..self }
+    }
+
+    /// Any two costs of a step on a map. See [`Survey::costs`].
+    pub fn step_costs(self, first: impl StepCost + 'static, second: impl StepCost + 'static) -> Self {
+        Self { costs: None, has_step_costs: true, survey: self.survey.costs(first, second), ..self }
+    }
+
+    /// What tracks, tables, pictures and files call the two costs. A second cost from a graph or a risk raster then has a survival
+    /// only if its name has a word such as `risk`.
+    pub fn names(self, first: impl Into<String>, second: impl Into<String>) -> Self {
+        Self { names: Some([first.into(), second.into()]), ..self }
+    }
+
+    /// See [`Survey::max_grade`].
+    pub fn max_grade(self, percent: f64) -> Self {
+        Self { max_grade: Some(percent), survey: self.survey.max_grade(percent), ..self }
     }
 
     /// Takes a graph's second column as the chance of getting through an edge. The default is `false`.

@@ -1,9 +1,10 @@
 //! A graph file, as a space to plan in.
 
-use super::answer::{Coverage, Found, Plan};
-use super::ends::{Budget, Ends, best_survivals};
+use super::answer::{Arrival, Coverage, Found, Plan};
+use super::ends::{Budget, Ends};
 use super::planners::Planners;
-use super::{Place, Request, RouterError};
+use super::snapping::smaller_part;
+use super::{Place, Request, RouterError, Snap};
 use crate::files::{Crs, EdgeList};
 use crate::{CompactGraph, Route};
 
@@ -32,37 +33,71 @@ impl Listed for f64 {
 impl<C: Listed> Streets<C> {
     pub fn plan(&self, request: &Request, crs: &Crs) -> Result<Plan<'_>, RouterError> {
         let (limits, ends) = (request.limits.started(), self.locate(request, crs)?);
-        let routes = self.planners.lend(&limits, request.threads, |planner| ends.search(planner, request))?;
+        let (routes, snaps) = (
+            self.planners.lend(&limits, request.threads, |planner| ends.search(planner, request)),
+            self.snaps(request, crs),
+        );
+        let routes = routes.map_err(|error| self.with_cause(error, &ends, &snaps))?;
         let (stopped, suboptimality) = (routes.stopped(), routes.suboptimality());
         let stops = ends.stops.iter().filter_map(|stop| self.list.position(stop[0])).collect();
-        Ok(Plan {
-            found: C::found(&self.list, routes.into_iter().collect()),
-            stops,
-            stopped,
-            suboptimality,
-            warnings: Vec::new(),
-        })
+        let plan = Plan::of(C::found(&self.list, routes.into_iter().collect()), stops, stopped);
+        Ok(Plan { suboptimality, ..plan }.with_snaps(snaps.into_iter().map(|(_, snap)| snap).collect()))
     }
 
-    pub fn reach(&self, request: &Request, crs: &Crs) -> Result<Coverage<'_>, RouterError> {
-        let (limits, ends) = (request.limits.started(), self.locate(request, crs)?);
-        let reach = self.planners.lend(&limits, 1, |planner| planner.reach_from_any(ends.starts.iter().copied()))?;
-        let found = C::found(&self.list, ends.safest_routes(&reach, request)?);
+    pub fn reach(&self, request: &Request, crs: &Crs, k: Option<f64>) -> Result<Coverage<'_>, RouterError> {
+        let (limits, ends, snaps) = (request.limits.started(), self.locate(request, crs)?, self.snaps(request, crs));
+        let reach = self
+            .planners
+            .lend(&limits, 1, |planner| planner.reach_weighted(ends.starts.iter().copied(), k.unwrap_or(1.0)))?;
+        let routes = ends
+            .best_routes(&reach, request, k.unwrap_or(1.0))
+            .map_err(|error| self.with_cause(error, &ends, &snaps))?;
+        let numbers = ends.numbers();
+        let arrival = |((node, costs), source)| Arrival { node, costs, source: numbers[&source] };
+        let mut arrivals: Vec<_> = reach.totals().zip(reach.sources()).map(arrival).collect();
+        arrivals.sort_unstable_by_key(|arrival| arrival.node);
+        let plan = Plan::of(C::found(&self.list, routes), Vec::new(), reach.stopped());
         Ok(Coverage {
-            plan: Plan {
-                found,
-                stops: Vec::new(),
-                stopped: reach.stopped(),
-                suboptimality: None,
-                warnings: Vec::new(),
-            },
+            plan: plan.with_snaps(snaps.into_iter().map(|(_, snap)| snap).collect()),
             nodes: self.planners.graph().node_count(),
-            survivals: best_survivals(reach.survivals()),
+            survivals: arrivals.iter().map(|arrival| (arrival.node, (-arrival.costs[1]).exp())).collect(),
             survival: None,
             length: None,
             risk: None,
             starts: ends.starts.iter().filter_map(|&start| self.list.position(start)).collect(),
+            k,
+            weighted: None,
+            source: None,
+            arrivals,
         })
+    }
+
+    /// The node of each place that is a position, and how far it lies. A goal that any node is `within` does not move.
+    fn snaps(&self, request: &Request, crs: &Crs) -> Vec<(u32, Snap)> {
+        let snap = |role, place: &Place| {
+            let units = self.list.units().filter(|_| self.list.node(&place.to_string()).is_none())?;
+            let (at, nodes) = place.locate(units, crs, |at| Ok((at, self.list.nodes_near(at, 0.0)?))).ok()?;
+            let (node, metres) = (*nodes.first()?, self.list.metres_to(at, *nodes.first()?)?);
+            let has_moved = role != "goal" || request.within.is_none_or(|within| metres > within);
+            has_moved
+                .then(|| (node, Snap { role, place: place.to_string(), node: self.list.name(node).into(), metres }))
+        };
+        let roles = [("start", &request.starts), ("stop", &request.stops), ("goal", &request.goals)];
+        roles.into_iter().flat_map(|(role, places)| places.iter().filter_map(move |place| snap(role, place))).collect()
+    }
+
+    /// Adds to the error that there is no route that a place has been moved to a node that is cut off, if one has.
+    fn with_cause(&self, mut error: RouterError, ends: &Ends<u32>, snaps: &[(u32, Snap)]) -> RouterError {
+        if let (RouterError::NoRoute { cause, .. }, false) = (&mut error, snaps.is_empty()) {
+            let places: Vec<_> =
+                [ends.starts.clone()].into_iter().chain(ends.stops.clone()).chain([ends.goals.concat()]).collect();
+            let of_leg = |leg: &[Vec<u32>]| {
+                let (side, size) = smaller_part(self.planners.graph(), [&leg[0], &leg[1]])?;
+                snaps.iter().find(|(node, _)| leg[side].contains(node)).map(|(_, snap)| snap.cut_off(size, side == 0))
+            };
+            *cause = places.windows(2).find_map(of_leg).unwrap_or_default();
+        }
+        error
     }
 
     fn locate(&self, request: &Request, crs: &Crs) -> Result<Ends<u32>, RouterError> {
@@ -93,14 +128,6 @@ impl<C: Listed> Streets<C> {
                     example.unwrap_or_default()
                 ))
             }
-        }
-    }
-
-    #[cfg(feature = "pictures")]
-    pub fn draw(&self, picture: crate::Picture<'_>) -> String {
-        match self.list.units() {
-            Some(units) => picture.streets(&self.list.segments(), units).to_svg(),
-            None => picture.to_svg(),
         }
     }
 }

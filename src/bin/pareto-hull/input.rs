@@ -53,6 +53,8 @@ fn setup(input: &Input) -> Setup {
         .given(input.unknown, Setup::unknown)
         .given(input.spacing, Setup::spacing)
         .given(input.certain_above, Setup::certain_above)
+        .given(input.max_grade, Setup::max_grade)
+        .given(input.names.clone(), |setup, [first, second]| setup.names(first, second))
         .given(input.costs.clone(), |setup, [first, second]| setup.costs(first, second))
 }
 

@@ -2,6 +2,7 @@
 
 mod args;
 mod assess;
+mod batch;
 mod console;
 mod info;
 mod input;

@@ -4,22 +4,21 @@ use pareto_hull::files::{self, Export};
 use pareto_hull::router::{NodeRaster, Request, Router, RouterError, Setup};
 use pareto_hull::terrain::{Quarry, Track};
 use pareto_hull::{Error, Limits, Picture, Stop};
-use rayon::prelude::*;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::args::{Chart, CorridorFlags, Demo, Given, Method, Output, Plan, Question, flag_for, is_stdout};
-use crate::console::{Failure, Outcome, note, print, printable, progress, refuse};
+use crate::batch::Batch;
+use crate::console::{Failure, Outcome, note, print, progress, refuse};
 use crate::report::Report;
 use crate::{input, interrupt};
 
 /// All that a query needs but its two ends.
-struct Job<'a> {
-    router: &'a Router,
+pub struct Job<'a> {
     question: &'a Question,
-    limits: Limits,
+    pub limits: Limits,
     within: Option<f64>,
     stops: &'a [String],
-    output: &'a Output,
+    pub output: &'a Output,
     corridor: &'a CorridorFlags,
 }
 
@@ -35,16 +34,9 @@ pub fn demo(demo: &Demo) -> Outcome {
         eta: Some(0.1),
         ..Question::default()
     };
-    let job = Job {
-        router,
-        question,
-        limits: Limits::new(),
-        within: None,
-        stops: &[],
-        output,
-        corridor: &CorridorFlags::default(),
-    };
-    job.single(Request::new(start, goal), "The routes worth choosing between, up a generated quarry")?;
+    let job =
+        Job { question, limits: Limits::new(), within: None, stops: &[], output, corridor: &CorridorFlags::default() };
+    job.single(router, Request::new(start, goal), "The routes worth choosing between, up a generated quarry")?;
     note("picture", demo.svg.display());
     Ok(())
 }
@@ -52,21 +44,27 @@ pub fn demo(demo: &Demo) -> Outcome {
 pub fn run(plan: &Plan) -> Outcome {
     let places = plan.from.iter().chain(&plan.to).chain(&plan.via);
     input::check_places(&plan.input, places.clone())?;
-    let queries =
-        plan.queries.as_ref().map(|path| plan.input.reading.reader().queries(path)).transpose()?.unwrap_or_default();
+    let batch = plan.queries.as_ref().map(|path| Batch::open(&plan.input.reading.reader(), path)).transpose()?;
     let outputs = [&plan.output.files()[..], &[&plan.corridor.corridor]].concat();
     let mut router = input::open(&plan.input, &[&plan.queries], &outputs)?;
     input::check_headings(&plan.input, &router, places);
     if let Some(reason) = router.crs().why_not_wgs84().filter(|_| plan.output.gpx.is_some()) {
         return refuse_gpx(reason);
     }
+    if plan.output.overlay.is_some()
+        && router.edge_list().is_none()
+        && plan.input.costs.as_ref().is_some_and(|costs| !costs[1].eq_ignore_ascii_case("risk"))
+    {
+        return refuse("--overlay shows probabilities, and needs risk as the second cost");
+    }
+    if plan.output.chart == Some(Chart::Profile) && router.height_map().is_none() {
+        note("warning", "--chart profile needs a map with heights");
+    }
     let limits = plan.limits.limits().cancel_flag(interrupt::listen()?);
-    router.prepare_for(queries.len(), &limits)?;
     // The routes, the corridor and the overlay of a single query share its time.
     let limits = limits.given(plan.from.as_ref().and(plan.limits.deadline()), Limits::deadline);
 
     let job = Job {
-        router: &router,
         question: &plan.question,
         limits,
         within: plan.within,
@@ -76,37 +74,37 @@ pub fn run(plan: &Plan) -> Outcome {
     };
     // Queries that ran side by side would have to share a cap on memory, and their answers would depend on one another.
     let at_once = if plan.limits.max_memory.is_some() { 1 } else { 32 * rayon::current_num_threads() };
-    let Some(from) = &plan.from else { return job.batch(&queries, at_once) };
+    let Some(from) = &plan.from else { return batch.map_or(Ok(()), |batch| batch.run(&job, &mut router, at_once)) };
     let request = plan.to.iter().fold(Request::starting_at(&**from), |request, to| request.goal(&**to));
-    job.single(request, &plan.input.title())
+    job.single(&router, request, &plan.input.title())
 }
 
-impl<'a> Job<'a> {
-    fn single(&self, request: Request, title: &str) -> Outcome {
+impl Job<'_> {
+    fn single(&self, router: &Router, request: Request, title: &str) -> Outcome {
         let planning = progress("planning", None);
-        if self.corridor.corridor.is_some() && self.router.edge_list().is_some() {
+        if self.corridor.corridor.is_some() && router.edge_list().is_some() {
             return refuse("a corridor is a raster, and needs a map");
         }
         let request = self.request(request);
-        let plan = self.answer(&request.clone().threads(rayon::current_num_threads()))?;
-        let corridor = self.corridor(&request)?;
+        let plan = self.answer(router, &request.clone().threads(rayon::current_num_threads()))?;
+        let corridor = self.corridor(router, &request)?;
         let stopped = plan.stopped().or(corridor.as_ref().and_then(|corridor| corridor.stopped));
         let corridor = corridor.filter(|corridor| corridor.stopped.is_none());
         drop(planning);
         if self.output.files().iter().any(|path| path.is_some()) {
             let tracks: Vec<_> = plan.tracks().collect();
             let picture = plan.stops().iter().copied().fold(Picture::new().title(title).tracks(&tracks), Picture::stop);
-            self.write(&tracks)?;
+            self.write(router, &tracks)?;
             if let Some(path) = &self.output.svg {
-                files::write(path, self.draw(picture, corridor.as_ref())?)?;
+                files::write(path, self.draw(router, picture, corridor.as_ref())?)?;
             }
         }
         if let (Some(path), Some(NodeRaster { grid, values, .. })) = (&self.corridor.corridor, &corridor) {
-            files::write_raster(path, grid, self.router.crs(), &[("percent over the best", values)])?;
+            files::write_raster(path, grid, router.crs(), &[("percent over the best", values)])?;
         }
-        let mut report = Report::new(self.router, &plan, self.output.json);
+        let mut report = Report::new(router, &plan, self.output.form());
         report.stopped = stopped;
-        self.show(&report)?;
+        self.show(&report, json!({}))?;
         if report.rows.is_empty() {
             Err(Failure::NoRoute("the query stopped before it found a route".into()))
         } else {
@@ -114,36 +112,26 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// Prints every answer in order. A query without a route is an answer; a bad one fails the batch at its end.
-    fn batch(&self, queries: &[(usize, String, String)], at_once: usize) -> Outcome {
-        let (bar, mut outcome) = (progress("planning", Some(queries.len())), Ok(()));
-        let report = |(_, from, to): &(_, String, String)| {
-            let plan = self.answer(&self.request(Request::new(&**from, &**to)));
-            bar.inc(1);
-            Ok(Report::new(self.router, &plan?, self.output.json))
-        };
-        for round in queries.chunks(at_once).take_while(|_| !interrupt::was_pressed()) {
-            let reports: Vec<Outcome<Report>> = round.par_iter().map(report).collect();
-            for ((line, from, to), report) in round.iter().zip(reports) {
-                if let (Ok(()), Err(Failure::BadInput(message))) = (&outcome, &report) {
-                    outcome = Err(Failure::BadInput(format!("line {line} of the queries: {message}")));
-                }
-                bar.suspend(|| self.show_in_batch(from, to, report))?;
-            }
-        }
-        outcome
-    }
-
     /// Adds all other flags to a request that has its two ends.
-    fn request(&self, request: Request) -> Request {
-        let Question { method, eps, eta, drop_below, max_detour, negligible_risk, max_risk, min_survival, max_length } =
-            *self.question;
+    pub fn request(&self, request: Request) -> Request {
+        let Question {
+            method,
+            eps,
+            eta,
+            drop_below,
+            max_detour,
+            negligible_risk,
+            keep_ends,
+            max_risk,
+            min_survival,
+            max_length,
+        } = *self.question;
         let request = match method {
             Method::Hull => request.hull(eps.unwrap_or(0.1), eta.unwrap_or(0.1)),
             Method::Front => request.front(eps.unwrap_or(0.0), eta.unwrap_or(0.0)),
         };
         let request = self.stops.iter().fold(request, |request, stop| request.via(&**stop));
-        (request.limits(self.limits.clone()).simplify(self.output.simplify))
+        (request.limits(self.limits.clone()).simplify(self.output.simplify).keep_ends(keep_ends))
             .given(self.within, Request::within)
             .given(drop_below, Request::drop_below)
             .given(max_detour, Request::max_detour)
@@ -153,16 +141,16 @@ impl<'a> Job<'a> {
             .given(max_length, Request::max_length)
     }
 
-    fn answer(&self, request: &Request) -> Outcome<pareto_hull::router::Plan<'a>> {
-        self.router.plan(request).map_err(|error| self.explain(error))
+    pub fn answer<'r>(&self, router: &'r Router, request: &Request) -> Outcome<pareto_hull::router::Plan<'r>> {
+        router.plan(request).map_err(|error| self.explain(error))
     }
 
     /// The corridor, if one is wanted.
-    fn corridor(&self, request: &Request) -> Outcome<Option<NodeRaster>> {
+    fn corridor(&self, router: &Router, request: &Request) -> Outcome<Option<NodeRaster>> {
         let CorridorFlags { corridor: Some(path), corridor_within, corridor_k } = self.corridor else {
             return Ok(None);
         };
-        let corridor = self.router.corridor(request, *corridor_k, corridor_within / 100.0);
+        let corridor = router.corridor(request, *corridor_k, corridor_within / 100.0);
         let percent = corridor.map_err(|error| self.explain(error))?.percent;
         percent
             .stopped
@@ -190,51 +178,48 @@ impl<'a> Job<'a> {
         })
     }
 
-    fn write(&self, tracks: &[Track]) -> Outcome {
-        let (Output { geojson, csv, gpx, .. }, export) = (self.output, Export::new(tracks, self.router.crs()));
+    fn write(&self, router: &Router, tracks: &[Track]) -> Outcome {
+        let (Output { geojson, csv, gpx, .. }, export) = (self.output, Export::new(tracks, router.crs()));
+        let export = if self.output.no_paths { export.without_paths() } else { export };
         match (gpx, gpx.as_ref().and_then(|_| export.gpx())) {
             (Some(path), Some(text)) => files::write(path, text)?,
             (Some(_), None) => return refuse_gpx(export.why_not_wgs84().unwrap_or_default()),
             _ => {}
         }
-        let expects_degrees = geojson.is_some() || csv.is_some() && self.router.crs().is_known();
-        if let Some(reason) = export.why_not_wgs84().filter(|_| expects_degrees) {
-            note(
-                "warning",
-                format!("the routes keep the map's own coordinates, with no longitude and latitude: {reason}"),
-            );
-        }
+        self.output.warn_of_own_coordinates(router.crs(), export.why_not_wgs84());
         if let Some(path) = geojson {
             files::write(path, export.geojson())?;
         }
         Ok(csv.iter().try_for_each(|path| files::write(path, export.csv()))?)
     }
 
-    fn draw(&self, picture: Picture<'_>, corridor: Option<&NodeRaster>) -> Outcome<String> {
-        let picture = picture.given(self.output.chart.map(|chart| chart == Chart::Risk), Picture::plot_risk);
+    fn draw(&self, router: &Router, picture: Picture<'_>, corridor: Option<&NodeRaster>) -> Outcome<String> {
+        let picture = match self.output.chart {
+            Some(Chart::Profile) => picture.profiles(),
+            chart => picture.given(chart.map(|chart| chart == Chart::Risk), Picture::plot_risk),
+        };
         let heading = match (self.output.overlay, corridor) {
             (Some(heading), _) => heading,
             (None, Some(NodeRaster { grid, values, .. })) => {
-                let within = self.corridor.corridor_within as f32;
-                let nearness: Vec<_> = values.iter().map(|percent| 1.0 - percent / within.max(1e-9)).collect();
-                let label = format!("the corridor, from {within} % over the best route to the best");
-                return Ok(self.router.draw(picture.overlay(grid, &nearness, &label)));
+                let label = "% over the best route, in the corridor";
+                return Ok(router.draw(picture.surface(grid, values, self.corridor.corridor_within, label)));
             }
-            (None, None) => return Ok(self.router.draw(picture)),
+            (None, None) => return Ok(router.draw(picture)),
         };
-        if self.router.edge_list().is_some() {
+        if router.edge_list().is_some() {
             note("warning", "--overlay does not apply to a graph");
-            return Ok(self.router.draw(picture));
+            return Ok(router.draw(picture));
         }
         let scoring = progress("scoring the overlay", None);
-        let overlay = self.router.probabilities(heading, &self.limits)?;
+        let overlay = router.probabilities(heading, &self.limits)?;
         drop(scoring);
         overlay.stopped.iter().for_each(|stop| note("warning", format!("the overlay is incomplete because {stop}")));
         let label = format!("probability of a step at {}°", 45 * u32::from(heading));
-        Ok(self.router.draw(picture.overlay(&overlay.grid, &overlay.values, &label)))
+        Ok(router.draw(picture.overlay(&overlay.grid, &overlay.values, &label)))
     }
 
-    fn show(&self, report: &Report) -> Outcome {
+    /// Prints an answer. In JSON it has these further `fields`.
+    pub fn show(&self, report: &Report, fields: Value) -> Outcome {
         report.warnings.iter().for_each(|warning| note("warning", warning));
         if let Some(stop) = report.stopped {
             let bound = report
@@ -246,22 +231,9 @@ impl<'a> Job<'a> {
             );
         }
         match (self.output.json, self.output.has_stdout() || is_stdout(&self.corridor.corridor)) {
-            (true, _) => print(report.json(json!({}))),
+            (true, _) => print(report.json(fields)),
             (false, false) => print(report.table()),
             (false, true) => Ok(()),
-        }
-    }
-
-    fn show_in_batch(&self, from: &str, to: &str, report: Outcome<Report>) -> Outcome {
-        if !self.output.json {
-            print(printable(&format!("from {from} to {to}")))?;
-        }
-        match report {
-            Err(Failure::NoRoute(error) | Failure::BadInput(error)) if self.output.json => {
-                print(json!({"routes": [], "complete": true, "error": error}))
-            }
-            Err(Failure::NoRoute(error) | Failure::BadInput(error)) => print(printable(&error)),
-            report => self.show(&report?),
         }
     }
 

@@ -6,6 +6,7 @@ use super::names::LABELS;
 use crate::files::base::text::{quote, words_of};
 use crate::files::base::{FileError, Problem, find};
 use crate::files::loaded::Loaded;
+use crate::terrain::CostNames;
 use crate::{CompactGraph, Cost};
 
 /// The words that tell what a column is, the likeliest first.
@@ -18,6 +19,11 @@ const REVERSE: [&str; 3] = ["reverse", "rev", "backward"];
 
 /// Columns of numbers that are no costs.
 const OTHERS: [&str; 7] = ["key", "index", "unnamed", "x1", "y1", "x2", "y2"];
+
+/// Whether a second cost of this name is a risk, or says nothing of what it is.
+pub(crate) fn is_a_risk(name: &str) -> bool {
+    words_of(name).iter().any(|word| RISK.contains(&word.as_str()))
+}
 
 /// A graph with two costs. Whole numbers stay exact.
 #[derive(Clone, Debug)]
@@ -49,6 +55,15 @@ impl EdgeList {
     /// # Errors
     /// [`Problem::NoSuchColumn`], [`Problem::NeedsSetting`], and the line of a value that is no cost.
     pub fn to_graph(&self, costs: Option<[&str; 2]>, probability: bool) -> Result<Loaded<Weighted>, FileError> {
+        Ok(self.to_named_graph(costs, probability)?.map(|(graph, _)| graph))
+    }
+
+    /// That graph, and what its costs are called.
+    pub(crate) fn to_named_graph(
+        &self,
+        costs: Option<[&str; 2]>,
+        probability: bool,
+    ) -> Result<Loaded<(Weighted, CostNames)>, FileError> {
         let mut warnings = Vec::new();
         let mut weigh = || {
             let columns = costs.map_or_else(
@@ -62,10 +77,22 @@ impl EdgeList {
                     quote(word)
                 ));
             }
-            self.weigh(&self.ways(columns)?, is_chance)
+            Ok((self.weigh(&self.ways(columns)?, is_chance)?, self.cost_names(columns, is_chance)))
         };
-        let graph = weigh().map_err(|problem| problem.of(&self.path))?;
+        let graph = weigh().map_err(|problem: Problem| problem.of(&self.path))?;
         Ok(Loaded::new(graph, warnings))
+    }
+
+    /// The names of two columns. A chance has become a risk, and DIMACS files name nothing.
+    fn cost_names(&self, columns: [usize; 2], is_chance: bool) -> CostNames {
+        let [first, second] = columns.map(|at| &*self.column_names[at]);
+        match (if is_chance { "risk" } else { second }, self.is_numbered()) {
+            (_, true) => CostNames::default(),
+            (second, _) if second == first => {
+                CostNames::new([&format!("{first}_1"), &format!("{second}_2")], is_a_risk(second))
+            }
+            (second, _) => CostNames::new([first, second], is_a_risk(second)),
+        }
     }
 
     fn named(&self, name: &str) -> Result<usize, Problem> {

@@ -168,7 +168,7 @@ impl EdgeList {
     /// # Errors
     /// [`TerrainError::Outside`], if it lies well outside the graph.
     pub fn nodes_near(&self, position: Position, metres: f64) -> Result<Vec<u32>, TerrainError> {
-        let Some(Layout { units, bounds, positions, .. }) = &self.layout else { return Ok(Vec::new()) };
+        let Some(layout @ Layout { units, bounds, .. }) = &self.layout else { return Ok(Vec::new()) };
         let scale = units.scale_at(bounds.centre());
         let size = (bounds.size()[0] * scale[0]).max(bounds.size()[1] * scale[1]);
         let [x, y] = scale.map(|scale| (MARGIN + size / 10.0 + metres) / scale);
@@ -177,21 +177,33 @@ impl EdgeList {
         if !(Bounds { min, max }).contains(position) {
             return Err(TerrainError::Outside { position, bounds: *bounds });
         }
-        let metric = units.metric_at(position);
-        let distances = positions.iter().map(|node| metric.length([node.x - position.x, node.y - position.y]));
-        let least = distances.clone().fold(f64::MAX, f64::min);
-        let near = (0..).zip(distances).filter(|&(_, distance)| distance <= metres.max(least)).map(|(node, _)| node);
-        Ok(near.take(if least < metres { usize::MAX } else { 1 }).collect())
+        Ok(layout.nodes_near(position, metres))
+    }
+
+    /// The metres from a position to a node, if nodes have positions.
+    pub(crate) fn metres_to(&self, position: Position, node: u32) -> Option<f64> {
+        Some(self.layout.as_ref()?.metres_to(position, node))
     }
 
     /// The straight pieces of every edge. Empty unless every node has a position.
     pub fn segments(&self) -> Vec<[Position; 2]> {
-        let Some(layout) = &self.layout else { return Vec::new() };
-        let pieces = |(place, edge): (usize, &Edge)| {
-            let mut last = layout.positions[edge.ends[0] as usize];
-            layout.onward(place, edge.ends).into_iter().map(move |next| [std::mem::replace(&mut last, next), next])
-        };
-        self.edges.iter().enumerate().flat_map(pieces).collect()
+        (0..self.edges.len()).flat_map(|place| self.segments_of(place)).collect()
+    }
+
+    /// The pieces of the edges between nodes that have a value, each with the mean of the two.
+    #[cfg(feature = "pictures")]
+    pub(crate) fn shaded_segments(&self, values: &[f32]) -> Vec<([Position; 2], f32)> {
+        let means = self.edges.iter().map(|edge| values[edge.ends[0] as usize].midpoint(values[edge.ends[1] as usize]));
+        let known = means.enumerate().filter(|(_, mean)| !mean.is_nan());
+        known.flat_map(|(place, mean)| self.segments_of(place).map(move |segment| (segment, mean))).collect()
+    }
+
+    fn segments_of(&self, place: usize) -> impl Iterator<Item = [Position; 2]> {
+        self.layout.iter().flat_map(move |layout| {
+            let ends = self.edges[place].ends;
+            let mut last = layout.positions[ends[0] as usize];
+            layout.onward(place, ends).into_iter().map(move |next| [std::mem::replace(&mut last, next), next])
+        })
     }
 
     /// A route with the names of its nodes and edges, and with their places if they have any.
@@ -201,7 +213,8 @@ impl EdgeList {
         let track =
             Track::new(real(route.costs().0), real(route.costs().1), self.units().unwrap_or(Units::METRES), points)
                 .with_names(nodes.iter().map(|&node| self.name(node).into()).collect())
-                .with_edges(route.edges().iter().map(|&edge| self.edge_name(edge).into()).collect());
+                .with_edges(route.edges().iter().map(|&edge| self.edge_name(edge).into()).collect())
+                .with_rows(route.edges().iter().map(|&edge| self.place_in_file(edge) + 1).collect());
         let is_placed = track.waypoints().len() == nodes.len();
         let Some(layout) = self.layout.as_ref().filter(|layout| is_placed && !layout.lines.is_empty()) else {
             return track;

@@ -7,8 +7,10 @@ pub(super) mod edge_csv;
 mod edge_list;
 pub(super) mod graphml;
 mod names;
+mod nearest;
 pub(super) mod networkx;
 mod shapes;
 
 pub use self::costs::Weighted;
+pub(crate) use self::costs::is_a_risk;
 pub use self::edge_list::EdgeList;

@@ -1,9 +1,11 @@
 //! Where a graph's nodes lie, and how its edges bend.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use wkt::Wkt;
 
+use super::nearest::Nearest;
 use crate::files::base::text::quote;
 use crate::files::base::{Problem, Source};
 use crate::files::coordinates::{Crs, Hints, settle_units};
@@ -27,6 +29,7 @@ pub(super) struct Layout {
     pub positions: Vec<Position>,
     /// The edges that are not straight, from either end to the other.
     pub lines: HashMap<usize, Vec<Position>>,
+    pub nearest: Arc<Nearest>,
 }
 
 impl Shapes {
@@ -77,7 +80,7 @@ impl Shapes {
             _ => Hints::Metres,
         };
         let units = settle_units(source, &mut crs, bounds, hints)?;
-        Ok(Some(Layout { crs, units, bounds, positions, lines: self.lines }))
+        Ok(Some(Layout { crs, units, bounds, positions, lines: self.lines, nearest: Arc::default() }))
     }
 }
 

@@ -1,14 +1,19 @@
 //! Routes and rasters, for other programs.
 
 mod ascii_grid;
+mod batch;
+mod geojson;
 mod geotiff;
 mod gpx;
+mod listing;
 mod npy;
 mod raster;
 mod routes;
+mod table;
 mod target;
 
 pub use self::ascii_grid::ascii_grid;
+pub use self::batch::RouteFile;
 pub use self::geotiff::geotiff;
 pub use self::npy::npy;
 pub use self::raster::{projection_file, write_raster};

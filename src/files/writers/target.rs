@@ -18,16 +18,61 @@ use crate::files::base::{FileError, Problem};
 /// [`Problem::Io`]. Any earlier file of that name is then as it was.
 pub fn write(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<(), FileError> {
     let (path, contents) = (path.as_ref(), contents.as_ref());
-    let written = if path == Path::new("-") || is_behind(path, Handle::stdout()) {
-        io::stdout().write_all(contents).and_then(|()| io::stdout().flush())
-    } else if is_behind(path, Handle::stderr()) {
-        io::stderr().write_all(contents)
-    } else if path.exists() && !path.is_file() {
-        fs::write(path, contents)
-    } else {
-        replace(&destination(path), |file| file.write_all(contents))
-    };
+    let written = Target::open(path).and_then(|mut target| target.write_all(contents).and_then(|()| target.finish()));
     written.map_err(|error| Problem::Io(error).of(path))
+}
+
+/// Where the contents for a path go.
+pub(super) enum Target {
+    Stream(Box<dyn Write>),
+    Draft(BufWriter<File>, Draft),
+}
+
+/// A new file beside the one that it is to replace. It is removed unless it has taken that one's name.
+pub(super) struct Draft {
+    path: PathBuf,
+    destination: PathBuf,
+}
+
+impl Target {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        if path == Path::new("-") || is_behind(path, Handle::stdout()) {
+            return Ok(Self::Stream(Box::new(io::stdout())));
+        } else if is_behind(path, Handle::stderr()) {
+            return Ok(Self::Stream(Box::new(io::stderr())));
+        } else if path.exists() && !path.is_file() {
+            return Ok(Self::Stream(Box::new(File::create(path)?)));
+        }
+        let (destination, count) = (destination(path), COUNT.fetch_add(1, Ordering::Relaxed));
+        let path = destination.with_file_name(format!(".pareto-hull-{}-{count}.tmp", std::process::id()));
+        let (file, draft) = (File::create_new(&path)?, Draft { path, destination });
+        fs::metadata(&draft.destination).map_or(Ok(()), |earlier| file.set_permissions(earlier.permissions()))?;
+        Ok(Self::Draft(BufWriter::new(file), draft))
+    }
+
+    pub fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Self::Stream(stream) => stream.write_all(bytes),
+            Self::Draft(file, _) => file.write_all(bytes),
+        }
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        match self {
+            Self::Stream(mut stream) => stream.flush(),
+            Self::Draft(file, draft) => {
+                file.into_inner()?.sync_all()?;
+                fs::rename(&draft.path, &draft.destination)
+            }
+        }
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.path);
+    }
 }
 
 /// What a large file is written to, piece by piece.
@@ -37,18 +82,17 @@ impl<T: Write + Seek> Sink for T {}
 
 /// As [`write`](write()), with contents that `fill` makes. Only for a stream, which cannot seek, are they all in memory at once.
 pub(super) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Sink) -> io::Result<()>) -> Result<(), FileError> {
-    let failed = |error| Problem::Io(error).of(path);
-    let is_standard = path == Path::new("-") || is_behind(path, Handle::stdout()) || is_behind(path, Handle::stderr());
-    if is_standard || path.exists() && !path.is_file() {
-        let mut contents = Cursor::new(Vec::new());
-        fill(&mut contents).map_err(failed)?;
-        return write(path, contents.into_inner());
-    }
-    let buffered = |file: &mut File| {
-        let mut file = BufWriter::new(file);
-        fill(&mut file).and_then(|()| file.flush())
-    };
-    replace(&destination(path), buffered).map_err(failed)
+    let written = Target::open(path).and_then(|mut target| {
+        if let Target::Draft(file, _) = &mut target {
+            fill(file)?;
+        } else {
+            let mut contents = Cursor::new(Vec::new());
+            fill(&mut contents)?;
+            target.write_all(contents.get_ref())?;
+        }
+        target.finish()
+    });
+    written.map_err(|error| Problem::Io(error).of(path))
 }
 
 /// Refuses outputs that would replace an input or one another, by any spelling or link.
@@ -92,18 +136,4 @@ fn destination(path: &Path) -> PathBuf {
     let last = std::iter::successors(std::path::absolute(path).ok(), follow).take(40).last().unwrap_or(path.into());
     let in_real_folder = || Some(fs::canonicalize(last.parent()?).ok()?.join(last.file_name()?));
     in_real_folder().unwrap_or(last)
-}
-
-fn replace(target: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
-    static COUNT: AtomicU64 = AtomicU64::new(0);
-    let draft = target.with_file_name(format!(
-        ".pareto-hull-{}-{}.tmp",
-        std::process::id(),
-        COUNT.fetch_add(1, Ordering::Relaxed)
-    ));
-    let mut file = File::create_new(&draft)?;
-    let written = fs::metadata(target).map_or(Ok(()), |earlier| file.set_permissions(earlier.permissions()));
-    let written = written.and_then(|()| fill(&mut file)).and_then(|()| file.sync_all());
-    drop(file);
-    written.and_then(|()| fs::rename(&draft, target)).inspect_err(|_| drop(fs::remove_file(&draft)))
 }

@@ -36,7 +36,8 @@ pub(in crate::router) fn looks_like_probabilities(map: &HeightMap) -> Option<Str
 }
 
 impl Map {
-    /// Adds to the error that there is no route that the vehicle lacks room to turn, if a point that turns freely has one.
+    /// Adds to the error that there is no route that the vehicle lacks room to turn, if a point that turns freely has one,
+    /// and any limit on the grade.
     pub(super) fn with_cause(
         &self,
         mut error: RouterError,
@@ -55,6 +56,11 @@ impl Map {
                 Some(_) => "a smaller radius or other headings at the ends",
             };
             *cause = format!("; there is a way, but not enough room to turn on it: {help} may help");
+        }
+        let limit =
+            self.planners().graph().graph.lattice().weighing().pricing().and_then(|pricing| pricing.max_percent());
+        if let (RouterError::NoRoute { cause, .. }, Some(percent)) = (&mut error, limit) {
+            *cause += &format!("; the limit of {percent} % on the grade may be the cause");
         }
         error
     }

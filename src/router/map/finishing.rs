@@ -65,8 +65,9 @@ impl<'a> Finishing<'a> {
 
     fn track(&mut self, route: &MapRoute, meter: &mut Meter) -> Result<Track, Unfinished> {
         let (request, watch) = (self.request, &mut |bytes| meter.keep(bytes));
-        // Fewer turns could miss a stop, and must not cost the route its place in the budget or the window.
-        let may_straighten = self.ground.graph.steering() == Steering::Eight && self.ends.stops.is_empty();
+        // Fewer turns could miss a stop, or the very best of a cost. They must not cost the route its place in the budget or the window.
+        let may_straighten =
+            self.ground.graph.steering() == Steering::Eight && self.ends.stops.is_empty() && !request.keeps_ends;
         let straight = may_straighten.then(|| self.ground.straightened(route)).flatten();
         let route =
             straight.as_ref().filter(|straight| request.allows(straight.costs(), route.costs())).unwrap_or(route);

@@ -89,6 +89,18 @@ impl Map {
             .then(|| self.planners().graph().graph.lattice().seen().clone())
     }
 
+    /// Whether a layer or reversing multiplies the first cost.
+    pub fn is_weighed(&self) -> bool {
+        let planners = self.planners();
+        let graph = &planners.graph().graph;
+        graph.lattice().layers()[0].is_some() || graph.steering().prices_of_backing().is_some()
+    }
+
+    /// Whether the second cost is a risk, or comes from a risk raster.
+    pub fn has_survival(&self) -> bool {
+        self.planners().graph().graph.lattice().weighing().has_survival()
+    }
+
     pub fn probability_layer(&self) -> Option<ProbabilityLayer> {
         self.planners().graph().estimator.makeup().layers().pop().cloned()
     }

@@ -100,7 +100,7 @@ enum Verdict {
 impl Pipeline<'_> {
     /// A plan without routes yet.
     pub fn empty_plan(&self) -> Plan<'static> {
-        Plan::of(Vec::new(), self.ground.positions(self.ends.stops.iter().map(Vec::as_slice)), None)
+        Plan::of(Found::Tracks(Vec::new()), self.ground.positions(self.ends.stops.iter().map(Vec::as_slice)), None)
     }
 
     fn run(&mut self) -> Result<Plan<'static>, RouterError> {
@@ -253,8 +253,10 @@ impl Pipeline<'_> {
         let (stopped, (mut tracks, cut_short)) =
             (routes.stopped(), self.finishing.tracks(routes.into_iter().collect())?);
         let (is_estimated, costs) = (self.ground.graph.is_estimated(), |track: &Track| [track.length(), track.risk()]);
-        let strays =
-            is_estimated && tracks.iter().zip(planned).any(|(track, planned)| track.survival() < planned - STRAY);
+        let has_survival = self.ground.graph.lattice().weighing().has_survival();
+        let strays = is_estimated
+            && has_survival
+            && tracks.iter().zip(planned).any(|(track, planned)| track.survival() < planned - STRAY);
         tracks.retain(|track| track.risk().is_finite());
         let missed = tracks.extract_if(.., |track| is_estimated && !self.request.admits(costs(track))).last();
 
@@ -263,7 +265,7 @@ impl Pipeline<'_> {
             return Ok(missed.map_or(Verdict::Impassable, |track| Verdict::Missed(costs(&track))));
         }
         (plan.found, plan.suboptimality) =
-            (Found::Tracks(undominated(tracks, self.request.negligible_risk)), proven.filter(|_| cut_short.is_none()));
+            (Found::Tracks(undominated(tracks, self.request)), proven.filter(|_| cut_short.is_none()));
         Ok(if strays { Verdict::Strayed } else { Verdict::Sound })
     }
 }
@@ -272,9 +274,14 @@ fn does_not_fit(error: &RouterError) -> bool {
     matches!(error, RouterError::Search(Error::OverBudget { .. } | Error::EmptyWindow { .. }))
 }
 
-/// Sorts by length, and keeps the tracks that no shorter one beats, or misses by a `negligible` risk. Straightening, simplifying and judging all change costs.
-fn undominated(mut tracks: Vec<Track>, negligible: f64) -> Vec<Track> {
+/// Sorts by length, and keeps the tracks that no shorter one beats, or misses by a negligible risk. Straightening, simplifying and
+/// judging all change costs.
+fn undominated(mut tracks: Vec<Track>, request: &Request) -> Vec<Track> {
     tracks.sort_by(|a, b| a.length().total_cmp(&b.length()).then(a.risk().total_cmp(&b.risk())));
-    tracks.dedup_by(|track, shorter| track.risk() >= shorter.risk() || shorter.risk() - track.risk() < negligible);
+    tracks.dedup_by(|track, shorter| track.risk() >= shorter.risk());
+    let kept_end = tracks.last().map(Track::risk).filter(|_| request.keeps_ends);
+    tracks.dedup_by(|track, shorter| {
+        shorter.risk() - track.risk() < request.negligible_risk && Some(track.risk()) != kept_end
+    });
     tracks
 }

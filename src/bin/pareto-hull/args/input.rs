@@ -8,7 +8,7 @@ use pareto_hull::files::{ColourCode, Reader};
 use pareto_hull::terrain::{Geometric, Units};
 
 use super::Given;
-use crate::parsers::{amount, detour, footprint, limit, pair, probability, range, raster_band, size, turning};
+use crate::parsers::{amount, detour, footprint, limit, pair, percent, probability, range, raster_band, size, turning};
 
 /// How the vehicle turns.
 #[derive(Clone, Copy, Debug)]
@@ -25,9 +25,15 @@ pub struct Input {
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub layers: Layers,
-    /// A graph's two cost columns
-    #[arg(long, value_name = "LENGTH,RISK", value_parser = pair::<String>, help_heading = "Graphs")]
+    /// The two costs: on a map each of length, time (on foot), ascent and risk; on a graph two columns [default: length,risk]
+    #[arg(long, value_name = "A,B", value_parser = pair::<String>, help_heading = "The two costs")]
     pub costs: Option<[String; 2]>,
+    /// What to call them in tables, pictures and files
+    #[arg(long, value_name = "A,B", value_parser = pair::<String>, help_heading = "The two costs")]
+    pub names: Option<[String; 2]>,
+    /// A hard limit: no step of a route rises or falls by more than so many percent
+    #[arg(long, value_name = "PERCENT", value_parser = percent, help_heading = "The two costs")]
+    pub max_grade: Option<f64>,
     /// The second cost column is the chance of getting through an edge
     #[arg(long, help_heading = "Graphs")]
     pub probability: bool,
@@ -73,7 +79,7 @@ pub struct Input {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Layers")]
 pub struct Layers {
-    /// A cost for each metre, which weighs the length. Without INPUT the ground is level
+    /// A cost for each metre, which multiplies the first cost. Without INPUT the ground is level
     #[arg(long, value_name = "FILE[:BAND]", value_parser = raster_band)]
     pub cost_raster: Option<(PathBuf, Option<usize>)>,
     /// A risk, or any second cost, for each metre. It adds to the estimator's
@@ -210,22 +216,22 @@ pub struct Robot {
     /// The robot's size in metres, and how far its centre lies ahead of the point that follows the route, such as a rear axle [default: 0.5,0.5,0]
     #[arg(long, value_name = "LENGTH,WIDTH[,AHEAD]", value_parser = footprint)]
     pub footprint: Option<[f64; 3]>,
-    /// The steepest way up [default: 25]
+    /// The steepest way up. It is a margin, near which risk grows; for a hard limit see --max-grade [default: 25]
     #[arg(long, value_name = "DEGREES", value_parser = limit)]
     max_climb: Option<f64>,
-    /// The steepest way down [default: 30]
+    /// The steepest way down. It is a margin, near which risk grows; for a hard limit see --max-grade [default: 30]
     #[arg(long, value_name = "DEGREES", value_parser = limit)]
     max_descent: Option<f64>,
-    /// The steepest tilt to the side [default: 20]
+    /// The steepest tilt to the side. It is a margin, near which risk grows; for a hard limit see --max-grade [default: 20]
     #[arg(long, value_name = "DEGREES", value_parser = limit)]
     max_tilt: Option<f64>,
-    /// The highest step up [default: 0.1]
+    /// The highest step up. A margin too, unlike --max-grade [default: 0.1]
     #[arg(long, value_name = "M", value_parser = limit)]
     max_step: Option<f64>,
-    /// The deepest step down [default: 0.15]
+    /// The deepest step down. A margin too, unlike --max-grade [default: 0.15]
     #[arg(long, value_name = "M", value_parser = limit)]
     max_drop: Option<f64>,
-    /// The roughest ground, as root-mean-square distance from a plane [default: 0.04]
+    /// The roughest ground, as root-mean-square distance from a plane. A margin too, unlike --max-grade [default: 0.04]
     #[arg(long, value_name = "M", value_parser = limit)]
     max_roughness: Option<f64>,
 }

@@ -13,7 +13,7 @@ use pareto_hull::terrain::Position;
 pub use self::input::{Input, Reading, Robot, Turning};
 pub use self::learn::{Drives, Fit, Patches, Score};
 pub use self::plan::{Chart, CorridorFlags, Limits, Method, Output, Plan, Question, flag_for, is_stdout};
-use crate::parsers::{output, position, raster_output};
+use crate::parsers::{output, position, raster_output, weighting};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,7 +26,7 @@ Examples:
 
 Exit status: 0 done, 1 no route, 2 bad input, 130 ended by Ctrl-C.";
 
-/// The few routes worth choosing between, from the shortest to the safest.
+/// The few routes worth choosing between, on a map or a graph with two costs.
 #[derive(Debug, Parser)]
 #[command(version, after_help = EXAMPLES)]
 pub struct Arguments {
@@ -43,7 +43,7 @@ pub enum Command {
     Demo(Demo),
     /// Find routes on a map or a graph
     Plan(Box<Plan>),
-    /// Find the best survival from one place to everywhere
+    /// Find the best survival, or the least weighted cost, from some places to everywhere
     Reach(Box<Reach>),
     /// Judge given routes on a map
     Assess(Box<Assess>),
@@ -79,13 +79,16 @@ pub struct Reach {
     /// Also give the safest route to this place
     #[arg(long, value_name = "B", allow_hyphen_values = true)]
     pub to: Option<String>,
-    /// Write the survival at every node of a map, as .asc or .npy, or as .tif with the length too
+    /// Find the least (1-K) × the first cost + K × the second, both costs of that route, and the nearest start
+    #[arg(long, value_name = "K", value_parser = weighting)]
+    pub k: Option<f64>,
+    /// Write the survival or the weighted cost at every node of a map, as .asc or .npy, or as .tif with the other bands too
     #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(raster_output))]
     pub out: Option<PathBuf>,
     /// Draw it
     #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(output))]
     pub svg: Option<PathBuf>,
-    /// Print JSON, with the survival at every node
+    /// Print JSON, with the figures at every node
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]

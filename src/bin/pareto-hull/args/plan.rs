@@ -6,10 +6,13 @@ use std::time::{Duration, Instant};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use pareto_hull::Stop;
+use pareto_hull::files::Crs;
 use pareto_hull::router::Amount;
 
 use super::{Given, Input};
+use crate::console::note;
 use crate::parsers::{amount, budget, detour, heading, output, percent, probability, raster_output, weighting};
+use crate::report::Form;
 
 const HELP: &str = "\
 {about}
@@ -22,6 +25,8 @@ Examples:
   pareto-hull plan scan.laz --from 273400,5274400 --to 273600,5274600 --min-survival 0.9 --geojson route.geojson
   pareto-hull plan depot.yaml --from 2,7,0 --to 28.8,2,90 --turning 0.8 --footprint 0.9,0.6,0.3 --reverse 2 --tracking-error 0.05
   pareto-hull plan --probability-raster classifier.tif --from 3,4 --to 28,20 --negligible-risk 0.01
+  pareto-hull plan dem.tif --from -113.10,37.25 --to -112.95,37.40 --costs time,ascent --max-grade 30 --svg trail.svg --chart profile
+  pareto-hull plan streets.graphml --costs length,stress --queries trips.csv --keep-ends --geojson routes.geojson
   pareto-hull plan length.gr risk.gr --queries pairs.txt --method front --json
   pareto-hull plan streets.csv --costs metres,safety --probability --from depot --to school
 
@@ -41,8 +46,8 @@ pub struct Plan {
     /// A stop on the way. Give it again for the next one
     #[arg(long, value_name = "C", allow_hyphen_values = true)]
     pub via: Vec<String>,
-    /// A file with a start and a goal on each line, or - for stdin
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "to", "svg", "geojson", "csv", "gpx", "corridor"])]
+    /// A table of trips, such as id,from,to or id,from_x,from_y,to_x,to_y. With - each line of stdin is answered as it arrives
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "to", "svg", "corridor"])]
     pub queries: Option<PathBuf>,
     /// End anywhere within this many metres of a goal
     #[arg(long, value_name = "M", value_parser = amount)]
@@ -89,13 +94,16 @@ pub struct Question {
     /// Count risks that differ by less than R as equal, such as 0.01, so that no detour is offered for so little
     #[arg(long, value_name = "R", conflicts_with = "budget", value_parser = amount)]
     pub negligible_risk: Option<f64>,
-    /// Only the shortest route with at most this risk
+    /// Always give the best route for each cost alone, which --eta may drop otherwise
+    #[arg(long, conflicts_with = "budget")]
+    pub keep_ends: bool,
+    /// Only the shortest route with at most this risk, or so much of whatever the second cost is
     #[arg(long, value_name = "R", group = "budget", value_parser = budget)]
     pub max_risk: Option<Amount>,
     /// Only the shortest route with at least this survival
     #[arg(long, value_name = "P", group = "budget", value_parser = probability)]
     pub min_survival: Option<f64>,
-    /// Only the safest route of at most this length
+    /// Only the safest route of at most this length, or so much of whatever the first cost is
     #[arg(long, value_name = "L", group = "budget", value_parser = budget)]
     pub max_length: Option<Amount>,
 }
@@ -156,7 +164,7 @@ pub struct Output {
     /// Tint the picture by the probability of driving this way, in degrees counter-clockwise from east
     #[arg(long, value_name = "DEGREES", requires = "svg", value_parser = heading)]
     pub overlay: Option<u8>,
-    /// What the picture plots against length [default: survival, unless no route has any]
+    /// What the picture plots against length; profile adds the heights along the routes [default: survival, unless no route has any]
     #[arg(long, value_enum, requires = "svg")]
     pub chart: Option<Chart>,
     /// Write the routes for a GIS
@@ -171,17 +179,40 @@ pub struct Output {
     /// Cut zigzags straight where that is no riskier. With a turning radius that is always done
     #[arg(long)]
     pub simplify: bool,
+    /// Give only the costs of the routes, in JSON, CSV and GeoJSON
+    #[arg(long, conflicts_with = "gpx")]
+    pub no_paths: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum Chart {
     Survival,
     Risk,
+    Profile,
 }
 
 impl Output {
     pub fn files(&self) -> [&Option<PathBuf>; 4] {
         [&self.svg, &self.geojson, &self.csv, &self.gpx]
+    }
+
+    pub fn form(&self) -> Form {
+        match (self.json, self.no_paths) {
+            (false, _) => Form::Table,
+            (true, false) => Form::Json,
+            (true, true) => Form::JsonWithoutPaths,
+        }
+    }
+
+    /// Warns if there is a `reason` why files that would have longitude and latitude have none.
+    pub fn warn_of_own_coordinates(&self, crs: &Crs, reason: Option<&str>) {
+        let expects_degrees = self.geojson.is_some() || self.csv.is_some() && crs.is_known();
+        if let Some(reason) = reason.filter(|_| expects_degrees && !self.no_paths) {
+            note(
+                "warning",
+                format!("the routes keep the map's own coordinates, with no longitude and latitude: {reason}"),
+            );
+        }
     }
 
     /// Whether a file takes the table's place on stdout.
@@ -199,7 +230,7 @@ pub struct CorridorFlags {
     /// Only the cells of routes within so many percent of the best
     #[arg(long, value_name = "PERCENT", default_value_t = 5.0, requires = "corridor", value_parser = percent)]
     pub corridor_within: f64,
-    /// The best route has the least (1-K) × length + K × risk
+    /// The best route has the least (1-K) × the first cost + K × the second
     #[arg(long, value_name = "K", default_value_t = 0.5, requires = "corridor", value_parser = weighting)]
     pub corridor_k: f64,
 }

@@ -1,49 +1,15 @@
-//! Files with a start and a goal on each line.
+//! Lines with just a start and a goal.
 
 use std::ops::ControlFlow;
-use std::path::Path;
 
-use super::base::text::{lines, quote, words_of};
-use super::base::{FileError, Problem, number, records};
-use super::loaded::Loaded;
-use super::reader::Reader;
+use crate::files::base::text::words_of;
+use crate::files::base::{number, records};
 
 /// A first line with one of these pairs is a header.
 const HEADERS: [[&str; 2]; 5] =
     [["from", "to"], ["source", "target"], ["src", "dst"], ["origin", "destination"], ["x1", "x2"]];
 
-impl Reader {
-    /// Reads a file with one query a line: where from and where to. Each comes after its line's number.
-    ///
-    /// A tab, a semicolon, a comma or a space parts the two, and quotes keep a name whole. A place is `x,y`. A
-    /// header such as `from,to`, and lines that start with `#`, are skipped.
-    ///
-    /// # Errors
-    /// Any [`Problem`].
-    pub fn queries(&self, path: impl AsRef<Path>) -> Result<Vec<(usize, String, String)>, FileError> {
-        let queries = self.open(path.as_ref(), |bytes, source| {
-            let text = source.text(bytes)?;
-            source.allow_lines(text.as_bytes())?;
-            let mut rows = lines(&text)
-                .filter(|(_, text)| !text.starts_with('#') && !text.trim_matches([',', ';']).is_empty())
-                .peekable();
-            rows.next_if(|(_, text)| is_header(text));
-            let query = |(line, text): (usize, &str)| {
-                let fault = || {
-                    Problem::at(
-                        line,
-                        format!("{} is not a start and a goal; put a tab between names with spaces", quote(text)),
-                    )
-                };
-                ends(text).map(|[from, to]| (line, from, to)).ok_or_else(fault)
-            };
-            rows.map(query).collect()
-        });
-        queries.map(Loaded::into_content)
-    }
-}
-
-fn is_header(line: &str) -> bool {
+pub(super) fn is_header(line: &str) -> bool {
     let words = words_of(line);
     // Nodes may well be named so, but then seldom in a table.
     let is_table = line.contains([',', ';', '\t']);
@@ -51,7 +17,7 @@ fn is_header(line: &str) -> bool {
     HEADERS.iter().any(has) || is_table && [["start", "goal"], ["start", "end"]].iter().any(has)
 }
 
-fn ends(line: &str) -> Option<[String; 2]> {
+pub(super) fn ends(line: &str) -> Option<[String; 2]> {
     let by = |delimiter: Option<u8>, line: &str| match &split(line, delimiter)[..] {
         [from, to] => Some([from.clone(), to.clone()]),
         four @ [_, _, _, _] if four.iter().all(|field| number(field).is_some()) => {
