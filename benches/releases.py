@@ -36,6 +36,13 @@ def race(name: str, commands: list[str], line: str) -> None:
     print(f"{name}: {old:.2f} s and {new:.2f} s, {old / new:.2f}×; routes {costs}")
 
 
+def price(name: str, command: str, line: str, flags: str) -> None:
+    """Prints how many times as long a command takes with some more flags."""
+    rounds = [[run(command, f"{line} {more} --threads 1")[0] for more in ["", flags]] for _ in range(3 * ROUNDS)]
+    plain, dearer = (min(each[side] for each in rounds) for side in range(2))
+    print(f"{name} with {flags}: {dearer:.2f} s, {dearer / plain:.2f}× the time without")
+
+
 def assessed(command: str, ground: str, routes: list[Route], folder: Path) -> list[Route]:
     """Some routes as `assess` judges them, with a pose in every cell."""
     rows = [f"{number},{x},{y}" for number, route in enumerate(routes) for x, y, _ in route["path"]]
@@ -65,9 +72,17 @@ def main(commands: list[str], data: Path) -> None:
     depot = f"{data / 'files/ros/depot/depot.yaml'} --from 2,7,0 --to 28.8,2,90"
     layers = f"--cost-raster {data / 'corridor/landcover.asc'} --risk-raster {data / 'corridor/slope.asc'}"
     corners = "--units metres --from=-9999875,4250125 --to=-9750125,4499875 --eps 1"
-    race("a car in the depot", commands, f"plan {depot} --turning 0.8 {car}")
-    race("a car in the quarry", commands, f"plan {quarry} {across} --turning 1.5 {car} --drop-below 0.5")
-    race("a point in the quarry", commands, f"plan {quarry} {across}")
+    robots = {
+        "a car in the depot": f"plan {depot} --turning 0.8 {car}",
+        "a point in the depot": f"plan {depot}",
+        "a car in the quarry": f"plan {quarry} {across} --turning 1.5 {car} --drop-below 0.5",
+        "a point in the quarry": f"plan {quarry} {across}",
+    }
+    price("a car in the depot", commands[1], robots["a car in the depot"], "--reverse 2")
+    for name, line in robots.items():
+        price(name, commands[1], line, "--tracking-error 0.1")
+    for name, line in robots.items():
+        race(name, commands, line)
     race("the power line", commands, f"plan {layers} {corners}")
     race("the same with sixteen neighbours", commands, f"plan {layers} {corners} --neighbours 16")
     stop = "--units metres --from=-9924875,4325125 --to=-9825125,4424875 --via=-9900125,4400125"

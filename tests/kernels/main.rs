@@ -101,6 +101,19 @@ fn compare<G: Graph<f64, f64, Edge = u8>>(graph: &G, ends: &[G::Node], dice: &mu
             "seed {seed}: {hull:?}, {windowed:?}"
         );
 
+        let k = [0.0, 0.5, 0.999][seed as usize % 3];
+        let (surface, exact) =
+            (kernel.reach_weighted(nodes(&from), k).unwrap(), plain.reach_weighted(from.clone(), k).unwrap());
+        assert_eq!(surface.totals().len(), exact.totals().len(), "seed {seed}");
+        for ((node, [first, second]), source) in surface.totals().zip(surface.sources()) {
+            let least = exact.costs_to(graph.index_of(node).unwrap() as u32).unwrap();
+            let [found, least] = [(first, second), least].map(|(first, second)| (1.0 - k) * first + k * second);
+            assert!(
+                found <= least * (1.0 + 1.1e-5) && nodes(&from).contains(&source),
+                "seed {seed}: {found} for {least}"
+            );
+        }
+        nodes(&to).into_iter().filter_map(|node| surface.route_to(node).ok()).for_each(|route| walk(graph, &route));
         let (reach, expected) = (kernel.reach_from_any(nodes(&from)).unwrap(), plain.reach_from_any(from).unwrap());
         assert_eq!(reach.survivals().len(), expected.survivals().len(), "seed {seed}");
         for (index, node) in (0..count).zip(nodes(&Vec::from_iter(0..count))) {
@@ -190,6 +203,12 @@ fn ground(dice: &mut Dice) -> (HeightMap, std::sync::Arc<dyn RiskEstimator>, Sur
     survey = if dice.below(4) == 0 { survey.risk_layer(risks) } else { survey };
     survey = if dice.below(4) == 0 { survey.keep_out(Mask::new("", grid, &barred).unwrap(), 0.1) } else { survey };
     survey = if dice.below(4) == 0 { survey.tracking_error(0.2) } else { survey };
+    survey = match dice.below(8) {
+        0 => survey.costs(Measure::Time, Measure::Risk).max_grade(30.0),
+        1 => survey.tracking_error(0.0).costs(Measure::Risk, Measure::Ascent),
+        2 => survey.costs(|step: &Step| step.run * (1.0 + step.heading.cos()), Measure::Risk),
+        _ => survey,
+    };
     match dice.below(3) {
         0 => {
             let rise = dice.pick(&[0.0, 0.1, 1e4]);

@@ -57,7 +57,7 @@ fn graphs_give_integer_costs_for_every_question() {
         [lengths("--max-risk 60"), lengths("--max-length 59.5"), lengths("--min-survival 1")],
         [json!([60]), json!([1]), json!([100])]
     );
-    let safest = json!({"routes": [{"length": 100, "risk": 0, "survival": 1.0, "path": [1, 2], "edges": [3]}], "complete": true});
+    let safest = json!({"routes": [{"length": 100, "risk": 0, "survival": 1.0, "costs": {"length": 100, "risk": 0}, "path": [1, 2], "edges": [3]}], "complete": true});
     assert_eq!(json_of(&folder, "plan a.gr b.gr --from 1 --to 2 --max-risk 0"), safest);
     assert_eq!(json_of(&folder, "reach a.gr b.gr --from 1")["survival"], json!({"1": 1.0, "2": 1.0}));
 }

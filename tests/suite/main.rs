@@ -8,6 +8,10 @@ mod cars;
 #[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]
+mod command_batches;
+#[cfg(feature = "cli")]
+mod command_costs;
+#[cfg(feature = "cli")]
 mod command_files;
 #[cfg(feature = "cli")]
 mod command_layers;
@@ -60,6 +64,8 @@ mod reference_terrain;
 mod samples;
 mod scans;
 mod shapes;
+#[cfg(feature = "files")]
+mod step_costs;
 mod stops;
 #[cfg(feature = "files")]
 mod straying;

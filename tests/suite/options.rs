@@ -57,7 +57,7 @@ fn setup(folder: &Folder, dice: &mut Dice, asked: &mut Asked) -> (Setup, bool) {
     asked.radius = (turning == 1).then(|| dice.pick(&[0.6, 1.0]));
     let reverses = dice.below(if turning == 1 { 2 } else { 20 }) == 0;
     asked.has_fence = dice.below(2) == 0;
-    let options: [(bool, &dyn Fn(Setup) -> Setup); 13] = [
+    let options: [(bool, &dyn Fn(Setup) -> Setup); 15] = [
         (turning == 0, &Setup::turning_on_the_spot),
         (turning == 1, &|setup| setup.turning_radius(asked.radius.unwrap())),
         (has_knights, &Setup::sixteen_neighbours),
@@ -71,6 +71,8 @@ fn setup(folder: &Folder, dice: &mut Dice, asked: &mut Asked) -> (Setup, bool) {
         (dice.below(4) == 0, &|setup| setup.probability_raster(folder.path("chances.npy"), None)),
         (dice.below(4) == 0, &|setup| setup.unknown(0.8)),
         (dice.below(6) == 0, &|setup| setup.fill_holes(0.5)),
+        (dice.below(5) == 0, &|setup| setup.costs("time", "risk")),
+        (dice.below(5) == 0, &|setup| setup.max_grade(40.0)),
     ];
     for (_, option) in options.into_iter().filter(|option| option.0) {
         setup = option(setup);
@@ -94,7 +96,7 @@ fn request(ends: [Position; 2], dice: &mut Dice, asked: &mut Asked) -> Request {
     ];
     request = if asked.is_capped { request.limits(limits[cap].clone()) } else { request };
     match dice.below(6) {
-        0 => request.hull(0.0, 0.0).negligible_risk(dice.pick(&[0.0, 0.02])),
+        0 => request.hull(0.0, 0.0).negligible_risk(dice.pick(&[0.0, 0.02])).keep_ends(dice.below(2) == 0),
         1 => request.front(0.3, 0.0),
         2 => request.max_length(*asked.max_length.insert(dice.pick(&[9.0, 14.0, 25.0]))),
         question => {
