@@ -198,7 +198,8 @@ impl<'s> Opening<'s> {
     ) -> Result<Space, RouterError> {
         self.warnings.extend(self.setup.ignored_on(source));
         self.choose_costs(source)?;
-        self.warnings.extend(advice::too_coarse(&map, &estimator));
+        let is_asked = self.survey.costs.iter().any(|cost| cost.needs_risk());
+        self.warnings.extend(advice::too_coarse(&map, &estimator).filter(|_| is_asked));
         let estimator = self.with_probabilities(estimator, map.grid())?;
         self.add_layers(map.grid())?;
         self.add_areas(map.grid(), source)?;

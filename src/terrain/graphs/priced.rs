@@ -25,39 +25,42 @@ impl MapGraph {
             self.lattice.map().position([0, 1].map(|axis| corner[axis] + nodes[axis] * stride[axis]))
         };
         // The user's function is asked only about steps that lie on the map.
-        let is_open = |slot: usize, middle| {
-            risks[slot] < f32::INFINITY && self.lattice.map().cell_at(position(slot, middle)).is_ok()
+        let costs_on_map = |step: Step| match self.lattice.map().cell_under(self.lattice.map().pixel(step.position)) {
+            Some(_) => pricing.costs(step),
+            None => Ok([0.0, f64::INFINITY]),
         };
-        let mut sums = [[0.0; 2]; N];
+        let mut sums = risks.map(|risk| [0.0, if risk < f32::INFINITY { 0.0 } else { f64::INFINITY }]);
         for stride in &stencil.strides {
-            let (part, rises) = (stride.piece.part, around.sum(HEIGHT, stride.rise.iter().copied()));
-            let (run, heading) = (stretch * part.travel, stride.piece.course(0));
-            let (chord, has_grade) =
-                (run * stride.piece.straightness(), part.travel >= SHORTEST * self.lattice.basis().spacing());
-            for (slot, sum) in sums.iter_mut().enumerate().filter(|(_, sum)| sum[1] < f64::INFINITY) {
-                // Beside unknown ground the rise is NaN, and the step counts as level.
-                let rise = if has_grade && !rises[slot].is_nan() { f64::from(rises[slot]) } else { 0.0 };
-                if pricing.is_too_steep(chord, rise) || !is_open(slot, stride.middle) {
-                    sum[1] = f64::INFINITY;
-                    continue;
+            let (part, run) = (stride.piece.part, stretch * stride.piece.part.travel);
+            // Beside unknown ground the rise is NaN, and the step counts as level.
+            let has_grade = part.travel >= SHORTEST * self.lattice.basis().spacing();
+            let rises = around
+                .sum(HEIGHT, stride.rise.iter().copied())
+                .map(|rise| if has_grade && !rise.is_nan() { rise } else { 0.0 });
+            let chord = run * stride.piece.straightness();
+            let add = |sum: &mut [f64; 2], rise: f32, [first, second]: [f64; 2]| {
+                let second = if pricing.is_too_steep(chord, rise.into()) { f64::INFINITY } else { second };
+                *sum = [sum[0] + first * stencil.factor, sum[1] + second];
+            };
+            if let Some(measures) = pricing.by_heights().filter(|_| N.is_multiple_of(SIDE)) {
+                for (sums, rises) in sums.as_chunks_mut::<SIDE>().0.iter_mut().zip(rises.as_chunks().0) {
+                    let costs = pricing.costs_of_row(measures, run, [[0.0; SIDE], *rises]);
+                    (0..SIDE).for_each(|at| add(&mut sums[at], rises[at], [costs[0][at].into(), costs[1][at].into()]));
                 }
+                continue;
+            }
+            for (slot, sum) in sums.iter_mut().enumerate().filter(|(_, sum)| sum[1] < f64::INFINITY) {
+                let (rise, heading, position) =
+                    (f64::from(rises[slot]), stride.piece.course(0), position(slot, stride.middle));
                 let (length, risk) =
                     ((run * run + rise * rise).sqrt(), f64::from(risks[slot]) * part.travel / stencil.length);
-                let costs = pricing.costs(Step {
-                    run,
-                    rise,
-                    heading,
-                    position: position(slot, stride.middle),
-                    length,
-                    risk,
-                })?;
-                *sum = [sum[0] + costs[0] * stencil.factor, sum[1] + costs[1]];
+                add(sum, rises[slot], costs_on_map(Step { run, rise, heading, position, length, risk })?);
             }
         }
-        for (slot, sum) in sums.iter_mut().enumerate().filter(|_| stencil.toll > 0.0) {
-            let halt = Step { risk: 0.0, ..Step::new(stencil.toll, 0.0, 0.0, position(slot, [0.0; 2])) };
-            *sum =
-                if is_open(slot, [0.0; 2]) { [sum[0] + pricing.costs(halt)?[0], sum[1]] } else { [0.0, f64::INFINITY] };
+        for (slot, sum) in sums.iter_mut().enumerate().filter(|(_, sum)| stencil.toll > 0.0 && sum[1] < f64::INFINITY) {
+            let [first, second] =
+                costs_on_map(Step { risk: 0.0, ..Step::new(stencil.toll, 0.0, 0.0, position(slot, [0.0; 2])) })?;
+            *sum = if second < f64::INFINITY { [sum[0] + first, sum[1]] } else { [0.0, second] };
         }
         Ok([0, 1].map(|cost| sums.map(|sum| sum[cost] as f32)))
     }
