@@ -1,7 +1,7 @@
 //! Values that tint a map or the edges of a graph, and their key.
 
 use super::map::View;
-use super::svg::{Colour, Point, Svg, blend, hex, in_steps, round_step, survival_colour};
+use super::svg::{Colour, Point, Svg, blend, hex, in_steps, survival_colour};
 use crate::terrain::{Grid, Position};
 
 /// The shades of a tint. Index 0 of its palette is for where there is nothing to show, and the last for borders.
@@ -43,7 +43,7 @@ impl Scale {
         sample.sort_by(f32::total_cmp);
         let high =
             sample.get(sample.len() * 49 / 50).map(|&high| f64::from(high)).filter(|&high| high > 0.0).unwrap_or(1.0);
-        let step = round_step(high / 10.0);
+        let step = super::svg::round_step(high / 10.0);
         Self::Cost((high / step).ceil() * step)
     }
 
