@@ -80,7 +80,7 @@ impl MapGraph {
     pub fn score_around_anchors(&self, estimator: &dyn RiskEstimator, watch: Watch<'_>) -> Result<(), Unscored> {
         let tiles = self.direct.closed.iter().map(|([from, _], _)| self.lattice.tiling().slot_of(from.node.index()).0);
         tiles
-            .filter(|&tile| self.costs.get(tile).is_none())
+            .filter(|&tile| self.costs().get(tile).is_none())
             .try_for_each(|tile| self.score(estimator, tile, &Vec::new, watch))
     }
 

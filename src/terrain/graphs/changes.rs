@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::scoring::Cores;
+use super::scoring::{Cores, Stage};
 use super::unchanged::unchanged_nodes;
 use super::{MapGraph, lattice_for};
 use crate::graph::tiles::Sheet;
@@ -56,7 +56,7 @@ impl MapGraph {
         };
         self.forget(&stale);
         for (tile, sheets) in rescored {
-            self.keep(tile, &sheets);
+            self.keep(0, tile, &sheets);
         }
         let nodes = stale.values().map(|slots| slots.count_ones() as usize).sum();
         self.survey.report(nodes, nodes);
@@ -100,22 +100,13 @@ impl MapGraph {
 
     /// Drops what is stale, and all that was worked out from it.
     fn forget(&mut self, stale: &Stale) {
-        let (tiling, blurred) = (self.lattice.tiling(), self.blur.as_ref().map(|blur| blur.reach));
-        for (&tile, &slots) in stale {
-            self.surveyed_mut().forget_all_but(tile, !slots);
-            for near in tiling.around(tile, blurred.unwrap_or_default()) {
-                match &self.templates {
-                    Some(templates) => {
-                        if blurred.is_some() {
-                            Arc::make_mut(&mut self.field).forget_all_but(near, 0);
-                        }
-                        let costs = Arc::make_mut(&mut self.costs);
-                        tiling.around(near, templates.reach).for_each(|near| costs.forget_all_but(near, 0));
-                    }
-                    None if blurred.is_some() => Arc::make_mut(&mut self.costs).forget_all_but(near, 0),
-                    None => {}
-                }
+        let (tiling, mut tiles) = (self.lattice.tiling(), stale.clone());
+        for Stage { source, store } in &mut self.stages {
+            if let Some(reach) = source.reach() {
+                tiles =
+                    tiles.keys().flat_map(|&tile| tiling.around(tile, reach)).map(|near| (near, u64::MAX)).collect();
             }
+            tiles.iter().for_each(|(&tile, &slots)| Arc::make_mut(store).forget_all_but(tile, !slots));
         }
         (self.direct, self.amended) = (self.direct.unscored().into(), None);
     }
@@ -138,7 +129,7 @@ impl MapGraph {
         let was = |index: u32| Some(self.lattice.tiling().slot_of((*before.get(index as usize)?)?.index()));
         // The units of a user's own costs follow from what they are on the map.
         if next.lattice.weighing().units == self.lattice.weighing().units {
-            next.surveyed_mut().carry_over(self.surveyed(), tiling, was);
+            Arc::make_mut(&mut next.stages[0].store).carry_over(self.surveyed(), tiling, was);
         }
         next.made_at = made_at;
         Ok(next)
@@ -164,7 +155,7 @@ impl MapGraph {
     /// The memory of all that is scored.
     #[cfg(feature = "files")]
     pub fn bytes(&self) -> usize {
-        self.unblurred.bytes() + self.field.bytes() + self.costs.bytes()
+        self.stages.iter().map(|stage| stage.store.bytes()).sum()
     }
 
     /// This graph with other costs for some edges, each given by its ends and its name. The two share the rest.
@@ -180,7 +171,7 @@ impl MapGraph {
                 links.push(Link { from: self.number(from), to: self.number(to), costs });
             } else {
                 let hop = self.hops.leaving(from.heading.into()).start + usize::from(name);
-                let sheets = tiles.entry(tile).or_insert_with(|| self.costs.draft(tile).0);
+                let sheets = tiles.entry(tile).or_insert_with(|| self.costs().draft(tile).0);
                 sheets[hop].set(slot, costs[1]);
                 sheets[self.hops.len() + hop].set(slot, costs[0]);
             }

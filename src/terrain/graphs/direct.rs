@@ -141,11 +141,13 @@ impl MapGraph {
         let (origin, cell) = (self.off_its_node(from), self.lattice.cell(from.node));
         let stencil = stencil_for(curve, origin, &self.lattice, &templates.compass);
         let around = AroundNode {
-            field: &self.field,
+            field: self.field(),
             tiling: self.lattice.tiling(),
             place: [cell.column as u32, cell.row as u32],
         };
-        self.score_field(surveyor, stencil.taps().filter_map(|tap| Some(around.slot_of(tap)?.0)), watch)?;
+        for (tile, _) in stencil.taps().filter_map(|tap| around.slot_of(tap)) {
+            self.score_field(surveyor, tile, watch)?;
+        }
 
         let relief = Relief { has_hazards: true, has_slopes: !self.lattice.is_level() };
         let stretch = self.stretch(from.node, self.offset_between(from.node, to.node));

@@ -57,16 +57,22 @@ pub(super) fn score(
 
 /// The chance of getting one metre from each of some nodes along each heading, given the `field` there.
 pub(super) fn chances(surveyor: &Surveyor<'_>, nodes: &[Node], field: &[[f32; SHEETS]]) -> Vec<[f32; HEIGHT]> {
+    // The field does not tell a pose without room from one that only grazes a wall, so the floor plan is asked again there.
+    let may_touch = |values: &[f32; SHEETS]| values[..HEIGHT].iter().any(|&hazard| surveyor.may_graze(hazard.into()));
+    let near_walls: Vec<_> =
+        nodes.iter().zip(field).filter(|(_, values)| may_touch(values)).map(|(&node, _)| node).collect();
     let (lattice, mut on_floor) =
-        (surveyor.lattice, surveyor.floor.map(|floor| surveyor.on_floor(floor, nodes, f64::INFINITY)));
+        (surveyor.lattice, surveyor.floor.map(|floor| surveyor.on_floor(floor, &near_walls, f64::INFINITY)));
     // The field is that at the body's centre, which keeps half the body's width from a barrier.
     let half_width =
         lattice.outline().map_or(0.0, |outline| outline.size[0].min(outline.size[1]) / 2.0 - outline.radii[0]);
     let at_node = |(&node, values): (&Node, &[f32; SHEETS])| {
         let pixel = lattice.pixel(node);
         let is_clear = lattice.is_known([pixel; 2], [0.0; 2]) && !lattice.is_kept_out(pixel, pixel, half_width);
+        let is_near_wall = may_touch(values);
         std::array::from_fn(|heading| {
-            let has_room = on_floor.as_mut().and_then(Iterator::next).is_none_or(f64::is_finite);
+            let has_room =
+                on_floor.as_mut().filter(|_| is_near_wall).and_then(Iterator::next).is_none_or(f64::is_finite);
             let hazard = f64::from(values[HAZARDS + heading] + values[LAYERS + 1]);
             if is_clear && has_room { chance_of_a_metre(hazard) as f32 } else { 0.0 }
         })
@@ -147,6 +153,12 @@ impl AroundTile {
     pub fn has_slopes(&self) -> bool {
         let mut known = self.values[HEIGHT * self.area..][..self.area].iter().filter(|height| !height.is_nan());
         known.next().is_some_and(|first| known.any(|height| height != first))
+    }
+
+    /// Whether all values of a sheet are the same.
+    pub fn is_even(&self, sheet: usize) -> bool {
+        let values = &self.values[sheet * self.area..][..self.area];
+        values.iter().fold(true, |all, &value| all & (value == values[0]))
     }
 
     /// Whether a sheet has any value but zero.

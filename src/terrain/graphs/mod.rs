@@ -1,7 +1,7 @@
 //! The one graph on a map, and the public types that wrap it.
 //!
 //! A [`MapGraph`] joins three choices: where costs come from, which is an estimator and a [`Survey`]; how the vehicle
-//! moves, which is a table of [`Moves`]; and when ground is scored, which is when a [`Store`] is asked to fill a tile.
+//! moves, which is a table of [`Moves`]; and when ground is scored, which is when a [`Stage`] is asked to fill a tile.
 
 #[cfg(feature = "files")]
 mod anchors;
@@ -26,6 +26,7 @@ use std::time::Instant;
 #[cfg(feature = "files")]
 pub(crate) use self::anchors::Anchors;
 use self::direct::DirectCurves;
+use self::scoring::{Source, Stage};
 use self::straying::Blur;
 use self::templates::Templates;
 pub(crate) use self::wrapping::{Judged, Standing};
@@ -33,7 +34,7 @@ use super::maps::grid::Pixel;
 use super::survey::surveyor::Surveyor;
 use super::{HeightMap, Lattice, Node, Pose, RiskEstimator, Survey, TerrainError};
 use crate::graph::NodeMap;
-use crate::graph::tiles::{Hop, Hops, LINK, Links, Ruler, Scorer, Sheet, Store, Tile, Tiles};
+use crate::graph::tiles::{Hop, Hops, LINK, Links, Ruler, Scorer, Sheet, Tile, Tiles};
 use crate::vehicle::{Curve, Moves, Steering};
 
 /// With a radius, nodes are at least this share of it apart. Finer ones would add stances and no freedom.
@@ -72,12 +73,8 @@ pub(crate) struct MapGraph {
     hops: Arc<Hops>,
     /// For a vehicle with a heading, how the costs of its moves follow from the hazard field.
     templates: Option<Arc<Templates>>,
-    /// That field. A point has none: its steps are scored straight into their costs.
-    field: Arc<Store>,
-    costs: Arc<Store>,
-    /// For a vehicle that strays, how the survey's answers are blurred, and those answers as they were.
-    blur: Option<Arc<Blur>>,
-    unblurred: Arc<Store>,
+    /// The first holds the survey's answers, and the last the costs of the moves. For a point that does not stray, they are one.
+    stages: Vec<Stage>,
     direct: Arc<DirectCurves>,
     /// Tiles of costs that count in place of the scored ones, for one request.
     amended: Option<NodeMap<u32, Tile>>,
@@ -117,14 +114,14 @@ impl MapGraph {
         let level_lengths = moves.all.iter().map(|step| Sheet::filled(lattice.round(step.curve.cost())));
         let (costs, field): (Tile, _) = (risks.chain(level_lengths).collect(), field::blank());
         let blur = Blur::new(survey.tracking_error, &moves, &lattice).map(Arc::new);
-        let unblurred =
-            blur.as_ref().map(|blur| blur.store(tiling.tiles(), if templates.is_some() { &field } else { &costs }));
+        let (surveyed, stage) = (templates.as_ref().map_or(&costs, |_| &field), Stage::of(tiling.tiles()));
+        let mut stages =
+            vec![stage(Source::Survey, blur.as_ref().map_or(surveyed.clone(), |blur| blur.blank(surveyed)))];
+        stages.extend(blur.map(|blur| stage(Source::Blur(blur), surveyed.clone())));
+        stages.extend(templates.clone().map(|templates| stage(Source::Field(templates), costs)));
         Self {
             hops: Hops::new(moves.all.iter().map(|step| step.hop).collect(), moves.headings.len(), tiling).into(),
-            field: Store::new(if templates.is_some() { tiling.tiles() } else { 0 }, field).into(),
-            costs: Store::new(tiling.tiles(), costs).into(),
-            unblurred: unblurred.unwrap_or_else(|| Store::new(0, [].into())).into(),
-            blur,
+            stages,
             made_at: Instant::now(),
             direct: Arc::default(),
             amended: None,
@@ -154,7 +151,7 @@ impl MapGraph {
         Tiles {
             tiling: self.lattice.tiling(),
             hops: &self.hops,
-            store: &self.costs,
+            store: self.costs(),
             amended: self.amended.as_ref(),
             scorer,
             ruler: self.ruler(),
@@ -357,7 +354,8 @@ impl MapGraph {
     pub fn probability_raster(&self, name: u8) -> Vec<f32> {
         let (tiling, mut raster) = (self.lattice.tiling(), vec![f32::NAN; self.lattice.len()]);
         for tile in 0..tiling.tiles() as u32 {
-            let Some(risks) = self.costs.get(tile).and_then(|sheets| sheets[..self.hops.len()].get(usize::from(name)))
+            let Some(risks) =
+                self.costs().get(tile).and_then(|sheets| sheets[..self.hops.len()].get(usize::from(name)))
             else {
                 continue;
             };

@@ -1,12 +1,13 @@
-//! Filling the stores, as searches reach their tiles.
+//! Filling the stages, as searches reach their tiles.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::straying::Blur;
+use super::templates::Templates;
 use super::{MapGraph, field};
-use crate::graph::tiles::{AREA, Sheet, Store, Unscored, Watch};
+use crate::graph::tiles::{AREA, Sheet, Store, Tile, Unscored, Watch};
 use crate::terrain::survey::steps::Steps;
 use crate::terrain::survey::surveyor::Surveyor;
 use crate::terrain::{Node, RiskEstimator, TerrainError, cores, map_all};
@@ -33,6 +34,41 @@ pub(super) enum Cores {
     All,
 }
 
+/// One store on the way from the survey's answers to the costs of moves.
+#[derive(Clone)]
+pub(super) struct Stage {
+    pub source: Source,
+    pub store: Arc<Store>,
+}
+
+/// What the tiles of a stage are worked out from.
+#[derive(Clone)]
+pub(super) enum Source {
+    Survey,
+    /// The stage before, with the risk of straying added.
+    Blur(Arc<Blur>),
+    /// The stage before, which is a hazard field.
+    Field(Arc<Templates>),
+}
+
+impl Stage {
+    /// What makes an empty stage of so many tiles, from its source and its blank tile.
+    pub fn of(tiles: usize) -> impl Fn(Source, Tile) -> Self {
+        move |source, blank| Self { source, store: Store::new(tiles, blank).into() }
+    }
+}
+
+impl Source {
+    /// The most columns and rows from a node at which it reads the stage before, if there is one.
+    pub fn reach(&self) -> Option<[u32; 2]> {
+        match self {
+            Self::Survey => None,
+            Self::Blur(blur) => Some(blur.reach),
+            Self::Field(templates) => Some(templates.reach),
+        }
+    }
+}
+
 impl From<TerrainError> for Unscored {
     fn from(error: TerrainError) -> Self {
         Self::Failed(error.into())
@@ -46,34 +82,25 @@ impl From<crate::Stop> for Unscored {
 }
 
 impl MapGraph {
-    /// The store that takes the estimator's answers: the field if there is one, and otherwise the costs. For a vehicle that
-    /// strays, another takes them first.
     pub(super) fn surveyed(&self) -> &Store {
-        match (&self.blur, &self.templates) {
-            (Some(_), _) => &self.unblurred,
-            (None, Some(_)) => &self.field,
-            (None, None) => &self.costs,
-        }
+        &self.stages[0].store
     }
 
-    pub(super) fn surveyed_mut(&mut self) -> &mut Store {
-        Arc::make_mut(match (&self.blur, &self.templates) {
-            (Some(_), _) => &mut self.unblurred,
-            (None, Some(_)) => &mut self.field,
-            (None, None) => &mut self.costs,
-        })
+    /// The hazard field, which only a vehicle with a heading has.
+    pub(super) fn field(&self) -> &Store {
+        &self.stages[self.stages.len() - 2].store
     }
 
-    /// The tiles that must still be surveyed before one can be blurred.
-    fn unsurveyed_around(&self, blur: &Blur, tile: u32) -> impl Iterator<Item = u32> {
-        self.lattice.tiling().around(tile, blur.reach).filter(|&near| self.unblurred.get(near).is_none())
+    #[inline]
+    pub(super) fn costs(&self) -> &Store {
+        &self.stages[self.stages.len() - 1].store
     }
 
     /// How many nodes have had their edges scored.
     pub fn scored_nodes(&self) -> usize {
         let tiling = self.lattice.tiling();
         (0..tiling.tiles() as u32)
-            .filter(|&tile| self.costs.get(tile).is_some())
+            .filter(|&tile| self.costs().get(tile).is_some())
             .map(|tile| tiling.slots(tile).count())
             .sum()
     }
@@ -87,21 +114,9 @@ impl MapGraph {
         watch: Watch<'_>,
     ) -> Result<(), Unscored> {
         watch(0)?;
-        let surveyor = self.surveyor(estimator)?;
-        let bytes = match (&self.templates, &self.blur) {
-            (Some(templates), _) => {
-                self.score_field(&surveyor, self.lattice.tiling().around(needed, templates.reach), watch)?;
-                self.keep_costs(needed, &self.costs_from_field(templates, &surveyor, needed)?)
-            }
-            (None, Some(blur)) => {
-                let ahead = || likely().into_iter().flat_map(|tile| self.unsurveyed_around(blur, tile)).collect();
-                for tile in self.unsurveyed_around(blur, needed) {
-                    watch(self.score_steps(&surveyor, tile, &ahead)?)?;
-                }
-                self.keep_costs(needed, &self.blurred(blur, needed))
-            }
-            (None, None) => self.score_steps(&surveyor, needed, likely)?,
-        };
+        // The field takes too long to score any of it ahead.
+        let likely = if self.templates.is_some() { &Vec::new } else { likely };
+        let bytes = self.score_stage(&self.surveyor(estimator)?, self.stages.len() - 1, needed, likely, watch)?;
         self.report();
         // The tile is there, so it is for the search to notice a limit.
         let _ = watch(bytes);
@@ -111,40 +126,51 @@ impl MapGraph {
     /// Scores every tile of a point's graph. Of several errors it returns the first in order.
     pub(super) fn score_every_tile(&self, estimator: &dyn RiskEstimator) -> Result<(), TerrainError> {
         let surveyor = self.surveyor(estimator)?;
-        let missing_in = |store: &Store| {
-            Vec::from_iter((0..self.lattice.tiling().tiles() as u32).filter(|&tile| store.get(tile).is_none()))
-        };
-        for round in missing_in(self.surveyed()).chunks(ROUND) {
-            let scored = map_all(round, |&tile| self.fill(&surveyor, tile, Cores::One).map(|_| self.report()));
-            scored.into_iter().collect::<Result<(), _>>()?;
-        }
-        if let Some(blur) = &self.blur {
-            map_all(&missing_in(&self.costs), |&tile| self.keep_costs(tile, &self.blurred(blur, tile)));
+        for (stage, Stage { store, .. }) in self.stages.iter().enumerate() {
+            let missing = (0..self.lattice.tiling().tiles() as u32).filter(|&tile| store.get(tile).is_none());
+            for round in Vec::from_iter(missing).chunks(ROUND) {
+                let scored =
+                    map_all(round, |&tile| self.fill(&surveyor, stage, tile, Cores::One).map(|_| self.report()));
+                scored.into_iter().collect::<Result<(), _>>()?;
+            }
         }
         Ok(())
     }
 
-    /// Scores those `tiles` of the field that have not been.
-    pub(super) fn score_field(
+    /// Scores a tile of the field, unless it has been.
+    pub(super) fn score_field(&self, surveyor: &Surveyor<'_>, tile: u32, watch: Watch<'_>) -> Result<(), Unscored> {
+        if self.field().get(tile).is_none() {
+            let bytes = self.score_stage(surveyor, self.stages.len() - 2, tile, &Vec::new, watch)?;
+            watch(bytes)?;
+        }
+        Ok(())
+    }
+
+    /// Fills the `needed` tile of a stage, after those of the stages before that it reads. It returns the bytes that it has not
+    /// shown to `watch`.
+    fn score_stage(
         &self,
         surveyor: &Surveyor<'_>,
-        tiles: impl Iterator<Item = u32>,
+        stage: usize,
+        needed: u32,
+        likely: &dyn Fn() -> Vec<u32>,
         watch: Watch<'_>,
-    ) -> Result<(), Unscored> {
-        for tile in tiles.filter(|&tile| self.field.get(tile).is_none()) {
-            let Some(blur) = &self.blur else {
-                watch(self.fill(surveyor, tile, Cores::All)?)?;
-                continue;
-            };
-            for near in self.unsurveyed_around(blur, tile) {
-                watch(self.fill(surveyor, near, Cores::All)?)?;
-            }
-            watch(self.field.keep(tile, &self.blurred(blur, tile)))?;
+    ) -> Result<usize, Unscored> {
+        let Some(reach) = self.stages[stage].source.reach() else {
+            return Ok(self.survey_ahead(surveyor, needed, likely)?);
+        };
+        let (tiling, before) = (self.lattice.tiling(), &self.stages[stage - 1].store);
+        let missing_around = |tile| tiling.around(tile, reach).filter(|&near| before.get(near).is_none());
+        let ahead = || likely().into_iter().flat_map(missing_around).collect();
+        for near in missing_around(needed) {
+            let bytes = self.score_stage(surveyor, stage - 1, near, &ahead, watch)?;
+            watch(bytes)?;
         }
-        Ok(())
+        Ok(self.fill(surveyor, stage, needed, Cores::One)?)
     }
 
-    fn score_steps(
+    /// Surveys a tile, and on other cores some that are `likely` to be needed.
+    fn survey_ahead(
         &self,
         surveyor: &Surveyor<'_>,
         needed: u32,
@@ -161,41 +187,41 @@ impl MapGraph {
             }
         }
         let mut scored = match tiles[..] {
-            [tile] => vec![self.fill(surveyor, tile, Cores::All)],
-            _ => map_all(&tiles, |&tile| self.fill(surveyor, tile, Cores::One)),
+            [tile] => vec![self.fill(surveyor, 0, tile, Cores::All)],
+            _ => map_all(&tiles, |&tile| self.fill(surveyor, 0, tile, Cores::One)),
         };
         self.is_slow.store(start.elapsed() > SLOW_TILE * tiles.len() as u32, Ordering::Relaxed);
         Ok(scored.swap_remove(0)? + scored.into_iter().flatten().sum::<usize>())
     }
 
     fn report(&self) {
-        let share = if self.templates.is_some() { &self.costs } else { self.surveyed() }.filled() as f64
-            / self.lattice.tiling().tiles() as f64;
+        let share = self.surveyed().filled() as f64 / self.lattice.tiling().tiles() as f64;
         self.survey.report((share * self.lattice.len() as f64) as usize, self.lattice.len());
     }
 
-    /// Fills a tile of the [surveyed](Self::surveyed) store, and returns the bytes added.
-    fn fill(&self, surveyor: &Surveyor<'_>, tile: u32, cores: Cores) -> Result<usize, TerrainError> {
-        Ok(self.keep(tile, &self.survey_tile(surveyor, tile, 0, cores)?))
+    /// Fills a tile of a stage from those around it in the stage before, and returns the bytes added.
+    fn fill(&self, surveyor: &Surveyor<'_>, stage: usize, tile: u32, cores: Cores) -> Result<usize, TerrainError> {
+        let sheets = match &self.stages[stage].source {
+            Source::Survey => self.survey_tile(surveyor, tile, 0, cores)?,
+            Source::Blur(blur) => self.blurred(blur, tile),
+            Source::Field(templates) => self.costs_from_field(templates, surveyor, tile)?,
+        };
+        Ok(self.keep(stage, tile, &sheets))
     }
 
-    pub(super) fn keep(&self, tile: u32, sheets: &[Sheet]) -> usize {
-        if self.templates.is_some() || self.blur.is_some() {
-            self.surveyed().keep(tile, sheets)
-        } else {
-            self.keep_costs(tile, sheets)
+    /// Of costs whose edges are all as long as on level ground, it keeps only the risks.
+    pub(super) fn keep(&self, stage: usize, tile: u32, sheets: &[Sheet]) -> usize {
+        let store = &self.stages[stage].store;
+        if stage + 1 < self.stages.len() {
+            return store.keep(tile, sheets);
         }
-    }
-
-    /// Where all edges are as long as on level ground, it keeps only the risks.
-    fn keep_costs(&self, tile: u32, sheets: &[Sheet]) -> usize {
-        let ((risks, lengths), level) = (sheets.split_at(self.hops.len()), &self.costs.blank()[self.hops.len()..]);
+        let ((risks, lengths), level) = (sheets.split_at(self.hops.len()), &store.blank()[self.hops.len()..]);
         let is_level = |hop: usize| {
             let is_as_on_level =
                 |slot| (lengths[hop].get(slot) == level[hop].get(slot)) | (risks[hop].get(slot) == f32::INFINITY);
             (0..AREA).fold(true, |all, slot| all & is_as_on_level(slot))
         };
-        self.costs.keep(tile, if (0..risks.len()).all(is_level) { risks } else { sheets })
+        store.keep(tile, if (0..risks.len()).all(is_level) { risks } else { sheets })
     }
 
     /// The sheets of a tile of the surveyed store. It scores the slots that are not known, or are `stale`.
@@ -214,10 +240,11 @@ impl MapGraph {
                 nodes.push(Node(index));
             },
         );
+        let is_blurred = self.stages.iter().any(|stage| matches!(stage.source, Source::Blur(_)));
         let cores = if surveyor.is_plain() { Cores::One } else { cores };
         if let Some(templates) = &self.templates {
             let field = in_batches(&nodes, cores, |nodes| field::score(surveyor, nodes, templates))?;
-            let mut chances = self.blur.iter().flat_map(|_| field::chances(surveyor, &nodes, &field));
+            let mut chances = is_blurred.then(|| field::chances(surveyor, &nodes, &field)).into_iter().flatten();
             for (&slot, values) in slots.iter().zip(&field) {
                 let values = values.iter().copied().chain(chances.next().into_iter().flatten());
                 sheets.iter_mut().zip(values).for_each(|(sheet, value)| sheet.set(slot, value));
@@ -238,7 +265,7 @@ impl MapGraph {
                 }
             }
         }
-        if self.blur.is_some() {
+        if is_blurred {
             self.add_chances(tile, &mut sheets);
         }
         Ok(sheets)

@@ -2,7 +2,7 @@
 
 use super::MapGraph;
 use super::field::{Around, AroundTile};
-use crate::graph::tiles::{AREA, Sheet, Store};
+use crate::graph::tiles::{AREA, Sheet, Tile};
 use crate::terrain::survey::straying::chance_of_a_metre;
 use crate::terrain::{Lattice, Node};
 use crate::vehicle::{Moves, Tap, offsets, risk_of_straying, step_along};
@@ -28,9 +28,9 @@ impl Blur {
         (reach != [0; 2]).then_some(Self { taps, reach })
     }
 
-    /// A store for the survey's own answers. It has the sheets of a `blank` tile, and then the chance of a metre on each course.
-    pub fn store(&self, tiles: usize, blank: &[Sheet]) -> Store {
-        Store::new(tiles, blank.iter().copied().chain(self.taps.iter().map(|_| Sheet::filled(0.0))).collect())
+    /// A blank tile for the survey's own answers. It has the sheets of a `plain` one, and then the chance of a metre on each course.
+    pub fn blank(&self, plain: &[Sheet]) -> Tile {
+        plain.iter().copied().chain(self.taps.iter().map(|_| Sheet::filled(0.0))).collect()
     }
 }
 
@@ -52,11 +52,14 @@ impl MapGraph {
 
     /// The survey's answers for a tile, with the risk of straying added. Those around it must be there.
     pub(super) fn blurred(&self, blur: &Blur, tile: u32) -> Vec<Sheet> {
-        let (mut sheets, _) = self.unblurred.draft(tile);
+        let (mut sheets, _) = self.surveyed().draft(tile);
         let own = sheets.split_off(sheets.len() - blur.taps.len());
         let chances = sheets.len()..sheets.len() + own.len();
-        let around = AroundTile::new(&self.unblurred, self.lattice.tiling(), tile, blur.reach, chances);
+        let around = AroundTile::new(self.surveyed(), self.lattice.tiling(), tile, blur.reach, chances);
         for (course, (taps, own)) in blur.taps.iter().zip(own).enumerate() {
+            if around.is_even(course) {
+                continue;
+            }
             let is_step = self.templates.is_none();
             let metres = if is_step { self.level_length(tile, course) } else { 1.0 };
             for (slot, mean) in around.sum(course, taps.iter().copied()).into_iter().enumerate() {

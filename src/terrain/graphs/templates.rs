@@ -114,8 +114,8 @@ impl MapGraph {
         surveyor: &Surveyor<'_>,
         tile: u32,
     ) -> Result<Vec<Sheet>, TerrainError> {
-        let (tiling, mut sheets) = (self.lattice.tiling(), self.costs.blank().to_vec());
-        let around = AroundTile::new(&self.field, tiling, tile, templates.reach, 0..SHEETS);
+        let (tiling, mut sheets) = (self.lattice.tiling(), self.costs().blank().to_vec());
+        let around = AroundTile::new(self.field(), tiling, tile, templates.reach, 0..SHEETS);
         let has_slopes = around.has_slopes();
         let relief = Relief { has_hazards: (HAZARDS..HEIGHT).any(|sheet| around.has_any(sheet)), has_slopes };
         let (first, has_doubts) = (Node(tiling.index(tile, 0)), around.has_any(DOUBT));

@@ -116,7 +116,7 @@ impl<E: RiskEstimator, N: Standing> Graph<f64, f64> for Judged<E, N> {
     #[inline]
     fn load(&self, node: N) -> Result<(), BoxError> {
         let (tile, _) = self.graph.lattice.tiling().slot_of(node.stance().node.index());
-        let needs_scoring = self.contains(node) && self.graph.costs.get(tile).is_none();
+        let needs_scoring = self.contains(node) && self.graph.costs().get(tile).is_none();
         let unlimited: Watch<'_> = &mut |_| Ok(());
         let scored = if needs_scoring { self.score(tile, &Vec::new, unlimited) } else { Ok(()) };
         match scored

@@ -113,6 +113,11 @@ impl Surveyor<'_> {
         Ok(hazards.as_chunks::<16>().0.iter().map(|of_node| of_node.map(|hazard| hazard as f32)).collect())
     }
 
+    /// Whether a pose with this hazard may be one that counts as grazing.
+    pub fn may_graze(&self, hazard: f64) -> bool {
+        hazard > 0.99 * GRAZING || self.survey.certain_above < 1.0
+    }
+
     /// The hazards of a floor plan at some nodes, which are `touching` where the vehicle has no room.
     pub fn on_floor(&self, floor: &Clearance, nodes: &[Node], touching: f64) -> impl Iterator<Item = f64> {
         let angles = std::array::from_fn(|heading| self.lattice.basis().bearing(step_along(heading)));
