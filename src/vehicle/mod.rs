@@ -11,6 +11,7 @@ mod polygon;
 mod reeds_shepp;
 mod stencil;
 mod straying;
+mod wandering;
 
 pub(crate) use self::basis::Basis;
 use self::curve::Place;
@@ -19,6 +20,7 @@ pub(crate) use self::masks::Masks;
 pub(crate) use self::outline::{Outline, Run, Shape, cover};
 pub(crate) use self::stencil::{Compass, Stencil, Tap};
 pub(crate) use self::straying::{REACH, offsets, risk_of_straying};
+pub(crate) use self::wandering::{COPIES, Offsets, Wandering};
 use crate::graph::tiles::{Hop, STEPS, step};
 
 /// The changes of heading that one move with a radius makes, in sixteenths to the left, each with how many moves make it.

@@ -107,9 +107,10 @@ fn wandering(track: &Track, error: f64, dice: &mut Dice) -> Vec<Position> {
     track.line().map(moved).collect()
 }
 
-/// Plans so many trips within an area, and drives the safest route of each a hundred times, at each of three errors. The two
-/// survivals may differ by 0.06, and by `slack` more for each metre of error.
-fn compare_with_drives(file: &str, setup: &Setup, [width, height]: [f64; 2], trips: usize, slack: f64) {
+/// Plans so many trips within an area, and drives the safest route of each many times, at each of three errors.
+fn compare_with_drives(file: &str, setup: &Setup, [width, height]: [f64; 2], trips: usize) {
+    // Their mean is unsure by up to 0.025.
+    const DRIVES: usize = 400;
     let open = |error| Router::open(&[reference_data().join(file)], &setup.clone().tracking_error(error)).unwrap();
     let exact = open(0.0);
     for error in [0.05, 0.1, 0.2] {
@@ -119,13 +120,12 @@ fn compare_with_drives(file: &str, setup: &Setup, [width, height]: [f64; 2], tri
             .filter_map(|_| router.plan(&Request::new(place(), place()).hull(1e9, 0.0).drop_below(0.1)).ok());
         let misses = plans.take(trips).map(|plan| {
             let safest = plan.tracks().last().unwrap();
-            let drives = (0..100).map(|_| exact.assess(&wandering(&safest, error, dice)).unwrap().survival());
-            safest.survival() - drives.sum::<f64>() / 100.0
+            let drives = (0..DRIVES).map(|_| exact.assess(&wandering(&safest, error, dice)).unwrap().survival());
+            safest.survival() - drives.sum::<f64>() / DRIVES as f64
         });
         let misses: Vec<_> = misses.collect();
         println!("{file} at {error} m: {misses:.3?}");
-        // A route past a short, deadly hazard is said to be safer than it is, and more so as the error grows.
-        assert!(misses.len() == trips && misses.iter().all(|miss| miss.abs() <= 0.06 + slack * error));
+        assert!(misses.len() == trips && misses.iter().all(|miss| miss.abs() <= 0.08));
     }
 }
 
@@ -133,12 +133,15 @@ fn compare_with_drives(file: &str, setup: &Setup, [width, height]: [f64; 2], tri
 #[ignore = "needs the reference data"]
 fn a_point_s_safest_route_has_about_the_survival_of_simulated_drives() {
     let quarry = Setup::new().reader(Reader::new().cell_size(0.02).height_scale(10.0));
-    compare_with_drives("quarry/height.png", &quarry, [28.0, 28.0], 12, 0.4);
+    compare_with_drives("quarry/height.png", &quarry, [28.0, 28.0], 12);
 }
 
 #[test]
 #[ignore = "needs the reference data"]
 fn a_car_s_safest_route_has_about_the_survival_of_simulated_drives() {
     let car = Setup::new().turning_radius(0.8).footprint(0.9, 0.6);
-    compare_with_drives("files/ros/depot/depot.yaml", &car, [26.0, 11.0], 3, 2.0);
+    compare_with_drives("files/ros/depot/depot.yaml", &car, [26.0, 11.0], 3);
+    let car =
+        Setup::new().reader(Reader::new().cell_size(0.02).height_scale(10.0)).turning_radius(1.5).footprint(0.9, 0.6);
+    compare_with_drives("quarry/height.png", &car, [28.0, 28.0], 3);
 }

@@ -71,16 +71,16 @@ impl<'a> Finishing<'a> {
         let straight = may_straighten.then(|| self.ground.straightened(route)).flatten();
         let route =
             straight.as_ref().filter(|straight| request.allows(straight.costs(), route.costs())).unwrap_or(route);
-        let plain = self.finisher.track(route, watch)?;
         // The few moves of a vehicle with a radius weave wherever its way lies between two headings.
         let is_wanted = request.simplify || self.ground.graph.steering().radius().is_some();
-        // Cuts take long to judge, and do not make up for missing the budget or the window by far.
-        let may_fit = plain.risk().is_finite() && request.admits([0.8 * plain.length(), 0.5 * plain.risk()]);
-        if is_wanted && may_fit {
-            self.finisher.simplified(route, &self.places_of_stops(route), watch)
-        } else {
-            Ok(plain)
+        if is_wanted {
+            let [length, risk] = self.finisher.sum_of_edges(route, watch)?;
+            // Cuts take long to judge, and do not make up for missing the budget or the window by far.
+            if risk.is_finite() && request.admits([0.8 * length, 0.5 * risk]) {
+                return self.finisher.simplified(route, &self.places_of_stops(route), watch);
+            }
         }
+        self.finisher.track(route, watch)
     }
 
     /// Where among its nodes a route makes each stop.

@@ -13,8 +13,8 @@ use crate::router::ends::{Ends, named, no_route};
 use crate::router::planners::Planners;
 use crate::router::{Request, RouterError};
 use crate::search::Meter;
-use crate::terrain::{Finisher, Stance, Track, Unfinished};
-use crate::{Error, Limits, Route, Routes, SharingPlanner, Stop};
+use crate::terrain::{Finisher, Stance, Track, Unfinished, edges_of};
+use crate::{Error, Limits, Routes, SharingPlanner, Stop};
 
 /// A route strays if the survival of its true curve is lower by this much than the search took it to be.
 const STRAY: f64 = 0.025;
@@ -247,16 +247,23 @@ impl Pipeline<'_> {
         }
     }
 
+    /// Whether a track is far riskier than the search took its route to be, for a reason that lies in its edges. What only a
+    /// whole track shows, another search cannot learn.
+    fn strays(&self, track: &Track, route: &MapRoute) -> bool {
+        let judged = &self.finishing.finisher.judged;
+        let risk: f64 = edges_of(route).filter_map(|edge| judged.get(&edge)).map(|stretch| stretch.costs()[1]).sum();
+        track.survival().max((-risk).exp()) < route.survival() - STRAY
+    }
+
     /// Puts the tracks of some routes into the plan, if any fits.
     fn finish(&mut self, routes: MapRoutes, plan: &mut Plan<'_>) -> Result<Verdict, RouterError> {
-        let (planned, proven): (Vec<_>, _) = (routes.iter().map(Route::survival).collect(), routes.suboptimality());
+        let (planned, proven) =
+            (if self.ground.graph.is_estimated() { routes.to_vec() } else { Vec::new() }, routes.suboptimality());
         let (stopped, (mut tracks, cut_short)) =
             (routes.stopped(), self.finishing.tracks(routes.into_iter().collect())?);
         let (is_estimated, costs) = (self.ground.graph.is_estimated(), |track: &Track| [track.length(), track.risk()]);
         let has_survival = self.ground.graph.lattice().weighing().has_survival();
-        let strays = is_estimated
-            && has_survival
-            && tracks.iter().zip(planned).any(|(track, planned)| track.survival() < planned - STRAY);
+        let strays = has_survival && tracks.iter().zip(&planned).any(|(track, route)| self.strays(track, route));
         tracks.retain(|track| track.risk().is_finite());
         let missed = tracks.extract_if(.., |track| is_estimated && !self.request.admits(costs(track))).last();
 

@@ -3,6 +3,7 @@
 use super::judges::Outlines;
 use super::leg::Leg;
 use super::priced::FreeGround;
+use super::straying::Straying;
 use super::surveyor::Surveyor;
 use crate::terrain::graphs::MapGraph;
 use crate::terrain::{Climb, HeightMap, Lattice, Position, RiskEstimator, Survey, TerrainError};
@@ -49,11 +50,17 @@ struct Piece {
     metres: f64,
     length: f64,
     risk: f64,
+    straying: Option<Straying>,
 }
 
 impl Piece {
     fn blocked(start: Position, metres: f64) -> Self {
-        Self { start, metres, length: metres, risk: f64::INFINITY }
+        Self { start, metres, length: metres, risk: f64::INFINITY, straying: None }
+    }
+
+    /// A halt that counts as so much length.
+    fn halt(start: Position, length: f64) -> Self {
+        Self { start, metres: 0.0, length, risk: 0.0, straying: None }
     }
 }
 
@@ -121,26 +128,27 @@ impl Lattice {
         let (first, mut before) = (points[0], None);
         let standing =
             self.map().cell_at(first).is_ok() && self.is_clear(self.map().pixel(first), self.map().pixel(first));
-        let mut pieces =
-            vec![Piece { start: first, metres: 0.0, length: 0.0, risk: if standing { 0.0 } else { f64::INFINITY } }];
+        let mut pieces = vec![if standing { Piece::halt(first, 0.0) } else { Piece::blocked(first, 0.0) }];
         for ends in points.windows(2).filter(|ends| ends[0] != ends[1]) {
             let ([factor, toll], heading) =
                 (steering.prices_of_backing().unwrap_or([1.0, 0.0]), self.leg_between([ends[0], ends[1]]).heading);
             if before.replace(heading).is_some_and(|before| toll > 0.0 && between(before, heading).abs() > CUSP) {
                 is_backward = !is_backward;
                 let length = self.toll_of(&self.leg_between([ends[0], ends[1]]), toll, FreeGround::Free)?;
-                pieces.push(Piece {
-                    start: ends[0],
-                    metres: 0.0,
-                    length: if length.is_finite() { length } else { toll },
-                    risk: 0.0,
-                });
+                pieces.push(Piece::halt(ends[0], if length.is_finite() { length } else { toll }));
             }
             let line = self.pieces(surveyor, [ends[0], ends[1]], steering, is_backward)?.into_iter();
             pieces.extend(
                 line.map(|piece| Piece { length: piece.length * if is_backward { factor } else { 1.0 }, ..piece }),
             );
         }
+        let route: Vec<_> = pieces.iter().filter_map(|piece| piece.straying).collect();
+        let (risk, step) = (pieces.iter().map(|piece| piece.risk).sum(), self.step_of_copies(steering.has_heading()));
+        let straying = pieces.iter_mut().filter(|piece| piece.straying.is_some());
+        straying
+            .zip(surveyor.corrections(&route, risk, step, || Ok::<_, TerrainError>(()))?)
+            .for_each(|(piece, more)| piece.risk += more);
+
         let (worst, worst_risk) = worst_stretch(&pieces);
         let total = |part: fn(&Piece) -> f64| pieces.iter().map(part).sum();
         let (length, metres, risk) =
@@ -171,18 +179,22 @@ impl Lattice {
         let parts = |leg: &Leg| ((leg.level / step).ceil() as usize).max(1);
         let open: Vec<_> = legs.iter().copied().filter(is_clear).collect();
         let fine: Vec<_> = open.iter().flat_map(|leg| leg.in_parts(parts(leg))).collect();
-        let (mut risks, mut straying) =
-            (surveyor.risks(&fine, Outlines::Unchecked)?.into_iter(), surveyor.straying(&open)?.into_iter());
+        let mut risks = surveyor.risks(&fine, Outlines::Unchecked)?.into_iter();
         let piece = |leg: &Leg| {
             let start = self.map().position(leg.ends[0]);
-            let Some(risk) = is_clear(leg).then(|| risks.by_ref().take(parts(leg)).chain(straying.next()).sum()) else {
+            let Some(risk) = is_clear(leg).then(|| risks.by_ref().take(parts(leg)).sum()) else {
                 return Ok(Piece::blocked(start, leg.level));
             };
             let metres = self.length(leg);
             let [length, risk] = self.costs_of(leg, [metres, risk], FreeGround::Free)?;
-            Ok(Piece { start, metres, length, risk })
+            Ok(Piece { start, metres, length, risk, straying: None })
         };
-        legs.iter().map(piece).collect()
+        let mut pieces = legs.iter().map(piece).collect::<Result<Vec<_>, TerrainError>>()?;
+        let straying = surveyor.straying(&legs, pieces.iter().map(|piece| piece.risk))?;
+        for (piece, straying) in pieces.iter_mut().zip(straying) {
+            (piece.risk, piece.straying) = (piece.risk + straying.risk, Some(straying));
+        }
+        Ok(pieces)
     }
 }
 

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use super::judges::Outlines;
 use super::leg::Leg;
 use super::priced::FreeGround;
+use super::straying::Straying;
 use super::surveyor::Surveyor;
 use crate::terrain::maps::grid::Pixel;
 use crate::terrain::{Lattice, TerrainError};
@@ -32,6 +33,8 @@ pub(crate) struct Judgement {
     pub metres: f64,
     /// The risk from each waypoint to the next.
     pub risks: Vec<f64>,
+    /// The part of the risk that straying adds to each leg.
+    pub straying: Vec<Straying>,
 }
 
 /// Whether some costs are at `most` some others.
@@ -76,6 +79,11 @@ impl Lattice {
         let (east, north) = (to[0] - from[0], to[1] - from[1]);
         let heading = piece.course(0) + crate::vehicle::between(north.atan2(east), chord.heading);
         Leg { ends, level: travel * chord.level / east.hypot(north), heading, is_backward, ..chord }
+    }
+
+    /// The most metres between the poses at which copies of a vehicle are judged.
+    pub(crate) fn step_of_copies(&self, has_heading: bool) -> f64 {
+        if has_heading { 3.0 * self.fine_step() } else { f64::INFINITY }
     }
 
     /// The metres from one pose to the next at which a route with turns is judged.
@@ -166,8 +174,10 @@ impl Surveyor<'_> {
                 sum.risks.push(risk);
             }
             if self.strays() && fits(sum.costs, most) {
-                for (risk, more) in sum.risks.iter_mut().rev().zip(self.straying(&legs)?.into_iter().rev()) {
-                    (*risk, sum.costs[1]) = (*risk + more, sum.costs[1] + more);
+                for straying in self.straying(&legs, sum.risks[sum.straying.len()..].iter().copied())? {
+                    sum.risks[sum.straying.len()] += straying.risk;
+                    sum.costs[1] += straying.risk;
+                    sum.straying.push(straying);
                 }
             }
             if !fits(sum.costs, most) {

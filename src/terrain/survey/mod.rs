@@ -2,6 +2,7 @@
 
 pub(super) mod assess;
 pub(super) mod coarse;
+mod copies;
 pub(super) mod curves;
 pub(super) mod judges;
 pub(super) mod lattice;

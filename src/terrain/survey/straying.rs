@@ -1,5 +1,7 @@
 //! Judging a route on the lines beside it, for a vehicle that strays.
 
+use std::array::from_fn;
+
 use super::judges::Outlines;
 use super::leg::Leg;
 use super::priced::FreeGround;
@@ -14,10 +16,26 @@ const LINES: usize = 5;
 const WIDEST_GAP: f64 = 0.35;
 
 /// The metres over which an offset changes by about its own size. That turns the vehicle off its heading.
-const WANDERING: f64 = 1.2;
+const WANDERING: f64 = 1.0;
 
 /// The chance of a metre that is passable is never less, so that it stays apart from one that is not.
 const LEAST_CHANCE: f64 = 1e-30;
+
+/// A line is far worse than the route if it has under this share of its chance. A leg is exposed if over this share of
+/// all offsets are.
+const FAR_WORSE: f64 = 0.37;
+const EXPOSED: f64 = 0.003;
+
+/// What straying adds to one leg, as far as the lines beside it show.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Straying {
+    pub(super) leg: Leg,
+    /// The leg's risk without straying, and what that adds.
+    pub(super) own: f64,
+    pub risk: f64,
+    /// Whether a sharp hazard is near.
+    pub(super) is_exposed: bool,
+}
 
 /// The chance of getting one metre, at this risk for each metre.
 pub(crate) fn chance_of_a_metre(hazard: f64) -> f64 {
@@ -33,10 +51,10 @@ impl Surveyor<'_> {
         self.survey.tracking_error > 0.0
     }
 
-    /// The risk that straying adds to each of some legs.
-    pub fn straying(&self, legs: &[Leg]) -> Result<Vec<f64>, TerrainError> {
+    /// What straying adds to each of some legs, which have these `risks`. It is empty without a tracking error.
+    pub fn straying(&self, legs: &[Leg], risks: impl IntoIterator<Item = f64>) -> Result<Vec<Straying>, TerrainError> {
         if !self.strays() {
-            return Ok(vec![0.0; legs.len()]);
+            return Ok(Vec::new());
         }
         let own = self.chances(legs)?;
         // For each leg and each side, the chances on its lines, from the nearest on.
@@ -47,12 +65,17 @@ impl Surveyor<'_> {
         let differs = |own: f64, lines: &[f64; LINES]| lines.iter().any(|chance| (chance - own).abs() > 1e-4 * own);
         self.judge_lines(legs, &mut beside, |side, lines, line| !is_probe(line) && differs(own[side / 2], lines))?;
 
-        let risk = |((leg, &own), sides): ((&Leg, &f64), &[[f64; LINES]])| {
-            let weights = (0..2 * LINES).map(|at| (-self.deviations(leg, at / LINES, at % LINES).powi(2) / 2.0).exp());
-            let sum: f64 = weights.clone().zip(sides.as_flattened()).map(|(weight, chance)| weight * chance).sum();
-            leg.level * risk_of_straying(own, sum / weights.sum::<f64>())
+        let straying = |((&leg, risk), (&own, sides)): ((&Leg, f64), (&f64, &[[f64; LINES]]))| {
+            let weights: [f64; 2 * LINES] =
+                from_fn(|at| (-self.deviations(&leg, at / LINES, at % LINES).powi(2) / 2.0).exp());
+            let mean = |value: &dyn Fn(f64) -> f64| {
+                let weighed = weights.iter().zip(sides.as_flattened()).map(|(weight, &chance)| weight * value(chance));
+                weighed.sum::<f64>() / weights.iter().sum::<f64>()
+            };
+            let is_exposed = mean(&|chance| f64::from(chance <= FAR_WORSE * own)) > EXPOSED;
+            Straying { leg, own: risk, risk: leg.level * risk_of_straying(own, mean(&|chance| chance)), is_exposed }
         };
-        Ok(legs.iter().zip(&own).zip(beside.chunks(2)).map(risk).collect())
+        Ok(legs.iter().zip(risks).zip(own.iter().zip(beside.chunks(2))).map(straying).collect())
     }
 
     /// Finds the chances on those lines that are wanted, by the place of their side, what is known there, and their own place.
@@ -84,15 +107,20 @@ impl Surveyor<'_> {
 
     /// The chance of getting one metre along each of some legs, which may be anywhere.
     fn chances(&self, legs: &[Leg]) -> Result<Vec<f64>, TerrainError> {
+        Ok(self.hazards_along(legs)?.into_iter().map(chance_of_a_metre).collect())
+    }
+
+    /// The risk for each metre along them.
+    pub(super) fn hazards_along(&self, legs: &[Leg]) -> Result<Vec<f64>, TerrainError> {
         let is_on_map = |leg: &Leg| leg.ends.iter().all(|&end| self.lattice.map().cell_under(end).is_some());
         let (places, open): (Vec<_>, Vec<_>) =
             legs.iter().copied().enumerate().filter(|(_, leg)| is_on_map(leg) && self.lattice.is_open(leg)).unzip();
-        let mut chances = vec![0.0; legs.len()];
+        let mut hazards = vec![f64::INFINITY; legs.len()];
         for ((place, leg), risk) in places.into_iter().zip(&open).zip(self.risks(&open, Outlines::Unchecked)?) {
             let [_, of_layer] = self.lattice.weighing().means_along(leg.ends, FreeGround::Free);
-            chances[place] = chance_of_a_metre(risk / leg.level + of_layer);
+            hazards[place] = risk / leg.level + of_layer;
         }
-        Ok(chances)
+        Ok(hazards)
     }
 
     /// By how many standard deviations a line lies to the left of a leg. The lines are evenly spaced. Where they start changes

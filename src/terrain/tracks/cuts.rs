@@ -1,7 +1,7 @@
 //! Cutting the corners of a route: along lines for a point, and along the shortest curves for a vehicle with a heading.
 
 use super::finish::{Finisher, Unfinished};
-use super::stretch::{Stretch, total};
+use super::stretch::{Stretch, straying, total};
 use crate::graph::tiles::{LINK, Watch};
 use crate::terrain::survey::curves::fits;
 use crate::terrain::survey::leg::Leg;
@@ -38,7 +38,9 @@ impl Finisher<'_> {
             match (cut, first.curve) {
                 (Some(cut), _) => kept.push(cut),
                 (None, Some(_)) => kept.extend_from_slice(replaced),
-                (None, None) => kept.push(Stretch::straight((ends_of(replaced), LINK), total(replaced))),
+                (None, None) => {
+                    kept.push(Stretch::straight((ends_of(replaced), LINK), total(replaced), straying(replaced)))
+                }
             }
             rest = later;
         }
@@ -73,26 +75,29 @@ impl Finisher<'_> {
             let mut legs = lattice.legs_between(ends.map(|end| lattice.position(end.node())));
             legs.any(|leg| lattice.is_too_steep(&Leg { heights: None, ..leg }))
         };
-        Ok(self.line_costs(ends, most)?.filter(|_| !is_too_steep()).map(|costs| Stretch::straight((ends, LINK), costs)))
+        Ok(self.line(ends, most)?.filter(|_| !is_too_steep()))
     }
 
-    /// The costs of the line between two nodes, if it is open and they are at `most` these.
-    pub(super) fn line_costs(&self, ends: [Stance; 2], most: [f64; 2]) -> Result<Option<[f64; 2]>, TerrainError> {
-        let (lattice, mut sum) = (self.graph.lattice(), [0.0; 2]);
+    /// The line between two nodes, if it is open and costs at `most` so much.
+    pub(super) fn line(&self, ends: [Stance; 2], most: [f64; 2]) -> Result<Option<Stretch>, TerrainError> {
+        let (lattice, mut sum, mut straying) = (self.graph.lattice(), [0.0; 2], Vec::new());
         let legs: Vec<_> = lattice.legs_between(ends.map(|end| lattice.position(end.node()))).collect();
         for batch in legs.chunks(LEGS_A_BATCH) {
             if !batch.iter().all(|leg| lattice.is_open(leg)) {
                 return Ok(None);
             }
-            sum = self.surveyor.costs(batch)?.iter().fold(sum, |sum, costs| [sum[0] + costs[0], sum[1] + costs[1]]);
+            let costs = self.surveyor.costs(batch)?;
+            sum = costs.iter().fold(sum, |sum, costs| [sum[0] + costs[0], sum[1] + costs[1]]);
             if fits(sum, most) {
-                sum[1] += self.surveyor.straying(batch)?.iter().sum::<f64>();
+                let more = self.surveyor.straying(batch, costs.iter().map(|costs| costs[1]))?;
+                sum[1] += more.iter().map(|straying| straying.risk).sum::<f64>();
+                straying.extend(more);
             }
             if !fits(sum, most) {
                 return Ok(None);
             }
         }
-        Ok(Some(sum))
+        Ok(Some(Stretch::straight((ends, LINK), sum, straying)))
     }
 
     /// The shortest curve between two stances, if it is open and costs at `most` so much.

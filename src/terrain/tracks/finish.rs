@@ -1,7 +1,7 @@
 //! From a route to its track: judging its true curves.
 
 use super::Track;
-use super::stretch::Stretch;
+use super::stretch::{Stretch, straying, total};
 use crate::graph::NodeMap;
 use crate::graph::tiles::Watch;
 use crate::terrain::graphs::{MapGraph, Standing};
@@ -48,7 +48,18 @@ impl<'a> Finisher<'a> {
         route: &Route<N, u8, f64, f64>,
         watch: Watch<'_>,
     ) -> Result<Track, Unfinished> {
-        Ok(self.graph.track_along(route.nodes()[0].stance(), &self.stretches(route, watch)?))
+        let stretches = self.stretches(route, watch)?;
+        self.track_along(route.nodes()[0].stance(), stretches, watch)
+    }
+
+    /// The sum of the true costs of a route's edges.
+    #[cfg(feature = "files")]
+    pub fn sum_of_edges<N: Standing>(
+        &mut self,
+        route: &Route<N, u8, f64, f64>,
+        watch: Watch<'_>,
+    ) -> Result<[f64; 2], Unfinished> {
+        Ok(total(&self.stretches(route, watch)?))
     }
 
     /// A route with its corners cut, but for those at the places of its `stops`.
@@ -63,7 +74,17 @@ impl<'a> Finisher<'a> {
             kept.extend(self.with_corners_cut(&stretches[first..last], watch)?);
             first = last;
         }
-        Ok(self.graph.track_along(route.nodes()[0].stance(), &kept))
+        self.track_along(route.nodes()[0].stance(), kept, watch)
+    }
+
+    /// The track along some stretches, with the risk of straying that only the whole of it shows.
+    fn track_along(&self, start: Stance, mut stretches: Vec<Stretch>, watch: Watch<'_>) -> Result<Track, Unfinished> {
+        let step = self.graph.lattice().step_of_copies(self.graph.steering().has_heading());
+        let watch = || watch(0).map_err(Unfinished::Stopped);
+        let mut corrections =
+            self.surveyor.corrections(&straying(&stretches), total(&stretches)[1], step, watch)?.into_iter();
+        stretches.iter_mut().for_each(|stretch| stretch.correct(&mut corrections));
+        Ok(self.graph.track_along(start, &stretches))
     }
 
     /// Whether the hazard field can be far off on the graph's edges: they cut across it, and it has sharp rises, which
@@ -111,12 +132,12 @@ impl<'a> Finisher<'a> {
             return Ok(Stretch::curved(edge, curve, judged.ok_or_else(unknown)?));
         }
         let [length, risk] = self.graph.edge_costs(ends, name).ok_or_else(unknown)?;
-        let risk = if self.surveyor.strays() {
-            self.line_costs(ends, [f64::INFINITY; 2])?.map_or(f64::INFINITY, |costs| costs[1])
-        } else {
-            risk
-        };
-        Ok(Stretch::straight(edge, [length, risk]))
+        if !self.surveyor.strays() {
+            return Ok(Stretch::straight(edge, [length, risk], Vec::new()));
+        }
+        let line = Vec::from_iter(self.line(ends, [f64::INFINITY; 2])?);
+        let risk = line.first().map_or(f64::INFINITY, |line| line.costs()[1]);
+        Ok(Stretch::straight(edge, [length, risk], straying(&line)))
     }
 }
 

@@ -4,6 +4,7 @@ use super::finish::Edge;
 use super::{Track, Waypoint};
 use crate::terrain::graphs::MapGraph;
 use crate::terrain::survey::curves::Judgement;
+use crate::terrain::survey::straying::Straying;
 use crate::terrain::{Pose, Stance};
 use crate::vehicle::{Curve, Part, between};
 
@@ -17,8 +18,8 @@ pub(crate) struct Stretch {
 }
 
 impl Stretch {
-    pub fn straight(edge: Edge, costs: [f64; 2]) -> Self {
-        Self { edge, curve: None, judgement: Judgement { costs, ..Judgement::default() } }
+    pub fn straight(edge: Edge, costs: [f64; 2], straying: Vec<Straying>) -> Self {
+        Self { edge, curve: None, judgement: Judgement { costs, straying, ..Judgement::default() } }
     }
 
     pub fn curved(edge: Edge, curve: Curve, judgement: Judgement) -> Self {
@@ -32,6 +33,20 @@ impl Stretch {
     pub fn costs(&self) -> [f64; 2] {
         self.judgement.costs
     }
+
+    /// Adds the next of some `corrections` to the risk of each leg that strays.
+    pub(super) fn correct(&mut self, corrections: impl Iterator<Item = f64>) {
+        let Judgement { costs, risks, straying, .. } = &mut self.judgement;
+        for (leg, more) in corrections.take(straying.len()).enumerate() {
+            costs[1] = (costs[1] + more).max(0.0);
+            risks.get_mut(leg).into_iter().for_each(|risk| *risk = (*risk + more).max(0.0));
+        }
+    }
+}
+
+/// What straying adds to each leg of some stretches.
+pub(super) fn straying(stretches: &[Stretch]) -> Vec<Straying> {
+    stretches.iter().flat_map(|stretch| &stretch.judgement.straying).copied().collect()
 }
 
 /// The costs of some stretches together.
