@@ -64,6 +64,14 @@ pub(super) enum Question {
 }
 
 impl Request {
+    /// The tolerance by which its routes are pruned.
+    pub(super) fn eta(&self) -> f64 {
+        match self.question {
+            Question::Hull { eta, .. } | Question::Front { eta, .. } => eta,
+            Question::ShortestWithin(_) | Question::SafestWithin(_) => 0.0,
+        }
+    }
+
     /// From one place to another.
     pub fn new(from: impl Into<Place>, to: impl Into<Place>) -> Self {
         Self::starting_at(from).goal(to)

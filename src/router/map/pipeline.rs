@@ -271,8 +271,9 @@ impl Pipeline<'_> {
         if tracks.is_empty() {
             return Ok(missed.map_or(Verdict::Impassable, |track| Verdict::Missed(costs(&track))));
         }
+        let eta = if is_estimated { self.request.eta() } else { 0.0 };
         (plan.found, plan.suboptimality) =
-            (Found::Tracks(undominated(tracks, self.request)), proven.filter(|_| cut_short.is_none()));
+            (Found::Tracks(undominated(tracks, self.request, eta)), proven.filter(|_| cut_short.is_none()));
         Ok(if strays { Verdict::Strayed } else { Verdict::Sound })
     }
 }
@@ -281,14 +282,15 @@ fn does_not_fit(error: &RouterError) -> bool {
     matches!(error, RouterError::Search(Error::OverBudget { .. } | Error::EmptyWindow { .. }))
 }
 
-/// Sorts by length, and keeps the tracks that no shorter one beats, or misses by a negligible risk. Straightening, simplifying and
-/// judging all change costs.
-fn undominated(mut tracks: Vec<Track>, request: &Request) -> Vec<Track> {
+/// Sorts by length, and keeps the tracks that no shorter one beats, or misses by a negligible risk or by a share `eta` of
+/// it. Straightening, simplifying and judging all change costs.
+fn undominated(mut tracks: Vec<Track>, request: &Request, eta: f64) -> Vec<Track> {
     tracks.sort_by(|a, b| a.length().total_cmp(&b.length()).then(a.risk().total_cmp(&b.risk())));
     tracks.dedup_by(|track, shorter| track.risk() >= shorter.risk());
     let kept_end = tracks.last().map(Track::risk).filter(|_| request.keeps_ends);
     tracks.dedup_by(|track, shorter| {
-        shorter.risk() - track.risk() < request.negligible_risk && Some(track.risk()) != kept_end
+        let gain = shorter.risk() - track.risk();
+        (gain < request.negligible_risk || gain <= eta * track.risk()) && Some(track.risk()) != kept_end
     });
     tracks
 }
