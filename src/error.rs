@@ -57,6 +57,11 @@ pub enum Error {
     #[non_exhaustive]
     InconsistentGraph { reason: &'static str },
 
+    /// A saved index is damaged, or belongs to another graph or other costs.
+    #[error("the index cannot be used, since {reason}")]
+    #[non_exhaustive]
+    InvalidIndex { reason: String },
+
     /// [`Graph::load`](crate::Graph::load) failed.
     #[error("the edges of node {node} could not be loaded")]
     #[non_exhaustive]

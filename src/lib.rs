@@ -20,6 +20,7 @@
 //! | bring a graph | [`Graph`], [`successors`], [`with_costs`], [`CompactGraph`], or petgraph's as it is |
 //! | ask once | [`approximate_pareto_hull`], [`pareto_hull`](fn@pareto_hull), [`pareto_front`] |
 //! | ask often, or for budgets, reach, several goals or a deadline | [`Planner`], [`Goal`], [`Limits`] |
+//! | ask thousands of times on a road network | [`Planner::index`] |
 //! | keep to routes worth having, start anywhere, stop on the way, or end by a predicate | [`Trip`], [`Window`] |
 //! | keep a planner in a struct, or share it | [`OwningPlanner`], [`SharingPlanner`] |
 //! | plan on a height map | [`terrain`], [`RiskEstimator`], [`learn`] |
@@ -35,7 +36,7 @@
 //! | `files` | the modules `files` and `router`: maps, clouds and graphs in, routes out |
 //! | `pictures` | `Picture`: routes on their map, as SVG |
 //! | `onnx` | `learn::Onnx`: your own network as an estimator |
-//! | `threads` | `Planner::batch`, `Planner::threads`, and terrain scored on all cores |
+//! | `threads` | `Planner::batch`, `Planner::threads`, and terrain scored and indexes built on all cores |
 //! | `serde` | `Serialize` and `Deserialize` for results |
 //! | `testkit` | the module `testkit`: property tests for your graphs, costs and estimators |
 //! | `cli` | the `pareto-hull` command |
@@ -51,6 +52,7 @@ mod graph;
 pub mod learn;
 #[cfg(any(feature = "files", feature = "pictures"))]
 mod markup;
+mod parallel;
 #[cfg(feature = "pictures")]
 mod picture;
 mod plan;
@@ -79,6 +81,7 @@ pub use crate::terrain::RiskEstimator;
 #[cfg(all(doctest, feature = "cli", feature = "testkit"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/graphs.md")]
+#[doc = include_str!("../docs/index.md")]
 #[doc = include_str!("../docs/terrain.md")]
 #[doc = include_str!("../docs/testing.md")]
 #[doc = include_str!("../docs/layers.md")]

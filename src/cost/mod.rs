@@ -4,6 +4,7 @@ mod arithmetic;
 mod fraction;
 
 use std::fmt::Debug;
+use std::marker::PhantomData;
 use std::time::Duration;
 
 use num_traits::float::FloatCore;
@@ -169,6 +170,49 @@ floats! {
 impl From<f64> for SumOfF32 {
     fn from(sum: f64) -> Self {
         Self(sum)
+    }
+}
+
+/// A finite [`Total`] that adds and ties as an `S` does, and is not bound by that type's range.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Summed<S>(Total, PhantomData<S>);
+
+impl<S> Summed<S> {
+    #[inline(always)]
+    pub(crate) fn new(total: Total) -> Self {
+        Self(total, PhantomData)
+    }
+}
+
+impl<S: Summable> Summable for Summed<S> {
+    type Sum = Self;
+    const ARITHMETIC: Arithmetic = S::ARITHMETIC;
+
+    #[inline(always)]
+    fn real(self) -> f64 {
+        S::ARITHMETIC.real(self.0)
+    }
+
+    #[inline(always)]
+    fn total(self) -> Total {
+        self.0
+    }
+
+    fn from_total(total: Total) -> Option<Self> {
+        Some(Self::new(total))
+    }
+
+    fn is_valid(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn is_passable(&self) -> bool {
+        true
+    }
+
+    fn widen(self) -> Self {
+        self
     }
 }
 

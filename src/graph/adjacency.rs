@@ -76,6 +76,11 @@ impl<T: Copy> Adjacency<T> {
         &self.items[self.range(node)]
     }
 
+    pub fn list_mut(&mut self, node: u32) -> &mut [T] {
+        let range = self.range(node);
+        &mut self.items[range]
+    }
+
     /// Every item, with its node.
     pub fn pairs(&self) -> impl Iterator<Item = (u32, T)> + Clone {
         (0..self.nodes() as u32).flat_map(|node| self.list(node).iter().map(move |&item| (node, item)))

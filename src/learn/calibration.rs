@@ -7,7 +7,8 @@ use super::hazard::{self, Anchors, Exposure};
 use super::saved::{Words, checksum};
 use super::{Drives, LearnError};
 use crate::BoxError;
-use crate::terrain::{HeightMap, Makeup, Patch, RiskEstimator, TerrainError, estimate, map_all};
+use crate::parallel::map_all;
+use crate::terrain::{HeightMap, Makeup, Patch, RiskEstimator, TerrainError, estimate};
 
 const SIGNATURE: &str = "pareto-hull-calibration";
 

@@ -6,8 +6,9 @@ use super::features::features;
 use super::hazard::{self, Anchors, Exposure};
 use super::network::{Features, Network, Schedule, logistic};
 use super::{Drives, LearnError, Model};
+use crate::parallel::map_all;
 use crate::random::Random;
-use crate::terrain::{Patch, Pose, Position, TerrainError, map_all};
+use crate::terrain::{Patch, Pose, Position, TerrainError};
 
 // These were chosen by holding out whole maps of the Pioneer's training drives. Poses of one drive are
 // much alike, so jitter and a strong pull towards zero make a model carry over to other ground.

@@ -1,7 +1,8 @@
 //! How well an estimator foretells drives.
 
 use super::{Drives, LearnError};
-use crate::terrain::{RiskEstimator, estimate, map_all};
+use crate::parallel::map_all;
+use crate::terrain::{RiskEstimator, estimate};
 
 /// How well an estimator foretells drives. Its probabilities are taken as they are: without a guard,
 /// and whatever distance they refer to.

@@ -3,8 +3,9 @@
 use super::score::reliability;
 use super::stretch::Stretch;
 use super::{Bin, Drives, LearnError};
+use crate::parallel::map_all;
 use crate::random::Random;
-use crate::terrain::{RiskEstimator, Survey, TerrainError, map_all};
+use crate::terrain::{RiskEstimator, Survey, TerrainError};
 
 /// How often the runs are drawn again for an interval.
 const DRAWS: usize = 2000;

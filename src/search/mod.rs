@@ -6,6 +6,7 @@
 
 mod exact;
 mod gaps;
+mod index;
 mod limits;
 mod networks;
 mod sweeps;
@@ -18,6 +19,9 @@ pub(crate) use self::exact::objective::Objective;
 pub(crate) use self::exact::tree::{Growth, Tree};
 pub(crate) use self::gaps::Gap;
 pub(crate) use self::gaps::extract::Extract;
+#[cfg(feature = "files")]
+pub(crate) use self::index::may_be_an_index;
+pub(crate) use self::index::{Bounds, Index, Opened};
 pub(crate) use self::limits::meter::{Halt, Meter};
 pub use self::limits::{Limits, Stop};
 pub(crate) use self::networks::copied::Copied;
@@ -42,6 +46,8 @@ pub(crate) struct Buffers {
     sweeps: sweeps::Sweeps,
     pub tree: Tree,
     numbers: NodeTable<u32>,
+    survey: index::Survey,
+    cones: index::Cones,
 }
 
 /// One query under way.

@@ -26,7 +26,6 @@ mod estimators;
 mod graphs;
 mod layers;
 mod maps;
-mod parallel;
 mod survey;
 mod tracks;
 
@@ -61,7 +60,6 @@ pub(crate) use self::{
     estimators::geometric::{higher, lower},
     estimators::patch::{unknown_discount, unknown_factor},
     estimators::{Makeup, estimate, through_pointers},
-    parallel::{cores, map_all},
 };
 #[cfg(feature = "files")]
 pub(crate) use self::{

@@ -2,6 +2,7 @@
 
 use std::fmt::Debug;
 use std::hash::Hash;
+use std::marker::PhantomData;
 
 use super::journey::{Destination, Journey, WithCorridor};
 use super::preparation::Preparation;
@@ -14,8 +15,8 @@ use crate::plan::method::answer::Answer;
 use crate::plan::method::hull::{Hull, Parallel, Visit, on_one_thread};
 use crate::plan::{Corridor, Reach, Routes};
 use crate::search::{
-    Buffers, Copied, Explorer, Halt, InPlace, Itinerary, Landmarks, Meter, Names, Network, Objective, SINK, Search,
-    TileNames, Tiled, score_links,
+    Bounds, Buffers, Copied, Explorer, Halt, InPlace, Index, Itinerary, Landmarks, Meter, Names, Network, Objective,
+    Opened, SINK, Search, TileNames, Tiled, score_links,
 };
 use crate::{Cost, Error, Graph};
 
@@ -36,6 +37,7 @@ const MOST_GUIDED_TARGETS: usize = 32;
 /// How a search gets at the edges of a graph.
 enum Access<'q, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
     Tiles(&'q dyn TiledGraph<G::Node, G::Edge>),
+    Index(Opened<'q, G, G::Edge>),
     Shortcuts(&'q Copied<G, C1, C2>, &'q Landmarks),
     /// With landmarks, if the planner is prepared.
     InPlace(Option<&'q Landmarks>),
@@ -47,6 +49,7 @@ impl<'q, G: Graph<C1, C2>, C1: Cost, C2: Cost> Access<'q, G, C1, C2> {
     fn to(
         graph: &'q G,
         preparation: Option<&'q Preparation<G, C1, C2>>,
+        index: Option<&'q Index<G::Edge>>,
         journey: &Journey<'_, G::Node, C1, C2>,
     ) -> Self {
         // A predicate needs a sink, which only the explored network has.
@@ -55,6 +58,7 @@ impl<'q, G: Graph<C1, C2>, C1: Cost, C2: Cost> Access<'q, G, C1, C2> {
         }
         match (tiles_for(graph, journey.stops.len()), preparation) {
             (Some(tiled), _) => Self::Tiles(tiled),
+            _ if let Some(opened) = index.and_then(|index| index.opened(graph)) => Self::Index(opened),
             (_, Some(Preparation { copy: Some(copy), landmarks })) => Self::Shortcuts(copy, landmarks),
             _ if G::IN_PLACE => Self::InPlace(preparation.map(|preparation| &preparation.landmarks)),
             _ => Self::Explored,
@@ -81,12 +85,14 @@ pub(super) fn ask<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
     if query.is_exponential(Arithmetic::of::<C1, C2>()) {
         meter.expect_no_end();
     }
-    let Workspace { preparation, cache, buffers, .. } = workspace;
+    let Workspace { preparation, index, on_index, cache, buffers, bounds, .. } = workspace;
     // Shortcuts would bypass nodes of a corridor.
-    let preparation = preparation.as_deref().filter(|_| !matches!(query, Query::Corridor { .. }));
+    let may_bypass = !matches!(query, Query::Corridor { .. });
+    let (preparation, index) = (preparation.as_deref().filter(|_| may_bypass), index.as_deref().filter(|_| may_bypass));
     let asking = Asking { graph, journey, query, meter, buffers };
-    match Access::to(graph, preparation, journey) {
+    match Access::to(graph, preparation, index, journey) {
         Access::Tiles(tiled) => asking.on_tiles(tiled, on_workers!(workspace, tiled)),
+        Access::Index(opened) => on_index(asking, &opened, bounds),
         Access::Shortcuts(copy, landmarks) => {
             let ends = [&journey.sources, journey.targets().unwrap_or_default()].concat();
             let net = copy.contracted.between(&(graph, copy).numbers(&ends)?);
@@ -145,8 +151,12 @@ pub(super) fn index_bound<G: Graph<C1, C2>, C1: Cost, C2: Cost>(graph: &G) -> Re
     Ok(bound)
 }
 
+/// What answers a query on an index.
+pub(super) type OnIndex<G, C1, C2> =
+    fn(Asking<'_, G, C1, C2>, &Opened<'_, G, <G as Graph<C1, C2>>::Edge>, &mut Bounds) -> WithCorridor<G, C1, C2>;
+
 /// A query, and all that it needs but a network.
-struct Asking<'q, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
+pub(super) struct Asking<'q, G: Graph<C1, C2>, C1: Cost, C2: Cost> {
     graph: &'q G,
     journey: &'q Journey<'q, G::Node, C1, C2>,
     query: Query,
@@ -171,6 +181,23 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Asking<'_, G, C1, C2> {
         let net = Tiled::new(tiles, links, &trip);
         let answer = answer_on_tiles(&net, query, buffers, meter, threads)?;
         named(&net, &names, journey, answer, meter)
+    }
+
+    /// A gap takes too little time there to be worth another thread.
+    pub(super) fn on_index(self, opened: &Opened<'_, G, G::Edge>, bounds: &mut Bounds) -> WithCorridor<G, C1, C2> {
+        let (Self { journey, query, meter, buffers, .. }, names) = (self, (opened, PhantomData::<(C1, C2)>));
+        let (starts, goals) = (names.numbers(&journey.sources)?, names.numbers(journey.targets().unwrap_or_default())?);
+        let net = opened.between::<C1::Number, C2::Number>(&starts, &goals);
+        let potential = net.potential(bounds);
+        let mut search = Search {
+            potential: Some(&potential),
+            unguided: [false; 2],
+            ..Search::new(&net, &starts, &goals, buffers, meter.clone())
+        };
+        net.enter(&mut search);
+        let answer = query.answer(&mut search, &mut on_one_thread)?;
+        *meter = search.meter;
+        named(&net, &names, journey, Answer { searches: search.searches, ..answer }, meter)
     }
 
     fn on<N: Network>(
@@ -234,7 +261,7 @@ fn answer_on_tiles(
 }
 
 /// An answer in the graph's own terms.
-fn named<Node: Copy + Eq + Hash + Debug, Edge, C1: Cost, C2: Cost>(
+fn named<Node: Copy + Eq + Hash + Debug, Edge: Copy, C1: Cost, C2: Cost>(
     net: &impl Network,
     names: &impl Names<Node, Edge>,
     journey: &Journey<'_, Node, C1, C2>,

@@ -6,6 +6,7 @@
 #[cfg(feature = "threads")]
 mod batch;
 mod dispatch;
+mod indexing;
 mod journey;
 pub(super) mod once;
 pub(super) mod planner;

@@ -17,7 +17,7 @@ use crate::{Cost, Error, Graph, Limits, Stop};
 /// Answers many queries on one graph, and reuses its memory between them.
 ///
 /// An answer never depends on earlier queries or on the number of threads. A clone shares what
-/// [`prepare`](Self::prepare) computed, and has buffers of its own.
+/// [`prepare`](Self::prepare) and [`index`](Self::index) computed, and has buffers of its own.
 ///
 /// ```
 /// use pareto_hull::{CompactGraph, Planner};
@@ -33,7 +33,7 @@ use crate::{Cost, Error, Graph, Limits, Stop};
 /// `H` is how it holds the graph: borrowed by [`new`](Self::new), or as an [`OwningPlanner`] or a
 /// [`SharingPlanner`], which a struct can keep.
 pub struct Planner<'g, G: Graph<C1, C2>, C1: Cost, C2: Cost, H = &'g G> {
-    graph: H,
+    pub(super) graph: H,
     pub(super) workspace: Workspace<G, C1, C2>,
     borrow: PhantomData<&'g ()>,
 }
@@ -68,7 +68,7 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> OwningPlanner<G, C1, C2> {
         Self::holding(graph, Workspace::new())
     }
 
-    /// The graph, to change it. The planner forgets what it [prepared](Self::prepare), so no later
+    /// The graph, to change it. The planner forgets what it [prepared](Self::prepare) and any index, so no later
     /// answer can be stale.
     pub fn graph_mut(&mut self) -> &mut G {
         self.workspace.forget();
@@ -126,8 +126,8 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
     ///
     /// This reads every edge, and takes about as long as twenty runs of Dijkstra's algorithm. It
     /// keeps 64 bytes a node, and a copy of the graph unless that is dense and read
-    /// [in place](Graph::IN_PLACE). It does nothing on a graph without dense indices, or on a terrain
-    /// graph, which is faster without.
+    /// [in place](Graph::IN_PLACE). It does nothing on a graph without dense indices, on a terrain
+    /// graph, which is faster without, or with an [index](Self::index).
     ///
     /// The [limits](Self::limits) hold as for one query. If one is met, the planner stays unprepared and
     /// fit for use, and [`preparation_stopped`](Self::preparation_stopped) tells which.
@@ -145,7 +145,8 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
     /// As [`Self::prepare`]. The planner is then unprepared.
     pub fn prepare_in_place(&mut self) -> Result<(), Error> {
         let (graph, workspace) = (self.graph.borrow(), &mut self.workspace);
-        let is_needed = workspace.preparation.is_none() && graph.internals().tiled().is_none();
+        let is_needed =
+            workspace.preparation.is_none() && !workspace.is_indexed() && graph.internals().tiled().is_none();
         let Some(bound) = index_bound(graph)?.filter(|_| is_needed) else { return Ok(()) };
         let mut meter = Meter::start(&workspace.limits);
         if !G::IN_PLACE {
@@ -157,12 +158,12 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
         Ok(())
     }
 
-    /// Whether queries use what [`prepare`](Self::prepare) computed.
+    /// Whether queries use what [`prepare`](Self::prepare) computed, or an [index](Self::index).
     pub fn is_prepared(&self) -> bool {
-        self.workspace.preparation.is_some()
+        self.workspace.preparation.is_some() || self.workspace.is_indexed()
     }
 
-    /// The limit that stopped [`prepare`](Self::prepare), if one did.
+    /// The limit that stopped [`prepare`](Self::prepare) or [`index`](Self::index), if one did.
     pub fn preparation_stopped(&self) -> Option<Stop> {
         self.workspace.preparation_stopped
     }
@@ -353,10 +354,11 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G> + Clone> Clone for Plann
 
 impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H> fmt::Debug for Planner<'_, G, C1, C2, H> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Workspace { limits, preparation, .. } = &self.workspace;
+        let workspace @ Workspace { limits, preparation, .. } = &self.workspace;
         f.debug_struct("Planner")
             .field("limits", limits)
             .field("prepared", &preparation.is_some())
+            .field("indexed", &workspace.is_indexed())
             .finish_non_exhaustive()
     }
 }

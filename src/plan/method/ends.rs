@@ -48,7 +48,8 @@ pub(crate) fn in_window<N: Network>(
     let b = safest.totals;
     found.vertices.push(safest);
     open_gap::<N>([a, b], found);
-    if search.region.is_none() && limits[0] < N::SUMS[0].unlimited() && !found.open.is_empty() {
+    // An index is faster than any region would make it.
+    if !N::IS_INDEXED && search.region.is_none() && limits[0] < N::SUMS[0].unlimited() && !found.open.is_empty() {
         search.confine(length_alone(b[0]))?;
     }
     Ok(())

@@ -32,15 +32,13 @@ impl<N, E, C1: Cost, C2: Cost> Route<N, E, C1, C2> {
     }
 
     /// An unpacked path, in the graph's own terms.
-    fn named(names: &impl Names<N, E>, path: Path) -> Result<Self, Error> {
-        let Path { steps, end, totals } = path;
-        let (mut nodes, mut edges) = (Vec::with_capacity(steps.len() + 1), Vec::with_capacity(steps.len()));
-        for step in steps {
-            nodes.push(names.node(step.from)?);
-            edges.push(names.edge(step)?);
-        }
-        nodes.push(names.node(end)?);
-        Self::new(nodes, edges, totals)
+    fn named(names: &impl Names<N, E>, Path { steps, end, totals }: Path) -> Result<Self, Error>
+    where
+        N: Copy,
+        E: Copy,
+    {
+        let nodes = name_all(steps.iter().map(|step| step.from).chain([end]), |node| names.node(node))?;
+        Self::new(nodes, name_all(steps.iter().copied(), |step| names.edge(step))?, totals)
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -74,6 +72,18 @@ impl<N, E, C1: Cost, C2: Cost> Route<N, E, C1, C2> {
     }
 }
 
+/// The name of each item, or an error. The loop has no early exit, which makes it several times as fast.
+#[inline]
+fn name_all<T, N: Copy>(
+    items: impl Iterator<Item = T> + Clone,
+    name: impl Fn(T) -> Result<N, Error>,
+) -> Result<Vec<N>, Error> {
+    let Some(first) = items.clone().next().map(&name).transpose()? else { return Ok(Vec::new()) };
+    let mut outcome = Ok(());
+    let names = items.map(|item| name(item).map_err(|error| outcome = Err(error)).unwrap_or(first)).collect();
+    outcome.map(|()| names)
+}
+
 pub(crate) fn totals_of<N, E, C1: Cost, C2: Cost>(route: &Route<N, E, C1, C2>) -> Totals {
     [total(route.costs.0), total(route.costs.1)]
 }
@@ -105,7 +115,11 @@ impl<N, E, C1: Cost, C2: Cost> Routes<N, E, C1, C2> {
         names: &impl Names<N, E>,
         answer: Answer,
         mut meter: Meter,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, Error>
+    where
+        N: Copy,
+        E: Copy,
+    {
         let Answer { paths, searches, mut stopped, mut suboptimality, .. } = answer;
         let (mut totals, mut routes): (Vec<_>, _) = (paths.iter().map(|path| path.totals).collect(), Vec::new());
         meter.grant_grace(GRACE);

@@ -7,6 +7,7 @@ use super::region::{NodeSet, Region};
 use crate::cost::{Total, Totals};
 use crate::search::exact::objective::Objective;
 use crate::search::exact::tree::Growth;
+use crate::search::index::Cone;
 use crate::search::limits::meter::Halt;
 use crate::search::networks::{Direction, Network, Path};
 use crate::search::sweeps::{Guide, SLACK, Sweep, Tight};
@@ -50,9 +51,15 @@ pub(crate) struct Scope {
     pub limit: f64,
     /// A corridor that holds them all, and the first of the two of its weights that these lie between.
     pub corridor: Option<(Arc<GapCorridor>, usize)>,
+    /// With an index, the arcs that their vertices can take.
+    pub cone: Option<Cone>,
 }
 
 impl Scope {
+    pub fn new(weights: Weights, limit: f64) -> Self {
+        Self { weights, limit, corridor: None, cone: None }
+    }
+
     /// This scope's part of the memory that its corridor takes.
     pub fn bytes(&self) -> usize {
         self.corridor.as_ref().map_or(0, |(corridor, _)| corridor.bytes() / Arc::strong_count(corridor))
@@ -64,21 +71,29 @@ impl<N: Network> Search<'_, N> {
     pub fn vertex_in(&mut self, gap: &Gap) -> Result<Option<Path>, Halt> {
         self.searches += 1;
         self.meter.look(0)?;
+        Ok(N::best_in_gap(self, gap)?.filter(|path| gap.is_split_by(N::SUMS, path.totals)))
+    }
+
+    /// Whether gaps are searched in an index, and leave no sweep to go on from.
+    pub(crate) fn uses_cones(&self) -> bool {
+        N::IS_INDEXED && self.region.is_none()
+    }
+
+    /// See [`Network::best_in_gap`].
+    pub(crate) fn sweep_gap(&mut self, gap: &Gap) -> Result<Option<Path>, Halt> {
         let (weights, objective) = (gap.scope.weights, Objective::Weighted(gap.scope.weights));
         if let Some((corridor, side)) = &gap.scope.corridor {
             self.sweep_side(corridor, *side)?;
         }
         self.enter(&gap.scope);
-        let best =
-            match self.attempt(self.allowance(), |search| search.sweep_on(Direction::Forward, search.goals, 0.0))? {
-                Some(nearest) if nearest >= weights.no_gain_from(N::SUMS, gap.ends[0]) => None,
-                Some(_) => {
-                    self.follow_tight_edges(objective, weights, |least| weights.prefers(N::SUMS, least, gap.ends[0]))?
-                }
-                // The best route is so much cheaper than the ends that the sweep is too coarse to stop at it.
-                None => self.search_exactly(objective, Total::MAX)?,
-            };
-        Ok(best.filter(|path| gap.is_split_by(N::SUMS, path.totals)))
+        match self.attempt(self.allowance(), |search| search.sweep_on(Direction::Forward, search.goals, 0.0))? {
+            Some(nearest) if nearest >= weights.no_gain_from(N::SUMS, gap.ends[0]) => Ok(None),
+            Some(_) => {
+                self.follow_tight_edges(objective, weights, |least| weights.prefers(N::SUMS, least, gap.ends[0]))
+            }
+            // The best route is so much cheaper than the ends that the sweep is too coarse to stop at it.
+            None => self.search_exactly(objective, Total::MAX),
+        }
     }
 
     /// The best route, if one with its totals `is_wanted`, after a sweep at these `weights` has reached the goals.
@@ -116,6 +131,10 @@ impl<N: Network> Search<'_, N> {
     /// Gives those `parts` of `gap` that are still open a narrower corridor, where that pays. It goes on
     /// from [`Self::vertex_in`].
     pub fn narrow(&mut self, gap: &Gap, parts: &mut [Gap]) -> Result<(), Halt> {
+        if self.uses_cones() {
+            parts.iter_mut().for_each(|part| part.scope.cone = Some(self.buffers.cones.corridor.clone()));
+            return Ok(());
+        }
         // A corridor takes two more sweeps, which pays at every other level.
         if gap.has_own_corridor
             || parts.is_empty()
@@ -199,7 +218,7 @@ impl<N: Network> Search<'_, N> {
     pub(crate) fn sweep_region(&mut self, limits: Totals) -> Result<Region, Halt> {
         let weights = Weights::for_limits(N::SUMS, limits);
         let finite = [0, 1].map(|i| if limits[i] == N::SUMS[i].unlimited() { 0 } else { limits[i] });
-        self.enter(&Scope { weights, limit: weights.weigh(N::SUMS, finite) + 2.0 * SLACK, corridor: None });
+        self.enter(&Scope::new(weights, weights.weigh(N::SUMS, finite) + 2.0 * SLACK));
         self.sweep_rest_and_back()?;
         Ok(Region::Nodes(NodeSet::new(self.net.len(), self.sweep().nodes())))
     }
@@ -207,7 +226,7 @@ impl<N: Network> Search<'_, N> {
     /// The nodes of the routes that weigh at most `limit`, each with the least that a route through it weighs.
     pub fn nodes_within(&mut self, weights: Weights, limit: f64) -> Result<Vec<(u32, f64)>, Halt> {
         let scale = 0.5 / limit.max(f64::MIN_POSITIVE);
-        self.enter(&Scope { weights: weights.times(scale), limit: 0.5 + 2.0 * SLACK, corridor: None });
+        self.enter(&Scope::new(weights.times(scale), 0.5 + 2.0 * SLACK));
         self.sweep_rest_and_back()?;
         let sweep = &*self.sweep();
         Ok(sweep.nodes().filter_map(|node| Some((node, (sweep.distance(node)? + sweep.bound(node)) / scale))).collect())
@@ -218,7 +237,7 @@ impl<N: Network> Search<'_, N> {
     }
 
     /// Sets up the sweep from the sources.
-    fn enter(&mut self, scope: &Scope) {
+    pub(super) fn enter(&mut self, scope: &Scope) {
         let sweep = N::Sweep::within(&mut self.buffers.sweeps);
         sweep.reset(self.net, scope.weights, scope.limit);
         let Some((corridor, side)) = &scope.corridor else {

@@ -25,6 +25,9 @@ impl<N: Network> Search<'_, N> {
     pub fn extract(&mut self, gap: &Gap, points: &[Totals]) -> Result<Extract<N::A, N::B>, Halt> {
         let weights = gap.scope.weights;
         let limit = points.iter().map(|&point| weights.weigh(N::SUMS, point)).fold(0.0, f64::max) + 2.0 * SLACK;
+        if self.uses_cones() {
+            self.enter(&gap.scope);
+        }
         self.sweep().lower_limit(limit);
         self.sweep_rest_and_back()?;
 

@@ -58,7 +58,7 @@ impl Gap {
         Self {
             ends,
             found_at,
-            scope: Scope { weights, limit: on_the_line + 2.0 * SLACK, corridor: None },
+            scope: Scope::new(weights, on_the_line + 2.0 * SLACK),
             has_own_corridor: false,
             width: (on_the_line / at_the_crossing - 1.0).max(0.0),
         }

@@ -34,6 +34,11 @@ impl From<Stop> for Halt {
 }
 
 impl Halt {
+    /// The error of work under no limits.
+    pub fn into_error(self) -> Error {
+        Self::into_stop(Err(self)).expect_err("work without limits is never stopped")
+    }
+
     /// Separates an early stop, which still has a result, from an error, which has none.
     pub fn into_stop(outcome: Result<(), Self>) -> Result<Option<Stop>, Error> {
         match outcome {
@@ -93,7 +98,6 @@ impl Meter {
         Self::start(&Limits::new().max_work(steps))
     }
 
-    #[cfg(test)]
     pub fn unlimited() -> Self {
         Self::start(&Limits::new())
     }

@@ -15,9 +15,6 @@ pub(crate) type SumOf<C> = <<C as Cost>::Number as Summable>::Sum;
 /// A graph without shortcuts.
 type Original<C1, C2> = Flat<SumOf<C1>, SumOf<C2>>;
 
-/// Every edge as an arc, and the edges' names, node by node.
-type Listed<E, C1, C2> = (Vec<Arc<SumOf<C1>, SumOf<C2>>>, Adjacency<E>);
-
 /// Every edge of a graph, copied once.
 pub(crate) struct Copied<G: Graph<C1, C2>, C1: Cost, C2: Cost> {
     pub contracted: Contracted<SumOf<C1>, SumOf<C2>>,
@@ -28,31 +25,42 @@ pub(crate) struct Copied<G: Graph<C1, C2>, C1: Cost, C2: Cost> {
 impl<C1: Cost, C2: Cost, G: Graph<C1, C2>> Copied<G, C1, C2> {
     /// The copy, and the graph without shortcuts in the same numbers.
     pub fn new(graph: &G, bound: usize, meter: &mut Meter) -> Result<(Self, Original<C1, C2>), Halt> {
-        let (edges, names) = Self::list_edges(graph, bound, meter)?;
+        let (edges, names) = list_edges(graph, bound, meter, |step, to, (first, second)| Arc {
+            from: step.from,
+            to,
+            costs: (first.widen(), second.widen()),
+            origin: Origin::Edge(step),
+        })?;
         meter.held += names.bytes();
         let (contracted, original) = Contracted::new(bound, edges, meter)?;
         Ok((Self { contracted, names }, original))
     }
+}
 
-    fn list_edges(graph: &G, bound: usize, meter: &mut Meter) -> Result<Listed<G::Edge, C1, C2>, Halt> {
-        let (mut names, mut edges) = (Adjacency::default(), Vec::new());
-        for from in 0..bound as u32 {
-            meter.step(|| size_of_val(&edges[..]) + names.bytes())?;
-            if let Some(node) = graph.node_at(from as usize) {
-                load(graph, node, meter)?;
-                for (edge @ (to, name, c1, c2), place) in graph.outgoing(node).zip(0..) {
-                    meter.chore(1, || size_of_val(&edges[..]) + names.bytes())?;
-                    check_costs(node, edge)?;
-                    let (to, origin) = (index(graph, to, bound)?, Origin::Edge(Step { from, place }));
-                    edges.push(Arc { from, to, costs: (c1.to_number().widen(), c2.to_number().widen()), origin });
-                    names.push(name);
-                    Error::check_count("edges", edges.len())?;
-                }
+/// Reads and checks every edge of a graph with this index `bound`. It lists what `keep` makes of each with the index that it leads
+/// to, and their names node by node.
+pub(crate) fn list_edges<G: Graph<C1, C2>, C1: Cost, C2: Cost, T>(
+    graph: &G,
+    bound: usize,
+    meter: &mut Meter,
+    keep: impl Fn(Step, u32, (C1::Number, C2::Number)) -> T,
+) -> Result<(Vec<T>, Adjacency<G::Edge>), Halt> {
+    let (mut names, mut edges) = (Adjacency::default(), Vec::new());
+    for from in 0..bound as u32 {
+        meter.step(|| size_of_val(&edges[..]) + names.bytes())?;
+        if let Some(node) = graph.node_at(from as usize) {
+            load(graph, node, meter)?;
+            for (edge @ (to, name, c1, c2), place) in graph.outgoing(node).zip(0..) {
+                meter.chore(1, || size_of_val(&edges[..]) + names.bytes())?;
+                check_costs(node, edge)?;
+                edges.push(keep(Step { from, place }, index(graph, to, bound)?, (c1.to_number(), c2.to_number())));
+                names.push(name);
+                Error::check_count("edges", edges.len())?;
             }
-            names.end_list();
         }
-        Ok((edges, names))
+        names.end_list();
     }
+    Ok((edges, names))
 }
 
 /// The nodes and the steps of a path must have been unpacked.

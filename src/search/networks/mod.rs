@@ -15,7 +15,7 @@ use crate::search::gaps::region::Region;
 use crate::search::limits::meter::{Halt, Meter};
 use crate::search::sweeps::Sweep;
 use crate::search::sweeps::node_sweep::NodeSweep;
-use crate::search::{Objective, Search};
+use crate::search::{Gap, Objective, Search};
 
 /// Along the edges, or against them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +56,9 @@ pub(crate) trait Network: Sized {
 
     /// Whether it may number far more nodes than memory could hold a value for.
     const MAY_BE_VAST: bool = false;
+
+    /// Whether it finds the best route for a weighting by itself, without any sweep, unless the search is confined.
+    const IS_INDEXED: bool = false;
 
     /// The nodes numbered so far.
     fn len(&self) -> usize;
@@ -101,6 +104,11 @@ pub(crate) trait Network: Sized {
     /// See [`Search::best_up_to`].
     fn best(search: &mut Search<'_, Self>, objective: Objective, max_first: Total) -> Result<Option<Path>, Halt> {
         search.search_exactly(objective, max_first)
+    }
+
+    /// The best route at a gap's weights. It may be left out if it is no cheaper than the gap's ends.
+    fn best_in_gap(search: &mut Search<'_, Self>, gap: &Gap) -> Result<Option<Path>, Halt> {
+        search.sweep_gap(gap)
     }
 
     /// See [`Search::confine`].

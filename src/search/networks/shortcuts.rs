@@ -173,7 +173,7 @@ impl<A: Summable, B: Summable> Network for Shortcuts<'_, A, B> {
 }
 
 /// A quick test that is true if a node repeats, and seldom otherwise.
-fn may_repeat(nodes: &[u32]) -> bool {
+pub(crate) fn may_repeat(nodes: &[u32]) -> bool {
     let mut seen = [0u64; 1024];
     nodes.iter().any(|&node| {
         let (word, bit) = (&mut seen[node as usize / 64 % 1024], 1 << (node % 64));
@@ -182,7 +182,7 @@ fn may_repeat(nodes: &[u32]) -> bool {
 }
 
 /// The places of the edges that remain of a walk through `nodes` if it leaves each node the last way.
-fn without_loops(nodes: &[u32]) -> impl Iterator<Item = usize> {
+pub(crate) fn without_loops(nodes: &[u32]) -> impl Iterator<Item = usize> {
     let last: NodeMap<u32, usize> = nodes.iter().copied().zip(0..).collect();
     let places = std::iter::successors(Some(last[&nodes[0]]), move |&place| Some(last[nodes.get(place + 1)?]));
     places.take_while(|&place| place + 1 < nodes.len())

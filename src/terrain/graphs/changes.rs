@@ -9,8 +9,9 @@ use super::scoring::{Cores, Stage};
 use super::unchanged::unchanged_nodes;
 use super::{MapGraph, lattice_for};
 use crate::graph::tiles::Sheet;
+use crate::parallel::map_all;
 use crate::terrain::survey::surveyor::CELLS_BEYOND;
-use crate::terrain::{Bounds, Cell, HeightMap, Node, Position, RiskEstimator, TerrainError, map_all};
+use crate::terrain::{Bounds, Cell, HeightMap, Node, Position, RiskEstimator, TerrainError};
 
 /// For each of some tiles, a bit for each slot that has gone stale.
 type Stale = BTreeMap<u32, u64>;

@@ -8,9 +8,10 @@ use super::straying::Blur;
 use super::templates::Templates;
 use super::{MapGraph, field};
 use crate::graph::tiles::{AREA, Sheet, Store, Tile, Unscored, Watch};
+use crate::parallel::{cores, map_all};
 use crate::terrain::survey::steps::Steps;
 use crate::terrain::survey::surveyor::Surveyor;
-use crate::terrain::{Node, RiskEstimator, TerrainError, cores, map_all};
+use crate::terrain::{Node, RiskEstimator, TerrainError};
 use crate::vehicle::Steering;
 
 /// How many nodes go to the estimator in one batch, where cores share a tile.

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::Layer;
+use crate::parallel::map_all;
 use crate::terrain::maps::grid::Pixel;
-use crate::terrain::{Grid, Position, map_all};
+use crate::terrain::{Grid, Position};
 
 /// Carrying a position is slow. So samples between two that are carried lie on a straight line, where that is off by
 /// no more than so many cells.

@@ -1,0 +1,101 @@
+//! From the arcs of a path to the edges that they stand for.
+
+use super::Arc;
+use crate::Error;
+use crate::cost::{Arithmetic, Totals, fits};
+use crate::search::networks::shortcuts::{may_repeat, without_loops};
+use crate::search::{Path, Step};
+
+/// A shortcut with so many edges is copied from a list, if it is a part of a longer one. Any other is unpacked into its two parts.
+const SHORTEST_RUN: u32 = 3;
+const LONGEST_RUN: u32 = 64;
+
+/// A shortcut that is copied has this as its second part, and where its steps start in the list as its first.
+const RUN: u32 = u32::MAX;
+
+pub(super) struct Unpacker {
+    sums: [Arithmetic; 2],
+    arcs: Vec<Arc>,
+    runs: Vec<Step>,
+    /// Whether an edge costs so little that a best route could take a loop of such edges.
+    has_free_edges: bool,
+}
+
+impl Unpacker {
+    /// For a graph whose edges cost so much `in_all`.
+    pub fn new(sums: [Arithmetic; 2], arcs: Vec<Arc>, in_all: Totals) -> Self {
+        let ties = [0, 1].map(|i| sums[i].floor(4.0 * sums[i].rounding() * sums[i].real(in_all[i])));
+        let has_free_edges = arcs.iter().any(|arc| fits(arc.totals, ties) && arc.ends[0] != arc.ends[1]);
+        let mut unpacker = Self { sums, arcs, runs: Vec::new(), has_free_edges };
+        let (mut steps, mut pending) = (Vec::new(), Vec::new());
+        for id in 0..unpacker.arcs.len() {
+            let Arc { parts, edges: LONGEST_RUN.., .. } = unpacker.arcs[id] else { continue };
+            for part in parts {
+                let (arc, start) = (unpacker.arcs[part as usize], unpacker.runs.len());
+                if (SHORTEST_RUN..LONGEST_RUN).contains(&arc.edges)
+                    && arc.parts[1] != RUN
+                    && start < 2 * unpacker.arcs.len().min(1 << 30)
+                {
+                    pending.push(part);
+                    unpacker.expand(&mut pending, &mut steps);
+                    unpacker.runs.append(&mut steps);
+                    unpacker.arcs[part as usize].parts = [start as u32, RUN];
+                }
+            }
+        }
+        unpacker
+    }
+
+    pub fn arcs(&self) -> &[Arc] {
+        &self.arcs
+    }
+
+    #[inline]
+    pub fn totals(&self, arc: u32) -> Totals {
+        self.arcs[arc as usize].totals
+    }
+
+    /// Appends the edges of some `pending` arcs, of which the last comes first. A step's place is the number of its edge.
+    #[inline]
+    fn expand(&self, pending: &mut Vec<u32>, steps: &mut Vec<Step>) {
+        while let Some(mut arc) = pending.pop() {
+            loop {
+                match self.arcs[arc as usize] {
+                    Arc { edges: 1, ends: [from, _], .. } => break steps.push(Step { from, place: arc }),
+                    Arc { edges, parts: [start, RUN], .. } => {
+                        break steps.extend_from_slice(&self.runs[start as usize..][..edges as usize]);
+                    }
+                    Arc { parts: [first, second], .. } => {
+                        pending.push(second);
+                        arc = first;
+                    }
+                }
+            }
+        }
+    }
+
+    /// The path along the edges of some `arcs`, which end at the index `end` and have these `totals`. One that `is_optimal` has
+    /// no loop that costs anything.
+    pub fn path(
+        &self,
+        arcs: impl DoubleEndedIterator<Item = u32>,
+        end: u32,
+        totals: Totals,
+        is_optimal: bool,
+    ) -> Result<Path, Error> {
+        let mut pending = Vec::with_capacity(64);
+        pending.extend(arcs.rev());
+        let mut steps = Vec::with_capacity(pending.iter().map(|&arc| self.arcs[arc as usize].edges as usize).sum());
+        self.expand(&mut pending, &mut steps);
+
+        let nodes = || Vec::from_iter(steps.iter().map(|step| step.from).chain([end]));
+        let with_loop = (self.has_free_edges || !is_optimal).then(nodes).filter(|nodes| may_repeat(nodes));
+        if let Some(nodes) = &with_loop {
+            steps = without_loops(nodes).map(|place| steps[place]).collect();
+        } else if self.sums.iter().all(|sum| sum.is_exact()) {
+            return Ok(Path { steps, end, totals });
+        }
+        // Floats are added from the source on, as a user's own sum would be.
+        Path::along(self.sums, steps.into_iter().map(|step| (step, self.totals(step.place))).collect(), end)
+    }
+}
