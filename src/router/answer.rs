@@ -55,6 +55,16 @@ impl<'r> Plan<'r> {
         tracks.map(named)
     }
 
+    /// On a graph, the nodes and the edges of each route by their numbers in the [graph file](super::Router::edge_list). That is far
+    /// quicker than to spell out their tracks. It is empty on a map.
+    pub fn paths(&self) -> Vec<(&[u32], &[usize])> {
+        match &self.found {
+            Found::Tracks(_) => Vec::new(),
+            Found::Integers(_, routes) => routes.iter().map(|route| (route.nodes(), route.edges())).collect(),
+            Found::Floats(_, routes) => routes.iter().map(|route| (route.nodes(), route.edges())).collect(),
+        }
+    }
+
     /// The two costs of each route.
     pub fn costs(&self) -> Vec<[Amount; 2]> {
         match &self.found {

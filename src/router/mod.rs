@@ -19,6 +19,7 @@ mod answer;
 mod ends;
 mod error;
 mod ignored;
+mod index;
 mod map;
 mod open;
 #[cfg(feature = "pictures")]
@@ -131,7 +132,7 @@ impl Router {
         }
     }
 
-    /// Prepares the graph, within `limits`, if that pays for so many `requests`.
+    /// Prepares the graph or [indexes](Self::build_index) it, within `limits`, if that pays for so many `requests`.
     ///
     /// # Errors
     /// [`RouterError::Search`].

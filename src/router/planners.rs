@@ -4,8 +4,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::{Cost, Error, Graph, Limits, Planner, SharingPlanner};
 
-/// Preparing pays from about this many requests on.
+/// Preparing pays from about this many requests on, and an index from that many.
 const MANY_REQUESTS: usize = 20;
+const VERY_MANY_REQUESTS: usize = 1000;
 
 pub(super) struct Planners<G: Graph<C, C>, C: Cost> {
     graph: Arc<G>,
@@ -24,13 +25,22 @@ impl<G: Graph<C, C>, C: Cost> Planners<G, C> {
     }
 
     pub fn prepare_for(&mut self, requests: usize, limits: &Limits) -> Result<(), Error> {
-        let idle = self.idle.get_mut().unwrap_or_else(PoisonError::into_inner);
-        if requests >= MANY_REQUESTS && !idle[0].is_prepared() {
-            idle.truncate(1);
-            idle[0].set_limits(limits.clone());
-            idle[0].prepare_in_place()?;
+        if requests >= VERY_MANY_REQUESTS {
+            self.original(limits).index_in_place(|_, _| ())?;
+        }
+        // This does nothing after an index, unless a limit has stopped that.
+        if requests >= MANY_REQUESTS {
+            self.original(limits).prepare_in_place()?;
         }
         Ok(())
+    }
+
+    /// The planner that all others are clones of from now on, under some limits.
+    pub fn original(&mut self, limits: &Limits) -> &mut SharingPlanner<G, C, C> {
+        let idle = self.idle.get_mut().unwrap_or_else(PoisonError::into_inner);
+        idle.truncate(1);
+        idle[0].set_limits(limits.clone());
+        &mut idle[0]
     }
 
     /// Lends a planner to `work`.
@@ -80,11 +90,14 @@ mod tests {
     use crate::CompactGraph;
 
     #[test]
-    fn only_many_requests_are_prepared_for() {
+    fn only_many_requests_are_prepared_for_and_only_very_many_indexed_for() {
         let mut planners = Planners::new(CompactGraph::new(2, [(0, 1, 1u64, 1u64)]).unwrap());
-        for (requests, is_prepared) in [(1, false), (50, true)] {
+        for (requests, expected) in [(1, [false, false]), (50, [true, false]), (5000, [true, true])] {
             planners.prepare_for(requests, &Limits::new()).unwrap();
-            assert_eq!(planners.lend(&Limits::new(), 1, |planner| planner.is_prepared()), is_prepared);
+            assert_eq!(
+                planners.lend(&Limits::new(), 1, |planner| [planner.is_prepared(), planner.is_indexed()]),
+                expected
+            );
         }
     }
 }

@@ -44,6 +44,7 @@ impl Batch {
             // A pipe does not say how many will come, so the question is asked again each time that their number has doubled.
             let expected = self.count.unwrap_or(done + round.len());
             if expected >= 2 * prepared_for {
+                let _preparing = progress("preparing", None);
                 router.prepare_for(expected, &job.limits)?;
                 prepared_for = expected;
             }

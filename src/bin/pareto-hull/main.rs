@@ -4,11 +4,13 @@ mod args;
 mod assess;
 mod batch;
 mod console;
+mod index;
 mod info;
 mod input;
 mod interrupt;
 mod learn;
 mod parsers;
+mod paths;
 mod plan;
 mod reach;
 mod report;
@@ -42,6 +44,7 @@ fn run(arguments: Arguments) -> Outcome {
     match arguments.command {
         Command::Demo(demo) => plan::demo(&demo),
         Command::Plan(plan) => plan::run(&plan),
+        Command::Index(index) => index::run(&index),
         Command::Reach(reach) => reach::run(&reach),
         Command::Assess(assess) => assess::run(&assess),
         Command::Info(info) => info::run(&info),

@@ -46,7 +46,11 @@ pub fn run(plan: &Plan) -> Outcome {
     input::check_places(&plan.input, places.clone())?;
     let batch = plan.queries.as_ref().map(|path| Batch::open(&plan.input.reading.reader(), path)).transpose()?;
     let outputs = [&plan.output.files()[..], &[&plan.corridor.corridor]].concat();
-    let mut router = input::open(&plan.input, &[&plan.queries], &outputs)?;
+    let mut router = input::open(&plan.input, &[&plan.queries, &plan.index], &outputs)?;
+    plan.index.iter().try_for_each(|path| router.open_index(path))?;
+    if let Some(reason) = router.index_declined() {
+        note("warning", format!("the index is empty, since {reason}; planning goes on without"));
+    }
     input::check_headings(&plan.input, &router, places);
     if let Some(reason) = router.crs().why_not_wgs84().filter(|_| plan.output.gpx.is_some()) {
         return refuse_gpx(reason);

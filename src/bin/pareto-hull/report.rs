@@ -2,10 +2,11 @@
 
 use pareto_hull::Stop;
 use pareto_hull::router::{Amount, Plan, Router, Snap};
-use pareto_hull::terrain::{Climb, Track, Waypoint};
+use pareto_hull::terrain::{Climb, Track};
 use serde_json::{Value, json};
 
 use crate::console::printable;
+use crate::paths;
 
 /// How routes are printed.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,25 +30,31 @@ pub struct Report {
 
 impl Report {
     pub fn new(router: &Router, plan: &Plan<'_>, form: Form) -> Self {
-        let (is_on_map, mut header) = (router.edge_list().is_none(), String::new());
-        let costs = plan.costs().into_iter().map(|costs| costs.map(|cost| cost_in_json(cost, is_on_map)));
-        let rows = match form {
-            // To spell out the paths on a graph can take as long as to find them.
-            Form::JsonWithoutPaths if !is_on_map => {
-                costs.map(|costs| format!("{{{}}}", costs_in_json(router, &costs))).collect()
+        let list = router.edge_list();
+        let costs = plan.costs().into_iter().map(|costs| costs.map(|cost| cost_in_json(cost, list.is_none())));
+        // To spell out the tracks on a graph takes far longer than to find them.
+        let (header, rows) = match (form, list) {
+            (Form::Table, Some(_)) => {
+                table(router, costs.zip(plan.paths()).map(|(costs, path)| cells(router, &costs, path.0.len())))
             }
-            Form::Json | Form::JsonWithoutPaths => {
-                plan.tracks().zip(costs).map(|(track, costs)| route_in_json(router, &track, &costs, form)).collect()
+            (Form::Table, None) => {
+                table(router, costs.zip(plan.tracks()).map(|(costs, track)| track_cells(router, &costs, &track)))
             }
-            Form::Table => {
-                header = line("route", cells(router, None), |cell| &cell.heading);
-                let row = |((track, costs), number): ((Track, [Value; 2]), usize)| {
-                    let cells = cells(router, Some((&track, &costs)));
-                    header = line("route", cells.clone(), |cell| &cell.heading);
-                    line(&number.to_string(), cells, |cell| &cell.text)
+            (_, Some(list)) => {
+                let row = |(costs, path)| {
+                    let mut text = format!("{{{}", costs_in_json(router, &costs)).into_bytes();
+                    if form == Form::Json {
+                        paths::add_on_graph(&mut text, list, path);
+                    }
+                    text.push(b'}');
+                    String::from_utf8(text).expect("JSON is text")
                 };
-                plan.tracks().zip(costs).zip(1..).map(row).collect()
+                (String::new(), costs.zip(plan.paths()).map(row).collect())
             }
+            (_, None) => (
+                String::new(),
+                plan.tracks().zip(costs).map(|(track, costs)| route_in_json(router, &track, &costs, form)).collect(),
+            ),
         };
         let (stopped, suboptimality) = (plan.stopped(), plan.suboptimality());
         Self { rows, header, snaps: plan.snaps().into(), stopped, suboptimality, warnings: plan.warnings().into() }
@@ -64,7 +71,9 @@ impl Report {
             let snap = |Snap { role, place, node, metres, .. }: &Snap| json!({"role": role, "place": place, "node": node, "metres": metres});
             fields["snaps"] = self.snaps.iter().map(snap).collect();
         }
-        format!(r#"{{"routes":[{}],{}"#, self.rows.join(","), &fields.to_string()[1..])
+        let fields = fields.to_string();
+        let rows = self.rows.iter().flat_map(|row| [",", row]).skip(1);
+        Vec::from_iter([r#"{"routes":["#].into_iter().chain(rows).chain(["],", &fields[1..]])).concat()
     }
 
     pub fn table(&self) -> String {
@@ -95,24 +104,36 @@ pub fn line(first: &str, cells: Vec<Cell>, part: fn(&Cell) -> &String) -> String
     cells.iter().fold(format!("{first:>5}"), |line, cell| format!("{line} {:>1$}", part(cell), cell.width))
 }
 
-fn cells(router: &Router, route: Option<(&Track, &[Value; 2])>) -> Vec<Cell> {
-    let text = |show: &dyn Fn(&Track, &[Value; 2]) -> String| {
-        route.map(|(track, costs)| show(track, costs)).unwrap_or_default()
-    };
+/// The header of a table, and a line for the cells of each route.
+fn table(router: &Router, routes: impl Iterator<Item = Vec<Cell>>) -> (String, Vec<String>) {
+    let routes: Vec<_> = routes.collect();
+    let headings = routes.last().cloned().unwrap_or_else(|| cells(router, &[0.into(), 0.into()], 0));
+    let row = |(cells, number): (Vec<Cell>, usize)| line(&number.to_string(), cells, |cell| &cell.text);
+    (line("route", headings, |cell| &cell.heading), routes.into_iter().zip(1..).map(row).collect())
+}
+
+/// The figures of any route, which has so many `nodes`.
+fn cells(router: &Router, costs: &[Value; 2], nodes: usize) -> Vec<Cell> {
     let ([first, second], has_survival) = (router.headings(), router.has_survival());
     let mut cells = vec![
-        Cell::new(&first, 12, text(&|_, costs| rounded(&costs[0], 2))),
-        Cell::new(&second, 12, text(&|_, costs| rounded(&costs[1], if has_survival { 3 } else { 2 }))),
+        Cell::new(&first, 12, rounded(&costs[0], 2)),
+        Cell::new(&second, 12, rounded(&costs[1], if has_survival { 3 } else { 2 })),
     ];
-    cells.extend(
-        has_survival.then(|| Cell::new("survival", 10, text(&|track, _| rounded(&track.survival().into(), 3)))),
-    );
-    cells.push(Cell::new("nodes", 7, text(&|track, _| track.waypoints().len().max(track.names().len()).to_string())));
-    if let Some((track, _)) = route {
-        cells.extend(track.metres().map(|metres| Cell::new("metres", 12, format!("{metres:.2}"))));
-        cells.extend(track.climb().into_iter().flat_map(climb_cells));
-    }
+    cells.extend(has_survival.then(|| Cell::new("survival", 10, rounded(&survival(&costs[1]), 3))));
+    cells.push(Cell::new("nodes", 7, nodes.to_string()));
     cells
+}
+
+/// Those of a route on a map.
+fn track_cells(router: &Router, costs: &[Value; 2], track: &Track) -> Vec<Cell> {
+    let mut cells = cells(router, costs, track.waypoints().len());
+    cells.extend(track.metres().map(|metres| Cell::new("metres", 12, format!("{metres:.2}"))));
+    cells.extend(track.climb().into_iter().flat_map(climb_cells));
+    cells
+}
+
+fn survival(risk: &Value) -> Value {
+    risk.as_f64().map(|risk| (-risk).exp()).into()
 }
 
 pub fn climb_cells(climb: Climb) -> [Cell; 3] {
@@ -136,37 +157,15 @@ pub fn by_name(router: &Router, values: [Value; 2]) -> Value {
 }
 
 fn costs_in_json(router: &Router, costs @ [length, risk]: &[Value; 2]) -> String {
-    let (survival, named) = (Value::from(risk.as_f64().map(|risk| (-risk).exp())), by_name(router, costs.clone()));
+    let (survival, named) = (survival(risk), by_name(router, costs.clone()));
     format!(r#""length":{length},"risk":{risk},"survival":{survival},"costs":{named}"#)
 }
 
 fn route_in_json(router: &Router, track: &Track, costs: &[Value; 2], form: Form) -> String {
     let figures = track.metres().map(|metres| ("metres", metres)).into_iter().chain(climb_in_json(track.climb()));
     let figures: String = figures.map(|(name, value)| format!(r#","{name}":{}"#, Value::from(value))).collect();
-    let path = if form == Form::Json { format!(",{}", path_in_json(router, track)) } else { String::new() };
+    let path = if form == Form::Json { paths::on_map(track) } else { String::new() };
     format!("{{{}{figures}{path}}}", costs_in_json(router, costs))
-}
-
-/// The fields that say where a route goes.
-fn path_in_json(router: &Router, track: &Track) -> String {
-    let Some(list) = router.edge_list() else {
-        let list = |value: fn(&Waypoint) -> Value| track.waypoints().iter().map(value).collect::<Value>();
-        return format!(
-            r#""path":{},"headings":{},"reversing":{},"curvatures":{},"risks":{}"#,
-            list(|point| json!([point.pose.position.x, point.pose.position.y, point.height])),
-            list(|point| point.pose.heading.into()),
-            list(|point| point.is_reversing.into()),
-            list(|point| point.curvature.into()),
-            list(|point| point.risk.into()),
-        );
-    };
-    let [path, edges] = [track.names(), track.edges()].map(|names| match list.is_numbered() {
-        true => format!("[{}]", names.join(",")),
-        false => json!(names).to_string(),
-    });
-    // The edges of DIMACS files are named by their rows.
-    let rows = if list.is_numbered() { String::new() } else { format!(r#","rows":{}"#, json!(track.rows())) };
-    format!(r#""path":{path},"edges":{edges}{rows}"#)
 }
 
 pub fn cost_in_json(cost: Amount, is_on_map: bool) -> Value {

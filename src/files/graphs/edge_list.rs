@@ -148,6 +148,12 @@ impl EdgeList {
             .map_or_else(|| (place + 1).to_string().into(), |label| Cow::from(&**label))
     }
 
+    /// The place of such an edge among those of the file, from 1.
+    #[inline]
+    pub fn row(&self, edge: usize) -> usize {
+        self.place_in_file(edge) + 1
+    }
+
     /// What positions are measured in, if every node has one.
     pub fn units(&self) -> Option<Units> {
         self.layout.as_ref().map(|layout| layout.units)
@@ -214,7 +220,7 @@ impl EdgeList {
             Track::new(real(route.costs().0), real(route.costs().1), self.units().unwrap_or(Units::METRES), points)
                 .with_names(nodes.iter().map(|&node| self.name(node).into()).collect())
                 .with_edges(route.edges().iter().map(|&edge| self.edge_name(edge).into()).collect())
-                .with_rows(route.edges().iter().map(|&edge| self.place_in_file(edge) + 1).collect());
+                .with_rows(route.edges().iter().map(|&edge| self.row(edge)).collect());
         let is_placed = track.waypoints().len() == nodes.len();
         let Some(layout) = self.layout.as_ref().filter(|layout| is_placed && !layout.lines.is_empty()) else {
             return track;
@@ -225,6 +231,7 @@ impl EdgeList {
     }
 
     /// In the graph, the ways back follow all the file's edges.
+    #[inline]
     fn place_in_file(&self, edge: usize) -> usize {
         edge.checked_sub(self.edges.len()).and_then(|back| self.returns.get(back)).map_or(edge, |&place| place as usize)
     }

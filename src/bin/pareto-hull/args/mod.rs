@@ -20,6 +20,7 @@ Examples:
   pareto-hull demo
   pareto-hull info dem.tif
   pareto-hull plan dem.tif --from -113.10,37.25 --to -112.95,37.40 --svg routes.svg
+  pareto-hull index roads.csv --out roads.index
   pareto-hull reach depot.yaml --from 2,7 --svg reach.svg
   pareto-hull assess dem.tif --routes drawn.geojson
   pareto-hull fit drives.csv --out robot.model
@@ -43,6 +44,8 @@ pub enum Command {
     Demo(Demo),
     /// Find routes on a map or a graph
     Plan(Box<Plan>),
+    /// Index a road network, for far faster plans on it
+    Index(Box<Index>),
     /// Find the best survival, or the least weighted cost, from some places to everywhere
     Reach(Box<Reach>),
     /// Judge given routes on a map
@@ -91,6 +94,17 @@ pub struct Reach {
     /// Print JSON, with the figures at every node
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Debug, Args)]
+pub struct Index {
+    /// Where to save it, for `plan --index`
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(output))]
+    pub out: PathBuf,
     #[command(flatten)]
     pub limits: Limits,
     #[command(flatten)]

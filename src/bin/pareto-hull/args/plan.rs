@@ -49,6 +49,9 @@ pub struct Plan {
     /// A table of trips, such as id,from,to or id,from_x,from_y,to_x,to_y. With - each line of stdin is answered as it arrives
     #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "to", "svg", "corridor"])]
     pub queries: Option<PathBuf>,
+    /// On a graph, use the index that the `index` command has saved for it and its two costs
+    #[arg(long, value_name = "FILE")]
+    pub index: Option<PathBuf>,
     /// End anywhere within this many metres of a goal
     #[arg(long, value_name = "M", value_parser = amount)]
     pub within: Option<f64>,
