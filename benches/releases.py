@@ -65,6 +65,24 @@ def compare_routes(commands: list[str], ground: str, turning: str, folder: Path)
     print(f"    the safest is {longer:.3f}× as long, with true survivals of {survivals[0]:.3f} and {survivals[1]:.3f}")
 
 
+def race_on_roads(commands: list[str], name: str, files: list[Path], trips: int, folder: Path) -> None:
+    """Times a batch of hulls with paths, for which the new command has a saved index. Reading the files counts."""
+    graph, dice = " ".join(map(str, files)), random.Random(1)
+    nodes = run(commands[1], f"info {graph}")[1][0]["nodes"]
+    (folder / "pairs").write_text("".join(f"{dice.randint(1, nodes)} {dice.randint(1, nodes)}\n" for _ in range(trips)))
+    subprocess.run([commands[1], "index", *files, "--out", folder / "index"], check=True, capture_output=True)
+    line = f"plan {graph} --queries {folder / 'pairs'} --eps 0 --eta 0 --json --threads 1"
+
+    def seconds(command: str) -> float:
+        start = time.perf_counter()
+        subprocess.run(command.split(), check=True, stdout=subprocess.DEVNULL)
+        return time.perf_counter() - start
+
+    lines = [f"{commands[0]} {line}", f"{commands[1]} {line} --index {folder / 'index'}"]
+    old, new = map(min, zip(*([seconds(each) for each in lines] for _ in range(ROUNDS)), strict=True))
+    print(f"{trips} hulls on {name}: {old:.2f} s and {new:.2f} s, {old / new:.1f}×")
+
+
 def main(commands: list[str], data: Path) -> None:
     car = "--footprint 0.9,0.6"
     quarry = f"{data / 'quarry/height.png'} --cell-size 0.02 --height-scale 10"
@@ -91,6 +109,8 @@ def main(commands: list[str], data: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for turning in ["spot", "1.5"]:
             compare_routes(commands, f"{quarry} {car}", turning, Path(folder))
+        for name, trips in [("bay", 10000), ("colorado", 10000), ("porto", 2000)]:
+            race_on_roads(commands, name, sorted((data / "roads" / name).glob("cost*")), trips, Path(folder))
 
 
 if __name__ == "__main__":

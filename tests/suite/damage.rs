@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::sync::Once;
 use std::time::{Duration, Instant};
 
+use pareto_hull::Planner;
 use pareto_hull::files::{Content, Problem, Reader};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -83,6 +84,7 @@ fn victims(folder: &Folder) -> Vec<Victim> {
         ("queries", b"from,to\n\"1,2\",\"3,4\"\na\tNew York\n".into(), None),
         ("headings.npy", pareto_hull::files::npy(&[3, 2, 2], &[0.5; 12]).unwrap(), None),
         ("robot.model", include_bytes!("../fixtures/format-3.model").into(), None),
+        ("roads.index", crate::index::SAMPLE.into(), None),
         ("drives.csv", b"map,run,x,y,heading,traversed\ns.asc,0,102,204,0.5,1\ns.asc,0,104,204,0.5,0\n".into(), None),
     ];
     samples::all().into_iter().map(|(name, bytes)| (name, bytes, None)).chain(beside).collect()
@@ -104,7 +106,7 @@ fn damage(bytes: &mut Vec<u8>, (place, byte, kind): (u16, u8, u8)) {
 /// `PARETO_HULL_DAMAGE_SECONDS` keeps it going, with one seed after another.
 #[test]
 fn corrupt_files_cause_no_panic() {
-    let (folder, start) = (Folder::new(), Instant::now());
+    let (folder, start, roads) = (Folder::new(), Instant::now(), crate::index::sample());
     let (victims, seconds) =
         (victims(&folder), std::env::var("PARETO_HULL_DAMAGE_SECONDS").map_or(0, |text| text.parse().unwrap()));
     let byte = prop_oneof![any::<u8>(), Just(0), Just(255), Just(b'9'), Just(b'-'), Just(b'\n'), Just(b',')];
@@ -118,6 +120,7 @@ fn corrupt_files_cause_no_panic() {
             ("queries", _) => drop(reader.queries(path)),
             ("headings.npy", _) => drop(reader.probability_layer(path, 1.0)),
             ("robot.model", _) => drop(reader.model(path)),
+            ("roads.index", _) => assert_eq!(Planner::new(&roads).index_from_bytes(&bytes).is_ok(), bytes == *sound),
             ("drives.csv", _) => drop(reader.drives(path)),
             (_, Some(read)) => _ = survives(&folder, read, &std::fs::read(folder.path(read))?),
             (_, None) => _ = survives(&folder, name, &bytes),

@@ -1,7 +1,10 @@
 //! The reference data, read without the crate's own readers.
 
+use std::fs::File;
+use std::io::read_to_string;
 use std::path::{Path, PathBuf};
 
+use flate2::read::GzDecoder;
 use pareto_hull::CompactGraph;
 use petgraph::graph::DiGraph;
 
@@ -18,10 +21,11 @@ pub struct Instance {
 }
 
 impl Instance {
-    /// Reads `quarry`, `roads/bay` or `roads/dc`.
+    /// Reads `quarry`, or a folder in `roads`. A file may be in gzip, and that of the queries may be missing.
     pub fn read(data: &Path, name: &str) -> Self {
         let rows = |file: &str, mark: &str| -> Vec<Vec<u32>> {
-            let text = std::fs::read_to_string(data.join(name).join(file)).unwrap();
+            let unzipped = |_| read_to_string(GzDecoder::new(File::open(data.join(name).join(format!("{file}.gz")))?));
+            let text = std::fs::read_to_string(data.join(name).join(file)).or_else(unzipped).unwrap_or_default();
             let rows = text.lines().filter_map(|line| line.strip_prefix(mark));
             rows.map(|row| row.split_whitespace().map(|word| word.parse().unwrap()).collect()).collect()
         };

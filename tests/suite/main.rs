@@ -14,6 +14,8 @@ mod command_costs;
 #[cfg(feature = "cli")]
 mod command_files;
 #[cfg(feature = "cli")]
+mod command_index;
+#[cfg(feature = "cli")]
 mod command_layers;
 #[cfg(feature = "cli")]
 mod command_limits;
@@ -34,6 +36,7 @@ mod formats;
 mod graphs;
 mod hazards;
 mod in_programs;
+mod index;
 #[cfg(feature = "testkit")]
 mod kit;
 mod layers;

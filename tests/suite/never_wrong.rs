@@ -348,6 +348,9 @@ impl<A: Exact, B: Exact> Case<A, B> {
         self.check_all(Planner::new(&graph), dice, stops);
         self.check_all(Planner::new(&graph.0), dice, stops);
         self.check_all(Planner::new(&graph.0).prepare().unwrap(), dice, stops);
+        let indexed = Planner::new(&graph.0).index().unwrap();
+        check!(self, indexed.is_indexed() || A::TIE_BITS.is_none() && size_of::<A>() == 8, "the index is declined");
+        self.check_all(indexed, dice, stops);
     }
 }
 
@@ -356,7 +359,7 @@ fn check_graphs<A: Exact, B: Exact>(first: fn(&mut Dice, usize) -> Vec<A>, secon
     let count = std::env::var("PARETO_HULL_GRAPHS").map_or(1200, |count| count.parse().unwrap());
     let is_wrong = |&seed: &u64| {
         let dice = &mut Dice(seed);
-        let (nodes, ends) = shapes::shape(dice);
+        let (nodes, ends) = if seed % 25 == 24 { shapes::tangle(dice) } else { shapes::shape(dice) };
         let costs = first(dice, ends.len()).into_iter().zip(second(dice, ends.len()));
         let edges = ends.into_iter().zip(costs).map(|((from, to), (c1, c2))| (from, to, c1, c2)).collect();
         let check = || Case::new(seed, nodes, edges, dice).check(dice, seed % 40 == 0);
@@ -394,6 +397,12 @@ fn singles_of_any_size() {
 #[test]
 fn integers_at_the_limit_of_64_bits() {
     check_graphs(longs, longs);
+}
+
+#[test]
+fn integers_just_small_enough_for_an_index() {
+    let large = |dice: &mut Dice, count| shapes::integers(dice, count, u64::MAX / 2 / (1 + count as u64));
+    check_graphs::<u64, u64>(large, large);
 }
 
 #[test]

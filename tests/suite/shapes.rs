@@ -23,6 +23,13 @@ impl Dice {
     }
 }
 
+/// A knot of so many edges that an index leaves a core, between two roads that each end of a trip lies on.
+pub fn tangle(dice: &mut Dice) -> (u32, Vec<(u32, u32)>) {
+    let knot = (0..220).map(|_| (3 + dice.below(14), 3 + dice.below(14)));
+    let roads = [0, 0, 1, 2, 2, 16, 17, 17, 18].into_iter().flat_map(|node| [(node, node + 1), (node + 1, node)]);
+    (20, knot.chain(roads).collect())
+}
+
 /// The number of nodes, and the ends of the edges. Most routes lead from node 0 to the last.
 pub fn shape(dice: &mut Dice) -> (u32, Vec<(u32, u32)>) {
     match dice.below(8) {

@@ -28,13 +28,16 @@ fn level() -> HeightMap {
 }
 
 #[test]
-fn a_metre_beside_a_cliff_is_survived_as_often_as_the_offset_is_short_of_it() {
+fn a_way_beside_a_cliff_is_survived_as_often_as_the_offset_never_reaches_it() {
     let cliff = PerMetre(|at: Position| if at.y < 1.0 { 0.0 } else { 1.0 });
     // The normal distribution at 1, 1.5, 2 and 5 standard deviations.
     for (metres, chance) in [(0.2, 0.841_34f64), (0.3, 0.933_19), (0.4, 0.977_25), (1.0, 1.0)] {
+        // The vehicle must start short of the cliff, and Rice's formula says how often it then comes to it in a metre.
+        let crossings = (-f64::powi(metres / 0.2, 2) / 2.0).exp() / TAU;
+        let expected = -chance.ln() + 10.0 * crossings / chance;
         let line = [1.0, 11.0].map(|x| Position::new(x, 1.0 + metres));
         let risk = Survey::new().tracking_error(0.2).assess(&level(), &cliff, &line).unwrap().risk;
-        assert_near(risk, -10.0 * chance.ln(), 0.12 * -10.0 * chance.ln());
+        assert_near((-risk).exp(), (-expected).exp(), 0.04);
     }
 }
 
