@@ -4,6 +4,7 @@
 #[allow(dead_code, reason = "one baseline is enough here")]
 mod baseline;
 #[path = "../tests/suite/data.rs"]
+#[allow(dead_code, reason = "it draws trips of its own")]
 mod data;
 
 use std::hint::black_box;

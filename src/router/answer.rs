@@ -137,6 +137,8 @@ pub struct Arrival {
     pub node: u32,
     /// The two costs of the route.
     pub costs: [f64; 2],
+    /// The same, with whole numbers exact however large they are.
+    pub amounts: [Amount; 2],
     /// The start that it leaves from, counted from 1.
     pub source: usize,
 }

@@ -134,14 +134,17 @@ impl Router {
 
     /// Prepares the graph or [indexes](Self::build_index) it, within `limits`, if that pays for so many `requests`.
     ///
+    /// Those that it has answered since it was prepared count among them, and show how far trips go. Without twenty such, it takes
+    /// trips to cross the whole graph.
+    ///
     /// # Errors
     /// [`RouterError::Search`].
     pub fn prepare_for(&mut self, requests: usize, limits: &Limits) -> Result<(), RouterError> {
         match &mut self.space {
             // The tile kernels are faster without.
             Space::Map(_) => Ok(()),
-            Space::Integers(streets) => Ok(streets.planners.prepare_for(requests, limits)?),
-            Space::Floats(streets) => Ok(streets.planners.prepare_for(requests, limits)?),
+            Space::Integers(streets) => streets.prepare_for(requests, limits),
+            Space::Floats(streets) => streets.prepare_for(requests, limits),
         }
     }
 

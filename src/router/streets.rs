@@ -4,9 +4,9 @@ use super::answer::{Arrival, Coverage, Found, Plan};
 use super::ends::{Budget, Ends};
 use super::planners::Planners;
 use super::snapping::smaller_part;
-use super::{Place, Request, RouterError, Snap};
+use super::{Amount, Place, Request, RouterError, Snap};
 use crate::files::{Crs, EdgeList};
-use crate::{CompactGraph, Route};
+use crate::{CompactGraph, Limits, Route};
 
 pub(super) struct Streets<C: Budget> {
     pub list: EdgeList,
@@ -14,7 +14,7 @@ pub(super) struct Streets<C: Budget> {
 }
 
 /// A graph's cost, whose routes a plan can hold.
-pub(super) trait Listed: Budget {
+pub(super) trait Listed: Budget + Into<Amount> {
     fn found(list: &EdgeList, routes: Vec<Route<u32, usize, Self, Self>>) -> Found<'_>;
 }
 
@@ -31,6 +31,10 @@ impl Listed for f64 {
 }
 
 impl<C: Listed> Streets<C> {
+    pub fn prepare_for(&mut self, requests: usize, limits: &Limits) -> Result<(), RouterError> {
+        Ok(self.planners.prepare_for(requests, self.planners.graph().edge_count(), limits)?)
+    }
+
     pub fn plan(&self, request: &Request, crs: &Crs) -> Result<Plan<'_>, RouterError> {
         let (limits, ends) = (request.limits.started(), self.locate(request, crs)?);
         let (routes, snaps) = (
@@ -53,7 +57,11 @@ impl<C: Listed> Streets<C> {
             .best_routes(&reach, request, k.unwrap_or(1.0))
             .map_err(|error| self.with_cause(error, &ends, &snaps))?;
         let numbers = ends.numbers();
-        let arrival = |((node, costs), source)| Arrival { node, costs, source: numbers[&source] };
+        let arrival = |((node, costs), source): ((u32, [f64; 2]), u32)| {
+            let amounts =
+                reach.costs_to(node).map_or(costs.map(Amount::Real), |exact| <[C; 2]>::from(exact).map(Into::into));
+            Arrival { node, costs, amounts, source: numbers[&source] }
+        };
         let mut arrivals: Vec<_> = reach.totals().zip(reach.sources()).map(arrival).collect();
         arrivals.sort_unstable_by_key(|arrival| arrival.node);
         let plan = Plan::of(C::found(&self.list, routes), Vec::new(), reach.stopped());

@@ -68,3 +68,14 @@ fn on_a_grid_it_says_that_it_does_not_pay_and_plans_go_on() {
     assert_says(notes, &["the index is empty"]);
     assert_eq!(out, run(&folder, "plan grid.csv --from 0 --to 500", 0).0);
 }
+
+#[test]
+fn long_numbers_are_printed_as_they_are() {
+    let folder = Folder::new();
+    for name in ["a.gr", "b.gr"] {
+        folder.put(name, "p sp 1000000 4\na 1 10 9007199254740993\na 10 10000 0\na 10000 90807 0\na 90807 1000000 0\n");
+    }
+    let route = &json_of(&folder, "plan a.gr b.gr --from 1 --to 1000000")["routes"][0];
+    assert_eq!(route["path"], serde_json::json!([1, 10, 10_000, 90_807, 1_000_000]));
+    assert_says(run(&folder, "reach a.gr b.gr --from 1 --json", 0).0, &["\"90807\":9007199254740993"]);
+}

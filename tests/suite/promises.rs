@@ -86,7 +86,7 @@ proptest! {
     #[test]
     fn hull_front_budgets_and_reach_match_a_plain_search((edges, from, targets) in grids()) {
         let (graph, front, goal) = (graph(&edges), plain_front(&edges, from, &targets), Goal::any(targets.clone()));
-        for mut planner in [Planner::new(&graph), Planner::new(&graph).prepare()?] {
+        for mut planner in [Planner::new(&graph), Planner::new(&graph).prepare()?, Planner::new(&graph).index()?] {
             let found = planner.front(from, goal.clone());
             prop_assert_eq!(found.as_ref().map(costs).unwrap_or_default(), &front[..]);
             for route in found.iter().flatten() {

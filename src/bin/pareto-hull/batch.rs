@@ -19,6 +19,9 @@ use crate::report::Report;
 /// While it waits for a line, it looks for Ctrl-C so often.
 const PATIENCE: Duration = Duration::from_millis(100);
 
+/// So many trips show how far those of a batch go, before it is decided whether an index pays.
+const FIRST_TRIPS: usize = 32;
+
 type Row = Result<TripRow, FileError>;
 
 /// The trips of a batch, and their number if they lie in a file.
@@ -40,9 +43,12 @@ impl Batch {
         let (mut files, rows) = (create_files(job.output, router)?, read_ahead(self.rows, at_once));
         let (bar, mut outcome, mut done) = (progress("planning", self.count), Ok(()), 0);
         let mut prepared_for = 0;
-        while let Some(round) = next_round(&rows, at_once) {
+        while let Some(round) =
+            next_round(&rows, if done < FIRST_TRIPS { at_once.min(FIRST_TRIPS - done) } else { at_once })
+        {
             // A pipe does not say how many will come, so the question is asked again each time that their number has doubled.
             let expected = self.count.unwrap_or(done + round.len());
+            let expected = if done < FIRST_TRIPS { expected.min(FIRST_TRIPS) } else { expected };
             if expected >= 2 * prepared_for {
                 let _preparing = progress("preparing", None);
                 router.prepare_for(expected, &job.limits)?;

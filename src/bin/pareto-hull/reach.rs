@@ -1,6 +1,6 @@
 //! `reach`.
 
-use pareto_hull::router::{Amount, Arrival, Coverage, NodeRaster, Request, Router, RouterError};
+use pareto_hull::router::{Arrival, Coverage, NodeRaster, Request, Router, RouterError};
 use pareto_hull::{Picture, files};
 use serde_json::{Value, json};
 
@@ -147,7 +147,7 @@ fn nodes_in_json(router: &Router, coverage: &Coverage<'_>) -> Value {
     let mut fields = json!({});
     fields["survival"] = by_node(&|arrival| (-arrival.costs[1]).exp().into());
     fields["costs"] =
-        by_name(router, [0, 1].map(|cost| by_node(&|arrival| cost_in_json(Amount::Real(arrival.costs[cost]), false))));
+        by_name(router, [0, 1].map(|cost| by_node(&|arrival| cost_in_json(arrival.amounts[cost], false))));
     fields["source"] = by_node(&|arrival| arrival.source.into());
     if let Some(k) = coverage.k {
         fields["weighted"] = by_node(&|arrival| weighted(arrival, k).into());

@@ -85,6 +85,19 @@ pub(super) fn ask<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
     if query.is_exponential(Arithmetic::of::<C1, C2>()) {
         meter.expect_no_end();
     }
+    let before = meter.steps_taken();
+    let answer = ask_network(graph, workspace, journey, query, meter);
+    workspace.steps += meter.steps_taken() - before;
+    answer
+}
+
+fn ask_network<G: Graph<C1, C2>, C1: Cost, C2: Cost>(
+    graph: &G,
+    workspace: &mut Workspace<G, C1, C2>,
+    journey: &Journey<'_, G::Node, C1, C2>,
+    query: Query,
+    meter: &mut Meter,
+) -> WithCorridor<G, C1, C2> {
     let Workspace { preparation, index, on_index, cache, buffers, bounds, .. } = workspace;
     // Shortcuts would bypass nodes of a corridor.
     let may_bypass = !matches!(query, Query::Corridor { .. });

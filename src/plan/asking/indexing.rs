@@ -60,6 +60,12 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
         prepared
     }
 
+    /// The steps that its queries for routes have taken since it was last asked, which an index would spare.
+    #[cfg(feature = "files")]
+    pub(crate) fn take_steps(&mut self) -> u64 {
+        std::mem::take(&mut self.workspace.steps)
+    }
+
     /// Whether queries use an index.
     pub fn is_indexed(&self) -> bool {
         self.workspace.is_indexed()

@@ -17,6 +17,8 @@ pub(super) struct Workspace<G: Graph<C1, C2>, C1: Cost, C2: Cost> {
     /// A pointer that is set with the index, so that the code for one is only compiled for graphs that are given one.
     pub on_index: OnIndex<G, C1, C2>,
     pub preparation_stopped: Option<Stop>,
+    /// The steps that its searches for routes have taken on its own thread.
+    pub steps: u64,
     pub cache: EdgeCache<G, C1, C2>,
     pub buffers: Buffers,
     pub bounds: Bounds,
@@ -32,6 +34,7 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost> Workspace<G, C1, C2> {
             index: None,
             on_index: |_, _, _| unreachable!("there is no index"),
             preparation_stopped: None,
+            steps: 0,
             cache: EdgeCache::new(),
             buffers: Buffers::default(),
             bounds: Bounds::default(),

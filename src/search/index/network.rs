@@ -48,8 +48,8 @@ impl<G, E> Opened<'_, G, E> {
 impl Doors {
     fn new(hierarchy: &Hierarchy, ends: [&[u32]; 2]) -> Self {
         let mut doors = Self { arcs: Default::default(), filter: [0; 64] };
-        for side in 0..2 {
-            let (mut pending, mut seen) = (ends[side].to_vec(), NodeMap::default());
+        for (side, ends) in ends.into_iter().enumerate() {
+            let (mut pending, mut seen) = (ends.to_vec(), NodeMap::default());
             while let Some(low) = pending.pop() {
                 if low < hierarchy.core() || seen.insert(low, ()).is_some() {
                     continue;

@@ -58,6 +58,8 @@ pub(crate) struct Meter {
     interval: u64,
     /// Steps before the next look.
     fuel: u64,
+    /// All steps that it has allowed, with those.
+    allowed: u64,
     /// Chores since the last look.
     chores: usize,
     /// Chores that may still be done once time has run out.
@@ -82,6 +84,7 @@ impl Meter {
             limits: limits.started(),
             interval: STEPS_BETWEEN_LOOKS,
             fuel: 0,
+            allowed: 0,
             chores: 0,
             grace: 0,
             held: 0,
@@ -117,6 +120,10 @@ impl Meter {
     /// The meter for one of so many `parts` of the query. It leaves some time and work for the later ones.
     pub fn for_part(&self, part: usize, parts: usize) -> Self {
         Self { limits: self.limits.for_part(part, parts), ..self.clone() }
+    }
+
+    pub fn steps_taken(&self) -> u64 {
+        self.allowed - self.fuel
     }
 
     pub fn caps_work(&self) -> bool {
@@ -225,6 +232,7 @@ impl Meter {
             self.fuel = self.fuel.min(left.load(Ordering::Relaxed));
             left.fetch_sub(self.fuel, Ordering::Relaxed);
         }
+        self.allowed += self.fuel;
         if self.fuel == 0 { Err(Halt::Stopped(Stop::Work)) } else { Ok(()) }
     }
 }

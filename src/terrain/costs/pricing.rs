@@ -101,7 +101,7 @@ impl Pricing {
     #[inline]
     pub fn true_costs(&self, step: Step) -> Result<[f64; 2], TerrainError> {
         if step.risk == f64::INFINITY || step.run == 0.0 {
-            return Ok([0.0, if step.run == 0.0 { 0.0 } else { f64::INFINITY }]);
+            return Ok([0.0, if step.risk == f64::INFINITY { f64::INFINITY } else { 0.0 }]);
         }
         let step = Step { risk: if self.needs_risk { step.risk } else { f64::NAN }, ..step };
         let [first, second] = [self.costs[0].cost(&step), self.costs[1].cost(&step)];

@@ -65,7 +65,8 @@ impl Surveyor<'_> {
         let differs = |own: f64, lines: &[f64; LINES]| lines.iter().any(|chance| (chance - own).abs() > 1e-4 * own);
         self.judge_lines(legs, &mut beside, |side, lines, line| !is_probe(line) && differs(own[side / 2], lines))?;
 
-        let straying = |((&leg, risk), (&own, sides)): ((&Leg, f64), (&f64, &[[f64; LINES]]))| {
+        let straying = |(at, risk): (usize, f64)| {
+            let (leg, own, sides) = (legs[at], own[at], &beside[2 * at..][..2]);
             let weights: [f64; 2 * LINES] =
                 from_fn(|at| (-self.deviations(&leg, at / LINES, at % LINES).powi(2) / 2.0).exp());
             let mean = |value: &dyn Fn(f64) -> f64| {
@@ -75,7 +76,7 @@ impl Surveyor<'_> {
             let is_exposed = mean(&|chance| f64::from(chance <= FAR_WORSE * own)) > EXPOSED;
             Straying { leg, own: risk, risk: leg.level * risk_of_straying(own, mean(&|chance| chance)), is_exposed }
         };
-        Ok(legs.iter().zip(risks).zip(own.iter().zip(beside.chunks(2))).map(straying).collect())
+        Ok((0..legs.len()).zip(risks).map(straying).collect())
     }
 
     /// Finds the chances on those lines that are wanted, by the place of their side, what is known there, and their own place.
