@@ -160,18 +160,14 @@ impl Cones {
     }
 
     /// The arcs on one side of a cone, just descended, that routes of at most `limit` take, from the bottom up.
-    pub(super) fn tight_arcs(
-        &self,
-        cone: &Cone,
-        side: usize,
-        [first, second]: [f64; 2],
-        limit: f64,
-    ) -> impl Iterator<Item = &Climb> {
-        self.climbs[cone.climbs[side].clone()].iter().filter(move |climb| {
+    pub(super) fn tight_arcs(&self, cone: &Cone, side: usize, [first, second]: [f64; 2], limit: f64) -> Vec<Climb> {
+        let mut tight = Vec::with_capacity(16);
+        tight.extend(self.climbs[cone.climbs[side].clone()].iter().filter(|climb| {
             let rest =
                 plus(self.weights[climb.high as usize][2 + side], first * climb.costs[0] + second * climb.costs[1]);
             plus(self.weights[climb.low as usize][side], f64::from_bits(rest)) <= limit.to_bits()
-        })
+        }));
+        tight
     }
 
     /// The nodes of that cone at which such routes stop climbing.

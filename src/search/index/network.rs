@@ -8,6 +8,7 @@ use std::marker::PhantomData;
 
 use super::cone::Climb;
 use super::hierarchy::Listed;
+use super::unpack::Unpacked;
 use super::{Bounds, Cone, Hierarchy, Opened};
 use crate::Error;
 use crate::cost::{Summable, Summed, Total, Totals};
@@ -27,6 +28,7 @@ pub(crate) struct Indexed<'q, A, B> {
     /// The sources and the goals.
     ends: [&'q [u32]; 2],
     doors: OnceCell<Doors>,
+    unpacked: RefCell<Unpacked>,
     costs: PhantomData<(A, B)>,
 }
 
@@ -41,7 +43,13 @@ struct Doors {
 impl<G, E> Opened<'_, G, E> {
     /// The network for a query between the nodes with these numbers.
     pub fn between<'q, A, B>(&'q self, sources: &'q [u32], goals: &'q [u32]) -> Indexed<'q, A, B> {
-        Indexed { hierarchy: self.hierarchy, ends: [sources, goals], doors: OnceCell::new(), costs: PhantomData }
+        Indexed {
+            hierarchy: self.hierarchy,
+            ends: [sources, goals],
+            doors: OnceCell::new(),
+            unpacked: RefCell::default(),
+            costs: PhantomData,
+        }
     }
 }
 
@@ -133,7 +141,7 @@ impl<A: Summable, B: Summable> Indexed<'_, A, B> {
         cones.corridor = cones.descend(cone, weights, with_ties(known.map_or(least, weigh).max(least)));
 
         let (corridor, limit) = (&cones.corridor, with_ties(least));
-        let tight = [0, 1].map(|side| Vec::from_iter(cones.tight_arcs(corridor, side, weights, limit).copied()));
+        let tight = [0, 1].map(|side| cones.tight_arcs(corridor, side, weights, limit));
         let summits = Vec::from_iter(cones.summits(corridor, limit));
         let (arcs, end) = match only_route(&tight, &summits, ends) {
             Some(route) => route,
@@ -245,6 +253,12 @@ impl<A: Summable, B: Summable> Network for Indexed<'_, A, B> {
         };
         let is_optimal = path.steps.iter().all(|step| step.from == ANY_ARC);
         let end = self.hierarchy.blueprint.order[path.end as usize];
-        self.hierarchy.unpacker.path(path.steps.iter().filter_map(arc), end, path.totals, is_optimal)
+        self.hierarchy.unpacker.path(
+            path.steps.iter().filter_map(arc),
+            end,
+            path.totals,
+            is_optimal,
+            &mut self.unpacked.borrow_mut(),
+        )
     }
 }

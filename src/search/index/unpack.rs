@@ -10,8 +10,19 @@ use crate::search::{Path, Step};
 const SHORTEST_RUN: u32 = 3;
 const LONGEST_RUN: u32 = 64;
 
+/// An arc is looked for among so many of the last path's.
+const LOOK_AHEAD: usize = 32;
+
 /// A shortcut that is copied has this as its second part, and where its steps start in the list as its first.
 const RUN: u32 = u32::MAX;
+
+/// The last path of a query, whose arcs the next one mostly shares.
+#[derive(Default)]
+pub(super) struct Unpacked {
+    /// Each arc, and where its steps start.
+    arcs: Vec<(u32, usize)>,
+    steps: Vec<Step>,
+}
 
 pub(super) struct Unpacker {
     sums: [Arithmetic; 2],
@@ -74,20 +85,40 @@ impl Unpacker {
         }
     }
 
+    /// The edges of some arcs in a row. Those that the `last` path had are copied from there.
+    fn steps(&self, arcs: impl Iterator<Item = u32>, last: &mut Unpacked) -> Vec<Step> {
+        let edges = |arc: u32| self.arcs[arc as usize].edges as usize;
+        let (mut placed, mut count) = (Vec::with_capacity(32), 0);
+        for arc in arcs {
+            placed.push((arc, count));
+            count += edges(arc);
+        }
+        let (mut steps, mut pending, mut shared) = (Vec::with_capacity(count), Vec::with_capacity(32), &last.arcs[..]);
+        for &(arc, _) in &placed {
+            if let Some(at) = shared.iter().take(LOOK_AHEAD).position(|known| known.0 == arc) {
+                steps.extend_from_slice(&last.steps[shared[at].1..][..edges(arc)]);
+                shared = &shared[at + 1..];
+            } else {
+                pending.push(arc);
+                self.expand(&mut pending, &mut steps);
+            }
+        }
+        last.arcs = placed;
+        last.steps.clone_from(&steps);
+        steps
+    }
+
     /// The path along the edges of some `arcs`, which end at the index `end` and have these `totals`. One that `is_optimal` has
     /// no loop that costs anything.
     pub fn path(
         &self,
-        arcs: impl DoubleEndedIterator<Item = u32>,
+        arcs: impl Iterator<Item = u32>,
         end: u32,
         totals: Totals,
         is_optimal: bool,
+        last: &mut Unpacked,
     ) -> Result<Path, Error> {
-        let mut pending = Vec::with_capacity(64);
-        pending.extend(arcs.rev());
-        let mut steps = Vec::with_capacity(pending.iter().map(|&arc| self.arcs[arc as usize].edges as usize).sum());
-        self.expand(&mut pending, &mut steps);
-
+        let mut steps = self.steps(arcs, last);
         let nodes = || Vec::from_iter(steps.iter().map(|step| step.from).chain([end]));
         let with_loop = (self.has_free_edges || !is_optimal).then(nodes).filter(|nodes| may_repeat(nodes));
         if let Some(nodes) = &with_loop {
@@ -97,5 +128,23 @@ impl Unpacker {
         }
         // Floats are added from the source on, as a user's own sum would be.
         Path::along(self.sums, steps.into_iter().map(|step| (step, self.totals(step.place))).collect(), end)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_shortcut_unpacks_into_its_edges_in_order() {
+        let sums = [Arithmetic::INTEGER; 2];
+        let (mut arcs, mut level) = (Vec::from_iter((0..256).map(|from| Arc::edge([from, from + 1], [1, 2]))), 0..256);
+        while level.len() > 1 {
+            level.clone().step_by(2).for_each(|first| arcs.push(Arc::shortcut(sums, &arcs, [first, first + 1])));
+            level = level.end..arcs.len() as u32;
+        }
+        let path =
+            Unpacker::new(sums, arcs, [256, 512]).path(level, 256, [256, 512], true, &mut Unpacked::default()).unwrap();
+        assert!(path.steps.into_iter().eq((0..256).map(|edge| Step { from: edge, place: edge })));
     }
 }
