@@ -84,8 +84,6 @@ impl Survey {
         let (weights, reached) = (&mut weights[..], &mut reached[side]);
         let mut enter = |node: u32, pending: &mut Pending, weights: &mut [[Lanes; 4]]| {
             pending.insert(node);
-            // This starts to bring the node's rungs into the cache.
-            std::hint::black_box(ladder.rungs.list(node).first().map(|rung| rung.high));
             if !std::mem::replace(&mut marks[node as usize], true) {
                 weights[node as usize] = [UNREACHED; 4];
             }

@@ -1,5 +1,8 @@
 //! From the arcs of a path to the edges that they stand for.
 
+use std::hint::black_box;
+use std::ops::Range;
+
 use super::Arc;
 use crate::Error;
 use crate::cost::{Arithmetic, Totals, fits};
@@ -16,12 +19,32 @@ const LOOK_AHEAD: usize = 32;
 /// A shortcut that is copied has this as its second part, and where its steps start in the list as its first.
 const RUN: u32 = u32::MAX;
 
+/// Where in a path the edges of an arc lie, as far as that is known before the arc is read.
+#[derive(Clone, Copy)]
+enum Place {
+    From(usize),
+    UpTo(usize),
+}
+
+impl Place {
+    #[inline(always)]
+    fn of(self, edges: usize) -> Range<usize> {
+        match self {
+            Self::From(start) => start..start + edges,
+            Self::UpTo(end) => end - edges..end,
+        }
+    }
+}
+
+const NO_STEP: Step = Step { from: 0, place: 0 };
+
 /// The last path of a query, whose arcs the next one mostly shares.
 #[derive(Default)]
 pub(super) struct Unpacked {
     /// Each arc, and where its steps start.
     arcs: Vec<(u32, usize)>,
     steps: Vec<Step>,
+    pending: Vec<(u32, Place)>,
 }
 
 pub(super) struct Unpacker {
@@ -47,7 +70,8 @@ impl Unpacker {
                     && arc.parts[1] != RUN
                     && start < 2 * unpacker.arcs.len().min(1 << 30)
                 {
-                    pending.push(part);
+                    pending.push((part, Place::From(0)));
+                    steps.resize(arc.edges as usize, NO_STEP);
                     unpacker.expand(&mut pending, &mut steps);
                     unpacker.runs.append(&mut steps);
                     unpacker.arcs[part as usize].parts = [start as u32, RUN];
@@ -66,23 +90,28 @@ impl Unpacker {
         self.arcs[arc as usize].totals
     }
 
-    /// Appends the edges of some `pending` arcs, of which the last comes first. A step's place is the number of its edge.
-    #[inline]
-    fn expand(&self, pending: &mut Vec<u32>, steps: &mut Vec<Step>) {
-        while let Some(mut arc) = pending.pop() {
-            loop {
-                match self.arcs[arc as usize] {
-                    Arc { edges: 1, ends: [from, _], .. } => break steps.push(Step { from, place: arc }),
-                    Arc { edges, parts: [start, RUN], .. } => {
-                        break steps.extend_from_slice(&self.runs[start as usize..][..edges as usize]);
-                    }
-                    Arc { parts: [first, second], .. } => {
-                        pending.push(second);
-                        arc = first;
+    /// Writes the edges of some `pending` arcs into their places. A step's place is the number of its edge.
+    ///
+    /// Nearly all the time goes into waiting for memory. So it unpacks level by level, and calls for all arcs of a level at once.
+    fn expand(&self, pending: &mut Vec<(u32, Place)>, steps: &mut [Step]) {
+        let mut level = 0..pending.len();
+        while !level.is_empty() {
+            black_box(pending[level.clone()].iter().fold(0, |all, &(arc, _)| all ^ self.arcs[arc as usize].edges));
+            for at in level.clone() {
+                let (id, place) = pending[at];
+                let Arc { ends: [from, _], parts, edges, .. } = self.arcs[id as usize];
+                let places = place.of(edges as usize);
+                match parts {
+                    _ if edges == 1 => steps[places.start] = Step { from, place: id },
+                    [start, RUN] => steps[places].copy_from_slice(&self.runs[start as usize..][..edges as usize]),
+                    [first, second] => {
+                        pending.extend([(first, Place::From(places.start)), (second, Place::UpTo(places.end))])
                     }
                 }
             }
+            level = level.end..pending.len();
         }
+        pending.clear();
     }
 
     /// The edges of some arcs in a row. Those that the `last` path had are copied from there.
@@ -93,16 +122,17 @@ impl Unpacker {
             placed.push((arc, count));
             count += edges(arc);
         }
-        let (mut steps, mut pending, mut shared) = (Vec::with_capacity(count), Vec::with_capacity(32), &last.arcs[..]);
-        for &(arc, _) in &placed {
+        let (mut steps, mut shared) = (vec![NO_STEP; count], &last.arcs[..]);
+        last.pending.reserve(256);
+        for &(arc, start) in &placed {
             if let Some(at) = shared.iter().take(LOOK_AHEAD).position(|known| known.0 == arc) {
-                steps.extend_from_slice(&last.steps[shared[at].1..][..edges(arc)]);
+                steps[start..][..edges(arc)].copy_from_slice(&last.steps[shared[at].1..][..edges(arc)]);
                 shared = &shared[at + 1..];
             } else {
-                pending.push(arc);
-                self.expand(&mut pending, &mut steps);
+                last.pending.push((arc, Place::From(start)));
             }
         }
+        self.expand(&mut last.pending, &mut steps);
         last.arcs = placed;
         last.steps.clone_from(&steps);
         steps
