@@ -42,6 +42,14 @@ fn a_way_beside_a_cliff_is_survived_as_often_as_the_offset_never_reaches_it() {
 }
 
 #[test]
+fn a_hazard_just_behind_the_start_stops_those_who_start_in_it() {
+    let pit = PerMetre(|at: Position| if at.x < 2.9 { 0.0 } else { 1.0 });
+    let line = [3.0, 9.0].map(|x| Position::new(x, 2.0));
+    // The normal distribution at one standard deviation.
+    assert_near(Survey::new().tracking_error(0.1).assess(&level(), &pit, &line).unwrap().survival(), 0.841_34, 0.04);
+}
+
+#[test]
 fn straying_never_makes_a_thin_hazard_safer_to_cross() {
     let ditch = PerMetre(|at: Position| if (at.x - 6.0).abs() < 0.1 { 1e-9 } else { 1.0 });
     let line = [Position::new(5.0, 1.0), Position::new(7.0, 3.0)];
@@ -110,10 +118,21 @@ fn wandering(track: &Track, error: f64, dice: &mut Dice) -> Vec<Position> {
     track.line().map(moved).collect()
 }
 
+/// The mean of a hundred draws, or of as many hundreds as bring its standard error under 0.02.
+fn settled_mean(mut draw: impl FnMut() -> f64) -> f64 {
+    let mut values = Vec::new();
+    loop {
+        values.extend((0..100).map(|_| draw()));
+        let count = values.len() as f64;
+        let mean = values.iter().sum::<f64>() / count;
+        if values.iter().map(|value| (value - mean).powi(2)).sum::<f64>().sqrt() / count < 0.02 {
+            return mean;
+        }
+    }
+}
+
 /// Plans so many trips within an area, and drives the safest route of each many times, at each of three errors.
 fn compare_with_drives(file: &str, setup: &Setup, [width, height]: [f64; 2], trips: usize) {
-    // Their mean is unsure by up to 0.025.
-    const DRIVES: usize = 400;
     let open = |error| Router::open(&[reference_data().join(file)], &setup.clone().tracking_error(error)).unwrap();
     let exact = open(0.0);
     for error in [0.05, 0.1, 0.2] {
@@ -123,8 +142,7 @@ fn compare_with_drives(file: &str, setup: &Setup, [width, height]: [f64; 2], tri
             .filter_map(|_| router.plan(&Request::new(place(), place()).hull(1e9, 0.0).drop_below(0.1)).ok());
         let misses = plans.take(trips).map(|plan| {
             let safest = plan.tracks().last().unwrap();
-            let drives = (0..DRIVES).map(|_| exact.assess(&wandering(&safest, error, dice)).unwrap().survival());
-            safest.survival() - drives.sum::<f64>() / DRIVES as f64
+            safest.survival() - settled_mean(|| exact.assess(&wandering(&safest, error, dice)).unwrap().survival())
         });
         let misses: Vec<_> = misses.collect();
         println!("{file} at {error} m: {misses:.3?}");
