@@ -14,9 +14,12 @@ use pareto_hull::{CompactGraph, Graph, Planner};
 
 use crate::data::Instance;
 
-/// How many trips are timed, and how many of them for the slow baseline and for fronts.
+/// How many trips are timed, and how many of them for fronts.
 const TRIPS: usize = 500;
-const FEW: usize = 20;
+const FEW: usize = 100;
+
+/// The baseline is timed on as many of the trips as it can begin in this time.
+const BASELINE_SECONDS: f64 = 60.0;
 
 type Trip = (u32, u32);
 
@@ -26,11 +29,11 @@ fn seconds(work: impl FnOnce()) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// The milliseconds for one of some trips by each of two ways, which take turns three times.
-fn race(trips: &[Trip], mut ways: [&mut dyn FnMut(Trip); 2]) -> [f64; 2] {
+/// The milliseconds for one of some trips by each of some ways, which take turns three times.
+fn race<const N: usize>(trips: &[Trip], mut ways: [&mut dyn FnMut(Trip); N]) -> [f64; N] {
     let mut round =
         || ways.each_mut().map(|way| 1e3 * seconds(|| trips.iter().copied().for_each(way)) / trips.len() as f64);
-    (0..3).map(|_| round()).fold([f64::MAX; 2], |least, times| [0, 1].map(|way| least[way].min(times[way])))
+    (0..3).map(|_| round()).fold([f64::MAX; N], |least, times| std::array::from_fn(|way| least[way].min(times[way])))
 }
 
 /// The tenth of a network that lies fewest edges from its first node.
@@ -82,8 +85,11 @@ fn measure(name: &str, instance: &Instance, has_small_fronts: bool) {
     let times = race(&trips, [&mut |(from, to)| drop(black_box(prepared.hull(from, to, 0.0))), &mut hull]);
     report("a hull, prepared", times);
     let by_baseline = |&trip: &Trip| drop(black_box(baseline::hull(0.0, baseline::petgraph(&plain, trip))));
-    let baseline = 1e3 * seconds(|| trips[..FEW].iter().for_each(by_baseline)) / FEW as f64;
-    report("a hull, by the baseline", [baseline, times[1]]);
+    let start = Instant::now();
+    let done = trips.iter().take_while(|_| start.elapsed().as_secs_f64() < BASELINE_SECONDS).map(by_baseline).count();
+    let baseline = 1e3 * start.elapsed().as_secs_f64() / done as f64;
+    let [same_trips] = race(&trips[..done], [&mut hull]);
+    report(&format!("a hull of {done}, by the baseline"), [baseline, same_trips]);
     println!("{name}: building takes {:.1} baseline hulls", 1e3 * one / baseline);
 
     let mut even = fast_paths::InputGraph::new();
@@ -101,7 +107,7 @@ fn measure(name: &str, instance: &Instance, has_small_fronts: bool) {
     );
 
     let mut planners = [prepared, indexed];
-    let few = &trips[..if has_small_fronts { 5 * FEW } else { 0 }];
+    let few = &trips[..if has_small_fronts { FEW } else { 0 }];
     if !few.is_empty() {
         let [mut slow, mut fast] =
             planners.each_mut().map(|planner| |(from, to)| drop(black_box(planner.front(from, to))));
