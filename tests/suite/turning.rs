@@ -56,6 +56,23 @@ fn on_open_ground_a_route_is_about_as_long_as_the_dubins_curve() {
     }
 }
 
+#[test]
+fn the_safest_route_takes_a_slanted_lane_that_is_narrower_than_two_nodes() {
+    // A field of hazards, with a safe lane of 0.3 m along knight's moves. The way round the field is far longer.
+    let hazards = |patch: &Patch| {
+        let Position { x, y } = patch.pose().position;
+        let off_the_lane = ((y - 6.1) - (x - 4.1) / 2.0).abs() * 2.0 / 5f64.sqrt();
+        if (5.0..11.0).contains(&x) && (2.0..14.0).contains(&y) && off_the_lane > 0.06 { 0.5 } else { 1.0 }
+    };
+    let graph = TurningGraph::new(level(80, 0.2), hazards, Survey::new(), Turning::Radius(1.0)).unwrap();
+    let along = Some(0.5f64.atan());
+    let [starts, goals] = [(4.1, 6.1), (12.1, 10.1)]
+        .map(|(x, y)| graph.stances(graph.lattice().locate(Position::new(x, y)).unwrap(), along));
+    let routes = Planner::new(&graph).trip(starts, Goal::any(goals)).best(1.0).unwrap();
+    assert_near(routes[0].costs().0, 80f64.sqrt(), 0.01);
+    assert_eq!(graph.track(&routes[0]).risk(), 0.0);
+}
+
 /// A hall of 6 × 6 m, with a corridor of 1.2 m that leads 4 m east from it and ends there.
 fn hall(is_taken: impl Fn(Position) -> bool) -> OccupancyMap {
     let grid = Grid::new(104, 62, 0.1).unwrap();

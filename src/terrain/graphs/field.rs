@@ -149,6 +149,11 @@ impl AroundTile {
         Self { values: values.into_flattened(), width, area, first: reach[1] as usize * width + across as usize * SIDE }
     }
 
+    /// A copy with 1 for each value above zero, and 0 for the rest.
+    pub fn ones_where_positive(&self) -> Self {
+        Self { values: self.values.iter().map(|&value| f32::from(value > 0.0)).collect(), ..*self }
+    }
+
     /// Whether any known height differs from another.
     pub fn has_slopes(&self) -> bool {
         let mut known = self.values[HEIGHT * self.area..][..self.area].iter().filter(|height| !height.is_nan());

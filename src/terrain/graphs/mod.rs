@@ -12,6 +12,7 @@ pub(super) mod eager;
 mod field;
 pub(super) mod lazy;
 mod priced;
+mod rims;
 mod scoring;
 mod straying;
 mod templates;

@@ -3,6 +3,7 @@
 use super::MapGraph;
 use super::barriers::{BarrierMasks, MOST_MASKED};
 use super::field::{Around, AroundTile, BLOCKED, DOUBT, HAZARDS, HEIGHT, LAYERS, SHEETS};
+use super::rims::Rims;
 use super::unchanged::shift_between;
 use crate::graph::tiles::{AREA, Sheet};
 use crate::terrain::survey::curves::{OUTLINE_TURN, centre_line};
@@ -119,6 +120,7 @@ impl MapGraph {
         let has_slopes = around.has_slopes();
         let relief = Relief { has_hazards: (HAZARDS..HEIGHT).any(|sheet| around.has_any(sheet)), has_slopes };
         let (first, has_doubts) = (Node(tiling.index(tile, 0)), around.has_any(DOUBT));
+        let rims = Rims::of(self, surveyor, tile, &around);
 
         let is_level =
             !has_slopes && !self.lattice.weighing().is_weighed() && self.lattice.map().keeps_its_scale() == [true; 2];
@@ -151,6 +153,7 @@ impl MapGraph {
                     }
                 }
             }
+            rims.iter().try_for_each(|rims| rims.judge(&step.curve, stencil, &mut risks))?;
             sheets[hop].0.as_flattened_mut().copy_from_slice(&risks);
             sheets[self.hops.len() + hop].0.as_flattened_mut().copy_from_slice(&lengths);
         }

@@ -31,8 +31,8 @@ pub enum Turning {
 /// A graph of length and risk in which a route has a heading, and must turn to change it.
 ///
 /// The estimator is asked once for each node and each of sixteen headings, when a search first comes near. An edge's costs
-/// are interpolated from that, so take a route's own from its [`track`](Self::track). Obstacles are exact. An edge is named by
-/// its place among the moves from its stance. With a radius, plan on the graph [for the trip](Self::for_trip).
+/// are interpolated from that unless it only brushes a hazard, so take a route's own from its [`track`](Self::track). Obstacles are
+/// exact. An edge is named by its place among the moves from its stance. With a radius, plan on the graph [for the trip](Self::for_trip).
 ///
 /// ```
 /// use pareto_hull::terrain::{Geometric, Grid, HeightMap, Position, Survey, Turning, TurningGraph};
@@ -56,7 +56,8 @@ impl<E: RiskEstimator> TurningGraph<E> {
     ///
     /// # Errors
     /// [`TerrainError::InvalidArgument`] for a setting out of range.
-    pub fn new(map: HeightMap, estimator: E, survey: Survey, turning: Turning) -> Result<Self, TerrainError> {
+    pub fn new(map: HeightMap, estimator: E, mut survey: Survey, turning: Turning) -> Result<Self, TerrainError> {
+        survey.judges_rims = true;
         let steering = match turning {
             Turning::Spot(track) => Steering::Spot(track),
             Turning::Radius(radius) => Steering::Radius(radius),

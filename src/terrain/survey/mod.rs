@@ -43,6 +43,8 @@ pub struct Survey {
     max_grade: f64,
     progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
     pub(crate) portable: bool,
+    /// Whether the moves that only brush a hazard are put to the estimator as they are scored.
+    pub(crate) judges_rims: bool,
 }
 
 impl Default for Survey {
@@ -61,6 +63,7 @@ impl Default for Survey {
             max_grade: f64::INFINITY,
             progress: None,
             portable: false,
+            judges_rims: false,
         }
     }
 }

@@ -87,12 +87,10 @@ impl<'a> Finisher<'a> {
         Ok(self.graph.track_along(start, &stretches))
     }
 
-    /// Whether the hazard field can be far off on the graph's edges: they cut across it, and it has sharp rises, which
-    /// a tracking error would smooth.
+    /// See [`MapGraph::has_rough_edges`].
     #[cfg(feature = "files")]
     pub fn has_rough_edges(&self) -> bool {
-        let has_sharp_risks = self.graph.lattice().weighing().has_survival() && !self.surveyor.is_plain();
-        self.graph.steering().radius().is_some() && has_sharp_risks && !self.surveyor.strays()
+        self.graph.has_rough_edges(&self.surveyor)
     }
 
     /// The costs of an edge, by the estimator at fewer poses than judge a route.
