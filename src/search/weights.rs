@@ -131,7 +131,8 @@ fn both_exact(sums: [Arithmetic; 2]) -> bool {
 /// The power of two that takes `value` to between 1/4 and 1/2. Scaling by it is exact.
 fn quarter_scale(value: f64) -> f64 {
     let exponent = (value.to_bits() >> 52) as i32 - 1023;
-    2f64.powi((-2 - exponent).clamp(-1022, 1021))
+    let power = (-2 - exponent).clamp(-1022, 1021);
+    f64::from_bits(((power + 1023) as u64) << 52)
 }
 
 #[cfg(test)]

@@ -164,6 +164,11 @@ pub(super) fn index_bound<G: Graph<C1, C2>, C1: Cost, C2: Cost>(graph: &G) -> Re
     Ok(bound)
 }
 
+/// The index bound of a graph that can be prepared or indexed. One in tiles is faster as it is.
+pub(super) fn bound_to_prepare<G: Graph<C1, C2>, C1: Cost, C2: Cost>(graph: &G) -> Result<Option<usize>, Error> {
+    Ok(index_bound(graph)?.filter(|_| graph.internals().tiled().is_none()))
+}
+
 /// What answers a query on an index.
 pub(super) type OnIndex<G, C1, C2> =
     fn(Asking<'_, G, C1, C2>, &Opened<'_, G, <G as Graph<C1, C2>>::Edge>, &mut Bounds) -> WithCorridor<G, C1, C2>;

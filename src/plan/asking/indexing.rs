@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 use std::sync::Arc;
 
-use super::dispatch::index_bound;
+use super::dispatch::bound_to_prepare;
 use super::planner::Planner;
 use crate::search::{Halt, Index, Meter};
 use crate::{Cost, Error, Graph};
@@ -40,7 +40,7 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
     /// As [`Self::prepare`]. The planner is then as it was.
     pub fn index_in_place(&mut self, mut progress: impl FnMut(usize, usize)) -> Result<(), Error> {
         let (graph, workspace) = (self.graph.borrow(), &mut self.workspace);
-        let Some(bound) = index_bound(graph)?.filter(|_| graph.internals().tiled().is_none()) else { return Ok(()) };
+        let Some(bound) = bound_to_prepare(graph)? else { return Ok(()) };
         let limits = workspace.limits.started();
         let mut meter = Meter::start(&limits);
         if !G::IN_PLACE {
@@ -102,7 +102,7 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
     pub fn index_from_bytes(&mut self, bytes: &[u8]) -> Result<(), Error> {
         let (graph, unfit) =
             (self.graph.borrow(), || Error::InvalidIndex { reason: "this kind of graph can have none".into() });
-        let bound = index_bound(graph)?.filter(|_| graph.internals().tiled().is_none()).ok_or_else(unfit)?;
+        let bound = bound_to_prepare(graph)?.ok_or_else(unfit)?;
         self.workspace.take_index(Index::open(graph, bound, bytes)?);
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::dispatch::{self, index_bound};
+use super::dispatch::{self, bound_to_prepare};
 use super::journey::{Destination, Journey, Planned, check_nodes};
 use super::preparation::Preparation;
 use super::trip::Trip;
@@ -145,9 +145,8 @@ impl<G: Graph<C1, C2>, C1: Cost, C2: Cost, H: Borrow<G>> Planner<'_, G, C1, C2, 
     /// As [`Self::prepare`]. The planner is then unprepared.
     pub fn prepare_in_place(&mut self) -> Result<(), Error> {
         let (graph, workspace) = (self.graph.borrow(), &mut self.workspace);
-        let is_needed =
-            workspace.preparation.is_none() && !workspace.is_indexed() && graph.internals().tiled().is_none();
-        let Some(bound) = index_bound(graph)?.filter(|_| is_needed) else { return Ok(()) };
+        let is_needed = workspace.preparation.is_none() && !workspace.is_indexed();
+        let Some(bound) = bound_to_prepare(graph)?.filter(|_| is_needed) else { return Ok(()) };
         let mut meter = Meter::start(&workspace.limits);
         if !G::IN_PLACE {
             meter.expect_slow_steps();

@@ -8,6 +8,7 @@ use super::cone::{Cone, Cones};
 use super::hierarchy::{Ladder, Rung};
 use super::pending::Pending;
 use crate::search::networks::cover;
+use crate::search::tiles::prefetch;
 
 /// The `k` of each lane, on scaled costs.
 const LANES: [f64; 4] = [0.0, 0.3, 0.7, 1.0];
@@ -87,6 +88,7 @@ impl Survey {
             if !std::mem::replace(&mut marks[node as usize], true) {
                 weights[node as usize] = [UNREACHED; 4];
             }
+            ladder.rungs.list(node).iter().step_by(2).for_each(prefetch);
         };
         reached.clear();
         for &root in roots {
@@ -146,13 +148,12 @@ impl Survey {
                         if bound(&rung.lanes) <= spare {
                             enter(rung.high, cones);
                             self.rungs.push((low, rung.arcs, spare));
+                            // The arcs lie far apart in memory, so all are called for before any is waited for.
+                            prefetch(&ladder.arcs_between(rung.arcs)[0]);
                         }
                     }
                 }
             }
-            // The arcs lie far apart in memory, so all are called for before any is waited for.
-            let first_arcs = self.rungs.iter().map(|&(_, rung, _)| ladder.arcs_between(rung)[0].arc);
-            std::hint::black_box(first_arcs.fold(0, |all, arc| all ^ arc));
             self.rungs
                 .iter()
                 .for_each(|&(low, rung, spare)| cones.add_arcs(low, ladder.arcs_between(rung), weights, spare));

@@ -1,17 +1,19 @@
 //! From the arcs of a path to the edges that they stand for.
 
-use std::hint::black_box;
 use std::ops::Range;
 
 use super::Arc;
 use crate::Error;
 use crate::cost::{Arithmetic, Totals, fits};
 use crate::search::networks::shortcuts::{may_repeat, without_loops};
+use crate::search::tiles::prefetch;
 use crate::search::{Path, Step};
 
-/// A shortcut with so many edges is copied from a list, if it is a part of a longer one. Any other is unpacked into its two parts.
-const SHORTEST_RUN: u32 = 3;
+/// A shortcut with up to so many edges is copied from a list. A longer one is unpacked into its two parts.
 const LONGEST_RUN: u32 = 64;
+
+/// The list has at most so many steps for each arc. Real networks need one or two.
+const STEPS_AN_ARC: usize = 4;
 
 /// An arc is looked for among so many of the last path's.
 const LOOK_AHEAD: usize = 32;
@@ -61,24 +63,28 @@ impl Unpacker {
         let ties = [0, 1].map(|i| sums[i].floor(4.0 * sums[i].rounding() * sums[i].real(in_all[i])));
         let has_free_edges = arcs.iter().any(|arc| fits(arc.totals, ties) && arc.ends[0] != arc.ends[1]);
         let mut unpacker = Self { sums, arcs, runs: Vec::new(), has_free_edges };
-        let (mut steps, mut pending) = (Vec::new(), Vec::new());
-        for id in 0..unpacker.arcs.len() {
-            let Arc { parts, edges: LONGEST_RUN.., .. } = unpacker.arcs[id] else { continue };
-            for part in parts {
-                let (arc, start) = (unpacker.arcs[part as usize], unpacker.runs.len());
-                if (SHORTEST_RUN..LONGEST_RUN).contains(&arc.edges)
-                    && arc.parts[1] != RUN
-                    && start < 2 * unpacker.arcs.len().min(1 << 30)
-                {
-                    pending.push((part, Place::From(0)));
-                    steps.resize(arc.edges as usize, NO_STEP);
-                    unpacker.expand(&mut pending, &mut steps);
-                    unpacker.runs.append(&mut steps);
-                    unpacker.arcs[part as usize].parts = [start as u32, RUN];
-                }
+        let most_steps = (STEPS_AN_ARC * unpacker.arcs.len()).min(1 << 31);
+        // A shortcut comes after its parts. So from the last one back, most are already part of a run when their turn comes.
+        for id in (0..unpacker.arcs.len()).rev() {
+            let Arc { parts, edges, .. } = unpacker.arcs[id];
+            if (2..=LONGEST_RUN).contains(&edges) && parts[1] != RUN && unpacker.runs.len() < most_steps {
+                unpacker.add_run(id as u32);
             }
         }
         unpacker
+    }
+
+    /// Appends the steps of an arc to the list. All shortcuts within it then share that run.
+    fn add_run(&mut self, id: u32) {
+        let (Arc { ends: [from, _], parts, edges, .. }, start) = (self.arcs[id as usize], self.runs.len() as u32);
+        match parts {
+            _ if edges == 1 => self.runs.push(Step { from, place: id }),
+            [known, RUN] => self.runs.extend_from_within(known as usize..(known + edges) as usize),
+            parts => {
+                parts.into_iter().for_each(|part| self.add_run(part));
+                self.arcs[id as usize].parts = [start, RUN];
+            }
+        }
     }
 
     pub fn arcs(&self) -> &[Arc] {
@@ -96,7 +102,9 @@ impl Unpacker {
     fn expand(&self, pending: &mut Vec<(u32, Place)>, steps: &mut [Step]) {
         let mut level = 0..pending.len();
         while !level.is_empty() {
-            black_box(pending[level.clone()].iter().fold(0, |all, &(arc, _)| all ^ self.arcs[arc as usize].edges));
+            for &(arc, _) in &pending[level.clone()] {
+                self.call_for(&self.arcs[arc as usize]);
+            }
             for at in level.clone() {
                 let (id, place) = pending[at];
                 let Arc { ends: [from, _], parts, edges, .. } = self.arcs[id as usize];
@@ -112,6 +120,16 @@ impl Unpacker {
             level = level.end..pending.len();
         }
         pending.clear();
+    }
+
+    /// Starts to fetch the run or the parts of a shortcut.
+    #[inline(always)]
+    fn call_for(&self, arc: &Arc) {
+        match arc.parts {
+            _ if arc.edges == 1 => {}
+            [start, RUN] => self.runs[start as usize..][..arc.edges as usize].iter().step_by(8).for_each(prefetch),
+            parts => parts.into_iter().for_each(|part| prefetch(&self.arcs[part as usize].parts)),
+        }
     }
 
     /// The edges of some arcs in a row. Those that the `last` path had are copied from there.

@@ -112,7 +112,7 @@ pub(super) fn truncate(value: f32) -> i32 {
 
 /// Asks the processor to bring `value` into its cache, where there is a way to ask.
 #[inline(always)]
-pub(super) fn prefetch<T>(value: &T) {
+pub(crate) fn prefetch<T>(value: &T) {
     #[cfg(target_arch = "x86_64")]
     for offset in (0..size_of::<T>()).step_by(64) {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
