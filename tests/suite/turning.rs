@@ -58,11 +58,11 @@ fn on_open_ground_a_route_is_about_as_long_as_the_dubins_curve() {
 
 #[test]
 fn the_safest_route_takes_a_slanted_lane_that_is_narrower_than_two_nodes() {
-    // A field of hazards, with a safe lane of 0.3 m along knight's moves. The way round the field is far longer.
+    // A field of hazards, with a safe lane of 0.24 m along knight's moves. The way round the field is far longer.
     let hazards = |patch: &Patch| {
         let Position { x, y } = patch.pose().position;
         let off_the_lane = ((y - 6.1) - (x - 4.1) / 2.0).abs() * 2.0 / 5f64.sqrt();
-        if (5.0..11.0).contains(&x) && (2.0..14.0).contains(&y) && off_the_lane > 0.06 { 0.5 } else { 1.0 }
+        if (5.0..11.0).contains(&x) && (2.0..14.0).contains(&y) && off_the_lane > 0.12 { 0.5 } else { 1.0 }
     };
     let graph = TurningGraph::new(level(80, 0.2), hazards, Survey::new(), Turning::Radius(1.0)).unwrap();
     let along = Some(0.5f64.atan());

@@ -9,10 +9,10 @@ use super::field::{Around, AroundTile, HAZARDS};
 use crate::graph::tiles::AREA;
 use crate::terrain::survey::surveyor::Surveyor;
 use crate::terrain::{Node, TerrainError};
-use crate::vehicle::{Curve, Stencil};
+use crate::vehicle::{Move, Stencil};
 
-/// A move lies on a rim if less than this share of it is interpolated from poses that have a hazard. Twice the share takes a third
-/// longer, and gives routes that are hardly shorter.
+/// A move lies on a rim if its ends are safe, and less than this share of it is interpolated from poses that have a hazard.
+/// A greater share takes longer, and gives routes that are hardly shorter.
 const RIM: f32 = 0.25;
 
 /// The rims around one tile.
@@ -30,13 +30,15 @@ impl<'a> Rims<'a> {
     }
 
     /// Corrects the estimated `risks` of one move from each slot, where it lies on a rim.
-    pub fn judge(&self, curve: &Curve, stencil: &Stencil, risks: &mut [f32; AREA]) -> Result<(), TerrainError> {
+    pub fn judge(&self, step: &Move, stencil: &Stencil, risks: &mut [f32; AREA]) -> Result<(), TerrainError> {
         let lattice = self.surveyor.lattice;
         let hazardous_metres = self.is_hazardous.sum(HAZARDS, stencil.hazards.iter().copied());
+        let ends = stencil.hazards.iter().filter(|tap| [[0; 2], step.hop.offset].contains(&tap.offset));
+        let at_ends = self.is_hazardous.sum(HAZARDS, ends.copied());
         for (slot, index) in lattice.tiling().slots(self.tile) {
             let is_on_rim = hazardous_metres[slot] > 0.0 && hazardous_metres[slot] < RIM * stencil.length as f32;
-            if is_on_rim && risks[slot].is_finite() {
-                let costs = self.surveyor.rough_costs(lattice.pixel(Node(index)), curve)?;
+            if is_on_rim && at_ends[slot] == 0.0 && risks[slot].is_finite() {
+                let costs = self.surveyor.rough_costs(lattice.pixel(Node(index)), &step.curve)?;
                 risks[slot] = lattice.weighing().rounded(costs)[1];
             }
         }
