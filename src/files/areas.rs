@@ -1,4 +1,4 @@
-//! Areas to keep out of: GeoJSON's shapes, and masks.
+//! Areas to keep out of: shapes, and masks.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -9,15 +9,17 @@ use geo::{BoundingRect, Coord, Distance, Euclidean, Intersects, Line, LineString
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
+use super::base::geometry::{Kind, Part};
 use super::base::text::quote;
 use super::base::{FileError, Problem, Source};
-use super::coordinates::Crs;
+use super::coordinates::{Crs, turn_of, wrapped_near};
 use super::detect::{self, Content};
-use super::features::{self, Kind, Part, Shape};
-use super::layers::place_on;
+use super::draping::{Drape, lies_in};
 use super::loaded::Loaded;
 use super::reader::Reader;
-use crate::terrain::{Barrier, Grid, Mask, Position, Units};
+use super::vectors::placing::Frame;
+use super::vectors::{self, Features, Shape};
+use crate::terrain::{Barrier, Grid, Mask, OccupancyMap, Position, ProbabilityLayer, Units};
 
 /// What lies nearer than so many metres touches.
 const TOUCH: f64 = 1e-6;
@@ -25,6 +27,9 @@ const TOUCH: f64 = 1e-6;
 /// Slanted sides are cut into pieces of so many cells, or into longer ones where that would add more than so many.
 const PIECE_CELLS: f64 = 8.0;
 const MOST_PIECES: f64 = 30_000.0;
+
+/// The risk of a metre through the darkest grey of a Nav2 mask.
+const GREY_RISK: f32 = 0.01;
 
 /// Things in an index, each by the rectangle around it and with the place of its name.
 type Index<T> = RTree<GeomWithData<Rectangle<[f64; 2]>, (T, usize)>>;
@@ -37,18 +42,24 @@ struct Areas {
     polygons: Index<IntervalTreeMultiPolygon<f64>>,
 }
 
-/// A mask in another coordinate system than the map's.
-struct Elsewhere<F> {
+/// A mask whose positions are not the map's.
+struct Elsewhere {
     mask: Mask,
-    units: Units,
-    carry: F,
+    drape: Drape,
+}
+
+/// What a file bars, and the grey zones of a Nav2 mask, which it only advises against.
+pub(crate) struct Zones {
+    pub barrier: Arc<dyn Barrier>,
+    pub grey: Option<ProbabilityLayer>,
 }
 
 impl Reader {
     /// Reads what to [keep out of](crate::terrain::Survey::keep_out) on a map that has this `grid` and this `crs`.
     ///
-    /// That is GeoJSON's polygons, lines and points, which lie as for [`Self::polylines`]; or the cells of a raster
-    /// that are neither zero nor missing, which lies as for [`Self::layer_on`]; or the occupied cells of a ROS map.
+    /// That is polygons, lines and points, in the formats and the systems of [`Self::polylines`]; or the cells of a raster
+    /// that are neither zero nor missing, which lies as for [`Self::layer_on`]; or the fully occupied cells of a ROS map. Shapes in
+    /// another system than the map's are kept within 100 km of it.
     ///
     /// # Errors
     /// Any [`Problem`], also if it cannot be carried onto the map for sure.
@@ -58,16 +69,13 @@ impl Reader {
         grid: &Grid,
         crs: &Crs,
     ) -> Result<Loaded<Arc<dyn Barrier>>, FileError> {
-        self.for_layer(true).open(path.as_ref(), |bytes, source| {
-            let first = bytes.iter().take(4096).find(|byte| byte.is_ascii_graphic());
-            if first != Some(&b'{') || bytes.starts_with(b"\x89PNG") {
-                return mask(detect::parse(bytes, source, 0)?, grid, crs, source);
-            }
-            let shapes = features::read(&source.text(bytes)?, crs, grid.bounds(), source)?;
-            if !features::meet(&shapes, grid.bounds()) {
-                warn_of_none(source, grid);
-            }
-            Ok(Arc::new(Areas::new(&shapes, grid, source.path)) as Arc<dyn Barrier>)
+        Ok(self.zones(path.as_ref(), grid, crs)?.map(|zones| zones.barrier))
+    }
+
+    pub(crate) fn zones(&self, path: &Path, grid: &Grid, crs: &Crs) -> Result<Loaded<Zones>, FileError> {
+        self.for_layer(true).open(path, |bytes, source| match vectors::read(bytes, source)? {
+            Some(layers) => Ok(Zones { barrier: Arc::new(areas(&layers, grid, crs, source)?), grey: None }),
+            None => mask(detect::parse(bytes, source, 0)?, grid, crs, source),
         })
     }
 }
@@ -76,27 +84,67 @@ fn warn_of_none(source: &mut Source<'_>, map: &Grid) {
     source.warn(format!("nothing in {} lies on the map, which spans {}", source.path.display(), map.bounds()));
 }
 
-fn mask(content: Content, map: &Grid, crs: &Crs, source: &mut Source<'_>) -> Result<Arc<dyn Barrier>, Problem> {
-    let (barred, (grid, carry)): (Vec<_>, _) = match &content {
+fn areas(layers: &[Features], grid: &Grid, crs: &Crs, source: &mut Source<'_>) -> Result<Areas, Problem> {
+    let (map, mut shapes, mut meet) =
+        (Frame { crs, bounds: grid.bounds(), turn: turn_of(grid.units()) }, Vec::new(), false);
+    for features in layers {
+        let overlay = features.overlay(map, source)?;
+        meet |= features.meet(&overlay, 0.0);
+        shapes.extend(features.areas(&overlay, map, source)?);
+    }
+    if !meet {
+        warn_of_none(source, grid);
+    }
+    Ok(Areas::new(&shapes, grid, source.path))
+}
+
+fn mask(content: Content, map: &Grid, crs: &Crs, source: &mut Source<'_>) -> Result<Zones, Problem> {
+    let (barred, drape, grey): (Vec<_>, _, _) = match &content {
         Content::Raster(raster) => {
-            (raster.iter_values().map(|value| value.abs() > 0.0).collect(), place_on(raster, map, crs)?)
+            (raster.iter_values().map(|value| value.abs() > 0.0).collect(), Drape::new(raster, map, crs, source)?, None)
         }
-        Content::Occupancy(plan) => (plan.cells().iter().map(|&cell| cell > Some(0)).collect(), (*plan.grid(), None)),
-        _ => return Err(Problem::invalid("it holds neither GeoJSON nor a raster")),
+        Content::Occupancy(plan) => {
+            let barred = plan.cells().iter().map(|&cell| cell == Some(100)).collect();
+            (barred, Drape::in_its_system(*plan.grid(), map), grey_zones(plan, source)?)
+        }
+        _ => return Err(Problem::invalid("it holds neither shapes nor a raster")),
     };
-    let mask = Mask::new(format!("a barred cell of {}", source.path.display()), grid, &barred)?;
-    if mask.count() == 0 || carry.is_none() && !grid.bounds().overlaps(&map.bounds()) {
+    let region = drape.region();
+    if grey.is_none() && !drape.grid.cells().zip(&barred).any(|(cell, &is_barred)| is_barred && lies_in(&region, cell))
+    {
         warn_of_none(source, map);
     }
-    Ok(match carry {
-        Some(carry) => Arc::new(Elsewhere { mask, units: grid.units(), carry }),
-        None => Arc::new(mask),
+    let mask = Mask::new(format!("a barred cell of {}", source.path.display()), drape.grid, &barred)?;
+    Ok(Zones {
+        barrier: if drape.needs_no_carrying() { Arc::new(mask) } else { Arc::new(Elsewhere { mask, drape }) },
+        grey,
     })
 }
 
-impl<F: Fn(Position) -> Option<Position> + Send + Sync> Barrier for Elsewhere<F> {
+/// To Nav2, a cell that is partly occupied has a cost, and can be crossed. Here it has a small risk, so that safer routes keep off it.
+fn grey_zones(plan: &OccupancyMap, source: &mut Source<'_>) -> Result<Option<ProbabilityLayer>, Problem> {
+    let share =
+        |cell: &Option<u8>| cell.filter(|&percent| percent < 100).map_or(0.0, |percent| f32::from(percent) / 100.0);
+    let count = plan.cells().iter().filter(|cell| share(cell) > 0.0).count();
+    if count == 0 {
+        return Ok(None);
+    }
+    source.warn(format!(
+        "{count} cells of {} are grey; as in Nav2 they can be crossed, and only the safer routes keep off them",
+        source.path.display()
+    ));
+    let probabilities: Vec<_> = plan.cells().iter().map(|cell| (-GREY_RISK * share(cell)).exp()).collect();
+    Ok(Some(ProbabilityLayer::new(*plan.grid(), &probabilities, 1.0)?.unknown(1.0)?))
+}
+
+impl Barrier for Elsewhere {
     fn touched_by(&self, [from, to]: [Position; 2], clearance: f64, _: &Units) -> Option<&str> {
-        self.mask.touched_by([(self.carry)(from)?, (self.carry)(to)?], clearance, &self.units)
+        let (from, turn) = (self.drape.carry(from)?, self.drape.turn());
+        let to = wrapped_near(self.drape.carry(to)?, from.x, turn);
+        // Beside the seam of a mask that goes round the globe, its other side is near too.
+        let shifts = [0.0].into_iter().chain(turn.into_iter().flat_map(|turn| [-turn, turn]));
+        let shifted = |shift: f64| [from, to].map(|at| Position::new(at.x + shift, at.y));
+        shifts.map(shifted).find_map(|ends| self.mask.touched_by(ends, clearance, &self.drape.grid.units()))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Telling formats apart: by a signature, or else by the look of the text, or else by the extension.
 
 use super::base::text::lines;
-use super::base::{Problem, Source, Table};
+use super::base::{Problem, Remedy, Source, Table};
 use super::clouds::{Scan, las, pcd, ply, xyz};
 use super::coordinates::Crs;
 use super::graphs::{EdgeList, dimacs, edge_csv, graphml, networkx};
@@ -11,6 +11,10 @@ use crate::terrain::OccupancyMap;
 
 /// How many VRTs may lie within one another. It also ends a VRT that names itself.
 const DEEPEST_VRT: usize = 3;
+
+/// The endings of rasters that GDAL reads, whether or not they can be read here.
+const RASTERS: &str = "adf bag bil bip bmp bsq bt dem dt0 dt1 dt2 ers flt gif gpkg grb grb2 grd grib gtx h5 hdf he5 hdr img j2k \
+    jp2 jpeg jpg kea lbl map mbtiles nc nc4 png rst sdat sid ter tif tiff vrt webp zarr";
 
 /// What a file holds.
 #[derive(Clone, Debug)]
@@ -42,6 +46,13 @@ impl Content {
 
 /// Reads a file that lies within `depth` VRTs.
 pub(super) fn parse(bytes: &[u8], source: &mut Source<'_>, depth: usize) -> Result<Content, Problem> {
+    let extension = source.extension();
+    let is_a_raster = RASTERS.split(' ').any(|ending| ending == extension);
+    let parsed = parse_bytes(bytes, source, depth);
+    parsed.map_err(|problem| if is_a_raster { problem.mended_by(Remedy::Translate(""), source.path) } else { problem })
+}
+
+fn parse_bytes(bytes: &[u8], source: &mut Source<'_>, depth: usize) -> Result<Content, Problem> {
     let (head, extension) = (bytes[..bytes.len().min(4096)].to_ascii_lowercase(), source.extension());
     let has = |word: &[u8]| head.windows(word.len()).any(|window| window == word);
     match *bytes {
@@ -49,6 +60,9 @@ pub(super) fn parse(bytes: &[u8], source: &mut Source<'_>, depth: usize) -> Resu
         [b'P', b'K', 3, 4, ..] => {
             Err(Problem::unsupported("a zip archive or a workbook (unpack it, or save it as CSV)"))
         }
+        _ if ["shp", "kml", "kmz", "gpx", "geojson"].contains(&&*extension) => Err(Problem::invalid(
+            "it holds shapes, which can be areas to keep out of or routes to assess, but no map or graph",
+        )),
         _ if extension == "hgt" => hgt::read(bytes, source).map(Content::Raster),
         [0x89, b'P', b'N', b'G', ..] | [b'P', b'2' | b'5', b'\t'..=b' ', ..] => {
             image::read(bytes, source).map(Content::Raster)
@@ -101,7 +115,7 @@ fn parse_text(text: &str, source: &mut Source<'_>, depth: usize) -> Result<Conte
 }
 
 fn parse_table(table: &Table<'_>, source: &mut Source<'_>) -> Result<Content, Problem> {
-    let may_be_other = source.settings.ends.is_some() || xyz::named_axes(table)?.is_none();
+    let may_be_other = xyz::named_axes(table)?.is_none() || edge_csv::has_nodes(table, source)?;
     let may_be_matrix = source.settings.ends.is_none() && !matches!(&*source.extension(), "xyz" | "pts");
     if may_be_other && may_be_matrix && matrix::is_matrix(table) {
         matrix::read(table, source).map(Content::Raster)

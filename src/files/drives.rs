@@ -6,16 +6,25 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::base::text::quote;
-use super::base::{FileError, Problem, Source, Table};
+use super::base::{Columns, FileError, Problem, Role, Source, Table};
 use super::loaded::Loaded;
 use super::reader::Reader;
 use crate::learn::Drives;
 use crate::terrain::{HeightMap, Pose, Position};
 
+const ROLES: [Role<'_>; 5] = [
+    Role { key: "map", names: &["map"], words: &["map"] },
+    Role { key: "x", names: &["x", "easting"], words: &["x"] },
+    Role { key: "y", names: &["y", "northing"], words: &["y"] },
+    Role { key: "heading", names: &["heading", "yaw", "theta"], words: &["heading", "yaw"] },
+    Role { key: "traversed", names: &["traversed"], words: &["traversed"] },
+];
+const RUN: Role<'_> = Role { key: "run", names: &["run", "runid"], words: &["run", "drive", "episode"] };
+
 impl Reader {
     /// Reads a table with a row for each pose of a drive, and the maps that it names.
     ///
-    /// The columns are `map` (a path from the table's folder), `x`, `y`, `heading` (radians) and
+    /// The columns are `map` (a path from the table's folder), `x`, `y`, `heading` (radians, unless its unit says degrees) and
     /// `traversed` (1 or 0). A column `run` names the drive of each pose, whose rows must then be in order of
     /// time. Others are ignored.
     ///
@@ -29,13 +38,13 @@ impl Reader {
     }
 
     fn read_drives(&self, table: &Table<'_>, source: &mut Source<'_>) -> Result<Drives, Problem> {
-        let columns = ["map", "x", "y", "heading", "traversed"]
-            .iter()
-            .map(|name| table.require(name))
-            .collect::<Result<Vec<_>, _>>()?;
+        let mut header = Columns::new(&table.header);
+        let columns = ROLES.iter().map(|&role| header.require(role, source)).collect::<Result<Vec<_>, _>>()?;
         let (mut drives, mut maps, mut numbers, mut beyond_a_turn) =
             (Drives::new(), HashMap::new(), table.numbers(), 0);
-        let run = table.find(&["run"])?;
+        let run = header.take(RUN, source)?;
+        let is_in_degrees =
+            table.unit(columns[3]).is_some_and(|unit| unit.contains('°') || unit.to_lowercase().contains("deg"));
         table.rows(1 + columns.iter().max().unwrap_or(&0), |line, fields| {
             let [name, outcome] = [0, 4].map(|at| fields[columns[at]]);
             if !maps.contains_key(name) {
@@ -45,7 +54,7 @@ impl Reader {
                 );
             }
             let [x, y, heading] = [1, 2, 3].map(|at| numbers[columns[at]].read(fields[columns[at]], line));
-            let pose = Pose::new(Position::new(x?, y?), heading?);
+            let pose = Pose::new(Position::new(x?, y?), if is_in_degrees { heading?.to_radians() } else { heading? });
             beyond_a_turn += usize::from(pose.heading.abs() > TAU + 0.01);
             let (map, traversed) = (&maps[name], was_traversed(outcome, line)?);
             let pushed = match run.and_then(|run| fields.get(run)).filter(|run| !run.is_empty()) {

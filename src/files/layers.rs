@@ -1,35 +1,29 @@
-//! Rasters of costs, and the tables that turn classes into costs.
+//! Rasters of costs.
 
-use std::collections::HashMap;
 use std::path::Path;
 
-use super::base::text::quote;
-use super::base::{FileError, Problem, Settings, Source, Table, number};
+use super::base::{FileError, Problem, Purpose, Settings, Source};
+use super::classes::Classes;
 use super::coordinates::Crs;
 use super::detect::{self, Content};
+use super::draping::{Drape, lies_in};
 use super::loaded::Loaded;
 use super::rasters::Raster;
 use super::reader::Reader;
-use crate::terrain::{Cell, Grid, Layer, Position};
-
-/// The words for a class that cannot be crossed.
-const IMPASSABLE: [&str; 6] = ["impassable", "inf", "nan", "na", "null", "nodata"];
-
-/// The cost of each class, by the bits of its code.
-type Classes = HashMap<u64, f32>;
+use crate::terrain::{Cell, Grid, Layer};
 
 impl Reader {
     /// Reads a raster as a [`Layer`], on its own grid.
     ///
     /// With a table of `classes`, each cell holds the code of a row. The table's columns are `code` and `cost`, or
-    /// else its first and its last. A cost may be the word `impassable`.
+    /// `from`, `to` and `cost` for ranges of values. A cost may be the word `impassable`. See [`Self::column`] for other names.
     ///
     /// # Errors
     /// Any [`Problem`], also for a negative cost and for a code that the table lacks. Both name the cell.
     pub fn layer(&self, path: impl AsRef<Path>, classes: Option<&Path>) -> Result<Loaded<Layer>, FileError> {
-        let loaded = self.for_layer(false).open(path.as_ref(), |bytes, source| {
+        let loaded = self.for_layer(false).with_classes(classes).open(path.as_ref(), |bytes, source| {
             let raster = raster(bytes, source)?;
-            Ok((layer(&raster, *raster.grid(), classes, source)?, raster.crs().clone()))
+            Ok((layer(&raster, *raster.grid(), classes, |_| true, source)?, raster.crs().clone()))
         })?;
         let crs = loaded.content().1.clone();
         Ok(loaded.map(|(layer, _)| layer).in_system(crs))
@@ -38,7 +32,7 @@ impl Reader {
     /// As [`Self::layer`], [sampled onto](Layer::sampled_onto) a map that has this `grid` and this `crs`.
     ///
     /// A raster that names no system is in the map's. One that does not say where it lies, and has the map's size,
-    /// lies on the map's cells.
+    /// lies on the map's cells. It warns if the raster covers only a part of the map, or is finer.
     ///
     /// # Errors
     /// As there, and if it cannot be carried onto the map for sure, or lies outside it.
@@ -49,26 +43,37 @@ impl Reader {
         grid: &Grid,
         crs: &Crs,
     ) -> Result<Loaded<Layer>, FileError> {
-        self.for_layer(true).open(path.as_ref(), |bytes, source| {
+        self.for_layer(true).with_classes(classes).open(path.as_ref(), |bytes, source| {
             let raster = raster(bytes, source)?;
-            let (own, carry) = place_on(&raster, grid, crs)?;
-            let layer = match (layer(&raster, own, classes, source)?, carry) {
-                (layer, None) if own == *grid => return Ok(layer),
-                (layer, None) => layer.sampled_onto(grid, Some),
-                (layer, Some(carry)) => layer.sampled_onto(grid, carry),
-            };
-            if grid.cells().all(|cell| layer.get(cell).is_none()) {
-                let (own, map) = (own.bounds(), grid.bounds());
-                return Err(Problem::invalid(format!("it has no value on the map: it spans {own}, and the map {map}")));
+            let drape = Drape::new(&raster, grid, crs, source)?;
+            let region = drape.region();
+            let layer = layer(&raster, drape.grid, classes, |cell| lies_in(&region, cell), source)?;
+            if drape.grid == *grid && drape.needs_no_carrying() {
+                return Ok(layer);
             }
+            let layer = layer.sampled_onto(grid, |at| drape.carry(at));
+            if grid.cells().all(|cell| layer.get(cell).is_none()) {
+                return Err(drape.beside_the_map());
+            }
+            drape.warn_if_partial("is impassable", source);
+            drape.warn_if_finer(source);
             Ok(layer)
         })
+    }
+
+    fn with_classes(self, classes: Option<&Path>) -> Self {
+        Self(Settings { purpose: classes.map_or(self.0.purpose, |_| Purpose::Classes), ..self.0 })
+    }
+
+    /// This reader for the layer of the first cost, which is 0, or of the second.
+    pub(crate) fn for_cost(&self, cost: usize) -> Self {
+        Self(Settings { is_for_risk: cost == 1, ..self.0.clone() })
     }
 
     /// This reader without what only suits heights, or a file that is itself the map.
     pub(super) fn for_layer(&self, lies_on_map: bool) -> Self {
         let settings =
-            Settings { is_layer: true, lies_on_map, height_scale: None, colour_code: None, ..self.0.clone() };
+            Settings { purpose: Purpose::Layer, lies_on_map, height_scale: None, colour_code: None, ..self.0.clone() };
         Self(if lies_on_map { Settings { crs: None, units: None, ..settings } } else { settings })
     }
 
@@ -88,70 +93,33 @@ pub(super) fn raster(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Pr
     }
 }
 
-/// The grid of a raster over a map and, if their systems differ, what carries the map's positions onto it.
-#[allow(clippy::type_complexity, reason = "an alias cannot name the closure")]
-pub(super) fn place_on(
+/// The costs of a raster on this `grid`. What is wrong in a cell only matters if that `is_needed`, and otherwise makes it missing.
+fn layer(
     raster: &Raster,
-    map: &Grid,
-    crs: &Crs,
-) -> Result<(Grid, Option<impl Fn(Position) -> Option<Position> + use<>>), Problem> {
-    let (own, size) = (*raster.grid(), |grid: &Grid| [grid.width(), grid.height()]);
-    if !raster.is_placed() && size(&own) != size(map) {
-        let ([width, height], [columns, rows]) = (size(&own), size(map));
-        return Err(Problem::invalid(format!(
-            "it does not say where it lies, and has {width} × {height} cells where the map has {columns} × {rows}"
-        )));
-    }
-    if !raster.is_placed() || raster.crs().agrees_with(crs) {
-        let is_same = !raster.is_placed() || size(&own) == size(map) && own.transform() == map.transform();
-        // Only the transform of a grid matters here, and its own guess at units may be wrong.
-        let in_maps_units = Grid::with_transform(own.width(), own.height(), own.transform(), map.units());
-        return Ok((if is_same { *map } else { in_maps_units.unwrap_or(own) }, None));
-    }
-    let reason = crs.why_not_wgs84().or(raster.crs().why_not_wgs84()).unwrap_or("its projection is not known here");
-    let problem = || Problem::invalid(format!("it is in another coordinate system than the map, and {reason}"));
-    Ok((own, Some(crs.converter_to(raster.crs()).ok_or_else(problem)?)))
-}
-
-fn layer(raster: &Raster, grid: Grid, classes: Option<&Path>, source: &mut Source<'_>) -> Result<Layer, Problem> {
+    grid: Grid,
+    classes: Option<&Path>,
+    is_needed: impl Fn(Cell) -> bool,
+    source: &mut Source<'_>,
+) -> Result<Layer, Problem> {
     let name = source.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let Some(path) = classes else {
-        return Ok(Layer::new(name, grid, raster.scaled_values().map(|value| value as f32).collect())?);
+        let mut costs: Vec<_> = raster.scaled_values().map(|value| value as f32).collect();
+        let negatives = costs.iter_mut().enumerate().filter(|(_, cost)| **cost < 0.0);
+        negatives
+            .filter(|(at, _)| !is_needed(Cell::new(at / grid.width(), at % grid.width())))
+            .for_each(|(_, cost)| *cost = f32::NAN);
+        return Ok(Layer::new(name, grid, costs)?);
     };
-    let classes = source.follow(path, source.settings, |bytes, source| read_classes(&source.text(bytes)?, source))?;
+    let is_for_risk = source.settings.is_for_risk;
+    let classes = source
+        .follow(path, source.settings, |bytes, source| Classes::read(&source.text(bytes)?, is_for_risk, source))?;
     let cost = |(code, cell @ Cell { row, column }): (f64, Cell)| {
         let lacking = || {
             let (position, table) = (grid.centre(cell), path.display());
             format!("the cell in row {row}, column {column}, at {position}, has the code {code}, which {table} lacks")
         };
-        let cost = if code.is_nan() { Some(&f32::NAN) } else { classes.get(&key(code)) };
-        cost.copied().ok_or_else(|| Problem::invalid(lacking()))
+        let unneeded = || (code.is_nan() || !is_needed(cell)).then_some(f32::NAN);
+        classes.cost(code).or_else(unneeded).ok_or_else(|| Problem::invalid(lacking()))
     };
     Ok(Layer::new(name, grid, raster.iter_values().zip(grid.cells()).map(cost).collect::<Result<_, _>>()?)?)
-}
-
-/// A code such as 1.8 may have been through an `f32`.
-fn key(code: f64) -> u64 {
-    (if code.fract() == 0.0 { code + 0.0 } else { f64::from(code as f32) }).to_bits()
-}
-
-fn read_classes(text: &str, source: &Source<'_>) -> Result<Classes, Problem> {
-    let table = Table::parse_narrow(text, source)?;
-    let code = table.find(&["code", "class", "value", "id"])?.unwrap_or(0);
-    let cost = table.find(&["cost", "risk", "weight", "friction", "resistance"])?.unwrap_or(table.width - 1);
-    let (mut classes, mut numbers) = (Classes::new(), table.numbers());
-    table.rows(1 + code.max(cost), |line, fields| {
-        let is_barred = IMPASSABLE.iter().any(|word| fields[cost].eq_ignore_ascii_case(word));
-        let value = if is_barred { f64::INFINITY } else { numbers[cost].read(fields[cost], line)? };
-        let class =
-            number(fields[code]).ok_or_else(|| Problem::at(line, format!("{} is no code", quote(fields[code]))))?;
-        match classes.insert(key(class), value as f32) {
-            _ if value < 0.0 => {
-                Err(Problem::at(line, format!("code {class} costs {value}; a cost must not be negative")))
-            }
-            Some(_) => Err(Problem::at(line, format!("code {class} is given twice"))),
-            None => Ok(()),
-        }
-    })?;
-    Ok(classes)
 }

@@ -21,11 +21,13 @@ mod loaded;
 mod clouds;
 mod graphs;
 mod rasters;
+mod vectors;
 
 mod detect;
 mod reader;
 
-mod features;
+mod classes;
+mod draping;
 mod layers;
 
 mod areas;
@@ -40,6 +42,7 @@ mod writers;
 pub use self::base::{ColourCode, FileError, Problem};
 pub use self::clouds::Scan;
 pub use self::coordinates::Crs;
+pub(crate) use self::coordinates::{turn_of, wrapped_near};
 pub use self::detect::Content;
 pub(crate) use self::graphs::is_a_risk;
 pub use self::graphs::{EdgeList, Weighted};
@@ -49,6 +52,6 @@ pub use self::rasters::{Raster, Stack};
 pub use self::reader::Reader;
 pub use self::trips::{TripRow, TripRows};
 pub use self::writers::{
-    Export, RouteFile, ascii_grid, check_outputs, geotiff, npy, projection_file, routes_csv, routes_geojson, write,
-    write_raster,
+    Export, FileSet, RouteFile, ascii_grid, check_outputs, geotiff, npy, projection_file, routes_csv, routes_geojson,
+    write, write_raster,
 };

@@ -1,14 +1,15 @@
 //! Routes that were drawn or planned elsewhere.
 
-use std::collections::HashMap;
 use std::path::Path;
 
+use super::base::geometry::{Kind, Part};
 use super::base::text::quote;
-use super::base::{FileError, Problem, Source, Table};
-use super::coordinates::Crs;
-use super::features::{self, Kind, Shape};
+use super::base::{FileError, Problem, Source};
+use super::coordinates::{Crs, wrapped_near};
 use super::loaded::Loaded;
 use super::reader::Reader;
+use super::vectors::placing::Frame;
+use super::vectors::{self, Features, Shape};
 use crate::terrain::{Bounds, Position};
 
 /// A given route.
@@ -22,9 +23,10 @@ pub struct Polyline {
 }
 
 impl Reader {
-    /// Reads GeoJSON lines, or a table with the columns `x`, `y` and perhaps `route`, for a map in the system `crs`.
+    /// Reads the lines in GeoJSON, GPX, KML, a shapefile or a GeoPackage, for a map in the system `crs`. A table has a row for each
+    /// point, with the columns `x` and `y` or `lon` and `lat`, and perhaps `route`.
     ///
-    /// GeoJSON is in the system that it names, or else in WGS 84. If it names none and lies within the map's
+    /// A file is in the system that it names, or else in WGS 84. If it names none and lies within the map's
     /// `bounds` only as it is, it is in the map's own coordinates.
     ///
     /// # Errors
@@ -36,51 +38,42 @@ impl Reader {
         bounds: Bounds,
     ) -> Result<Loaded<Vec<Polyline>>, FileError> {
         self.open(path.as_ref(), |bytes, source| {
-            let text = source.text(bytes)?;
-            let lines = if text.trim_start().starts_with('{') {
-                in_geojson(&text, crs, bounds, source)?
-            } else {
-                in_table(&text, source)?
+            let layers = match vectors::read(bytes, source)? {
+                Some(layers) => layers,
+                None => vec![vectors::table::of_points(&source.text(bytes)?, source)?],
             };
+            let map = Frame { crs, bounds, turn: crs.turn() };
+            let lines =
+                layers.iter().map(|layer| lines_of(layer, map, source)).collect::<Result<Vec<_>, _>>()?.concat();
             if lines.is_empty() { Err(Problem::invalid("it holds no line")) } else { Ok(lines) }
         })
     }
 }
 
-fn in_table(text: &str, source: &Source<'_>) -> Result<Vec<Polyline>, Problem> {
-    let table = Table::parse_narrow(text, source)?;
-    let (x, y, route) = (table.require("x")?, table.require("y")?, table.find(&["route"])?);
-    let (mut lines, mut places, mut numbers) = (Vec::<Polyline>::new(), HashMap::new(), table.numbers());
-    // In the table of a batch, each query numbers its routes afresh.
-    let query = table.find(&["query"])?;
-    table.rows(1 + x.max(y).max(route.max(query).unwrap_or(0)), |line, fields| {
-        let name = route.map_or("1", |route| fields[route]);
-        let name = query.map_or(name.into(), |query| format!("{}/{name}", fields[query]));
-        let place = *places.entry(name.clone()).or_insert(lines.len());
-        if place == lines.len() {
-            lines.push(Polyline { name, points: Vec::new() });
-        }
-        lines[place].points.push(Position::new(numbers[x].read(fields[x], line)?, numbers[y].read(fields[y], line)?));
-        Ok(())
-    })?;
-    Ok(lines)
-}
-
-fn in_geojson(text: &str, crs: &Crs, bounds: Bounds, source: &mut Source<'_>) -> Result<Vec<Polyline>, Problem> {
-    let mut lines = Vec::new();
-    for Shape { name, parts } in features::read(text, crs, bounds, source)? {
+fn lines_of(features: &Features, map: Frame<'_>, source: &mut Source<'_>) -> Result<Vec<Polyline>, Problem> {
+    let (overlay, mut lines) = (features.overlay(map, source)?, Vec::new());
+    for Shape { name, parts } in &features.shapes {
         if parts.is_empty() || parts.iter().any(|part| part.kind != Kind::Line) {
             source.warn("left out the features that are no lines");
             continue;
         }
-        let mut points: Vec<Position> = Vec::new();
-        for line in parts.into_iter().flat_map(|part| part.lines) {
-            if points.last().is_some_and(|last| Some(last) != line.first()) {
-                return Err(Problem::invalid(format!("feature {} has parts that do not join up", quote(&name))));
-            }
-            points.extend(line);
-        }
-        lines.push(Polyline { name, points });
+        let apart = || Problem::invalid(format!("feature {} has parts that do not join up", quote(name)));
+        let points = features.line(joined(parts).ok_or_else(apart)?, &overlay, map, source)?;
+        lines.push(Polyline { name: name.clone(), points });
     }
     Ok(lines)
+}
+
+/// Some lines as one, if each starts where the one before ends. One that is cut at 180° goes on at -180°.
+fn joined(parts: &[Part]) -> Option<Vec<Position>> {
+    let mut points: Vec<Position> = Vec::new();
+    for part in parts {
+        let (mut rest, last) = (part.points(), points.last().copied());
+        if let Some((last, first)) = last.and_then(|last| Some((last, rest.next()?))) {
+            (first == last || wrapped_near(first, last.x, Some(360.0)) == last && last.x.abs() == 180.0)
+                .then_some(())?;
+        }
+        points.extend(rest);
+    }
+    Some(points)
 }

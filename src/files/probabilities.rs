@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::base::{FileError, Problem, Source};
 use super::coordinates::Crs;
-use super::layers::{self, place_on};
+use super::draping::Drape;
+use super::layers;
 use super::loaded::Loaded;
 use super::rasters::{Raster, npy};
 use super::reader::Reader;
@@ -40,19 +41,19 @@ impl Reader {
     ) -> Result<Loaded<ProbabilityLayer>, FileError> {
         self.for_layer(true).open(path, |bytes, source| {
             let bands = bands(bytes, source)?;
-            let ((own, carry), mut all) = (place_on(&bands[0], grid, crs)?, Vec::new());
+            let (drape, mut all) = (Drape::new(&bands[0], grid, crs, source)?, Vec::new());
+            let keeps_its_cells = drape.needs_no_carrying();
             for band in &bands {
-                let values = probabilities(band)?;
-                all.extend(match &carry {
-                    Some(carry) => carried(values, own, grid, carry)?,
-                    None => values,
-                });
+                all.extend(if keeps_its_cells { probabilities(band)? } else { carried(probabilities(band)?, &drape)? });
             }
-            let own = if carry.is_some() { *grid } else { own };
-            if !own.bounds().overlaps(&grid.bounds()) || all.iter().all(|value| value.is_nan()) {
-                let (own, map) = (bands[0].grid().bounds(), grid.bounds());
-                return Err(Problem::invalid(format!("it has no value on the map: it spans {own}, and the map {map}")));
+            if drape.region().is_none() || all.iter().all(|value| value.is_nan()) {
+                return Err(drape.beside_the_map());
             }
+            drape.warn_if_partial("counts as unknown", source);
+            if !keeps_its_cells {
+                drape.warn_if_finer(source);
+            }
+            let own = if keeps_its_cells { drape.grid } else { *grid };
             Ok(ProbabilityLayer::new(own, &all, metres)?)
         })
     }
@@ -91,16 +92,11 @@ fn probabilities(band: &Raster) -> Result<Vec<f32>, Problem> {
     band.scaled_values().zip(band.grid().cells()).map(checked).collect()
 }
 
-/// Probabilities on their `own` grid, carried onto a map's. A cell there takes the mean risk of those that it covers.
-fn carried(
-    values: Vec<f32>,
-    own: Grid,
-    map: &Grid,
-    carry: impl Fn(crate::terrain::Position) -> Option<crate::terrain::Position> + Sync,
-) -> Result<Vec<f32>, Problem> {
+/// Probabilities carried onto a map's grid. A cell there takes the mean risk of those that it covers.
+fn carried(values: Vec<f32>, drape: &Drape) -> Result<Vec<f32>, Problem> {
     // A layer takes an infinite risk for a missing one. This one stays a probability of 0 in any mean.
     const IMPASSABLE: f32 = 1e30;
     let risks = values.into_iter().map(|value| if value == 0.0 { IMPASSABLE } else { value.ln().abs() }).collect();
-    let risks = Layer::new("", own, risks)?.sampled_onto(map, carry);
-    Ok(map.cells().map(|cell| risks.get(cell).map_or(f32::NAN, |risk| (-risk).exp())).collect())
+    let risks = Layer::new("", drape.grid, risks)?.sampled_onto(&drape.map, |at| drape.carry(at));
+    Ok(drape.map.cells().map(|cell| risks.get(cell).map_or(f32::NAN, |risk| (-risk).exp())).collect())
 }

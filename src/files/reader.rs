@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use super::base::roles::SETTABLE;
 use super::base::{ColourCode, FileError, Problem, Settings, Source};
 use super::coordinates::Crs;
 use super::detect::{self, Content};
@@ -89,7 +90,17 @@ impl Reader {
         Self(Settings { ends: Some([from.into(), to.into()]), ..self.0 })
     }
 
-    /// Whether every edge of a graph file also leads back.
+    /// Gives a `role` to the column of this `name`, where a table's header leaves a doubt. With an empty name, no column has it.
+    ///
+    /// The roles are `code`, `cost` and `risk` for classes; `oneway` for edges; `from`, `to` and `id` for trips; `route`, `x`
+    /// and `y` for routes; and `map`, `run`, `x`, `y`, `heading` and `traversed` for drives.
+    pub fn column(mut self, role: impl Into<String>, name: impl Into<String>) -> Self {
+        self.0.columns.push([role.into(), name.into()]);
+        self
+    }
+
+    /// Whether every edge of a graph file also leads back. Where a table lists each street once, it still keeps to a column of
+    /// one-way flags.
     pub fn undirected(self, undirected: bool) -> Self {
         Self(Settings { undirected, ..self.0 })
     }
@@ -169,6 +180,11 @@ impl Reader {
         cell_size.map(|size| TerrainError::positive("the cell size", size)).transpose()?;
         height_scale.map(|scale| TerrainError::positive("the height scale", scale)).transpose()?;
         crs.as_deref().map(Crs::parse).transpose()?;
+        if let Some([role, _]) = self.0.columns.iter().find(|[role, _]| !SETTABLE.contains(&role.as_str())) {
+            return Err(
+                TerrainError::argument("a column's role", role, format!("one of {}", SETTABLE.join(", "))).into()
+            );
+        }
         match z_range.as_ref().filter(|range| range.is_empty()) {
             Some(range) => Err(TerrainError::argument("the range of z", range, "from low to high").into()),
             None => Ok(()),

@@ -156,7 +156,7 @@ impl Router {
     /// The layer of probabilities that it plans on, if it has one. A part that is [replaced](ProbabilityLayer::replace) counts
     /// from the next request on.
     pub fn probability_layer(&self) -> Option<ProbabilityLayer> {
-        self.map()?.probability_layer()
+        self.map()?.probability_layer.clone()
     }
 
     /// Plans on a height map that has been [shifted](HeightMap::shift) or changed from now on, and keeps all scores that

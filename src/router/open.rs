@@ -93,7 +93,8 @@ impl<'s> Opening<'s> {
             |band: &Option<usize>| band.map_or(setup.reader.clone(), |band| setup.reader.with_band(Some(band)));
         let first = setup.layers.iter().zip(0..).find_map(|(files, cost)| Some((files.raster.as_ref()?, cost)));
         let map = if let Some(((path, band), cost)) = first {
-            let layer = self.take_with_system(reader(band).layer(path, setup.layers[cost].classes.as_deref())?);
+            let layer =
+                self.take_with_system(reader(band).for_cost(cost).layer(path, setup.layers[cost].classes.as_deref())?);
             self.base.insert((layer, cost)).0.level_map()
         } else if let Some((path, band)) = &setup.probability_raster {
             let layer =
@@ -200,9 +201,12 @@ impl<'s> Opening<'s> {
         self.choose_costs(source)?;
         let is_asked = self.survey.costs.iter().any(|cost| cost.needs_risk());
         self.warnings.extend(advice::too_coarse(&map, &estimator).filter(|_| is_asked));
+        self.warnings.extend(advice::has_a_seam(map.grid()));
+        let grey_zones = self.add_areas(map.grid(), source)?.into_iter().filter(|_| is_asked);
         let estimator = self.with_probabilities(estimator, map.grid())?;
+        let probability_layer = estimator.makeup().layers().pop().cloned();
+        let estimator = grey_zones.fold(estimator, |estimator, grey| Arc::new(estimator.and(grey)));
         self.add_layers(map.grid())?;
-        self.add_areas(map.grid(), source)?;
         let mut survey =
             self.corners(source)?.iter().fold(self.survey.clone(), |survey, corners| survey.outline(corners));
         // What is missing in a scan is water and buildings too.
@@ -219,7 +223,9 @@ impl<'s> Opening<'s> {
             None => Steering::Eight,
         };
         let graph = MapGraph::new(&map, &estimator, survey, steering)?;
-        Ok(Space::Map(Box::new(Map::new(graph, estimator, source, floor_plan))))
+        let mut map = Map::new(graph, estimator, source, floor_plan);
+        map.probability_layer = probability_layer;
+        Ok(Space::Map(Box::new(map)))
     }
 
     /// An estimator with any probability raster beside it.
@@ -248,7 +254,7 @@ impl<'s> Opening<'s> {
             let layer = match (&files.raster, self.base.take_if(|base| base.1 == cost)) {
                 (_, Some((layer, _))) => layer,
                 (Some((path, band)), None) => {
-                    let reader = self.setup.reader.with_band(*band);
+                    let reader = self.setup.reader.with_band(*band).for_cost(cost);
                     self.take(reader.layer_on(path, files.classes.as_deref(), grid, &self.crs)?)
                 }
                 _ => continue,
@@ -258,12 +264,15 @@ impl<'s> Opening<'s> {
         Ok(())
     }
 
-    fn add_areas(&mut self, grid: &Grid, source: Source) -> Result<(), RouterError> {
+    /// It returns the grey zones of any masks.
+    fn add_areas(&mut self, grid: &Grid, source: Source) -> Result<Vec<ProbabilityLayer>, RouterError> {
+        let mut grey = Vec::new();
         for path in &self.setup.keep_out {
-            let areas = self.take(self.setup.reader.with_band(None).keep_out(path, grid, &self.crs)?);
-            self.survey = self.survey.clone().keep_out(areas, self.clearance(source));
+            let zones = self.take(self.setup.reader.with_band(None).zones(path, grid, &self.crs)?);
+            self.survey = self.survey.clone().keep_out(zones.barrier, self.clearance(source));
+            grey.extend(zones.grey);
         }
-        Ok(())
+        Ok(grey)
     }
 
     /// The corners of the robot's outline, unless it is round. On a floor plan, it holds the circle of any radius too.

@@ -11,12 +11,13 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::samples::{self, Folder};
 use crate::support::{assert_says, seeded};
+use crate::vectors;
 
 thread_local!(static PANICS: Cell<usize> = const { Cell::new(0) });
 
-/// Reads a file and all that follows from it, and says whether that worked. A panic fails the test
-/// even where the reader contains it, except in the LAZ codec, whose arithmetic overflows on noise.
-fn survives(folder: &Folder, name: &str, bytes: &[u8]) -> bool {
+/// A panic while a file is `read` fails the test even where the reader contains it, except in the LAZ codec, whose arithmetic
+/// overflows on noise.
+fn without_a_panic<T>(folder: &Folder, name: &str, bytes: &[u8], read: impl FnOnce() -> T) -> T {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         // The reader silences its decoders with a hook of its own, which must come under this one.
@@ -29,17 +30,24 @@ fn survives(folder: &Folder, name: &str, bytes: &[u8]) -> bool {
             }
         }));
     });
-    let before = PANICS.get();
-    let read = folder.read(name, bytes).map(|loaded| match loaded.into_content() {
+    let (before, outcome) = (PANICS.get(), read());
+    assert_eq!(PANICS.get(), before, "a decoder panicked on {name}: {bytes:?}");
+    outcome
+}
+
+/// Reads a file and all that follows from it, and says whether that worked.
+fn survives(folder: &Folder, name: &str, bytes: &[u8]) -> bool {
+    let use_up = |content| match content {
         Content::Raster(raster) => drop(raster.to_height_map()),
         Content::Scan(scan) => drop(scan.to_height_map()),
         Content::Graph(list) => drop(list.to_graph(None, false)),
         Content::Occupancy(plan) => drop(plan.for_robot(0.2, None)),
         Content::Stack(stack) => drop(stack.to_graph(Default::default())),
         _ => {}
-    });
-    assert_eq!(PANICS.get(), before, "a decoder panicked on {name}: {bytes:?}");
-    read.is_ok()
+    };
+    without_a_panic(folder, name, bytes, || {
+        folder.read(name, bytes).map(|loaded| use_up(loaded.into_content())).is_ok()
+    })
 }
 
 #[test]
@@ -87,7 +95,9 @@ fn victims(folder: &Folder) -> Vec<Victim> {
         ("roads.index", crate::index::SAMPLE.into(), None),
         ("drives.csv", b"map,run,x,y,heading,traversed\ns.asc,0,102,204,0.5,1\ns.asc,0,104,204,0.5,0\n".into(), None),
     ];
-    samples::all().into_iter().map(|(name, bytes)| (name, bytes, None)).chain(beside).collect()
+    vectors::put_samples(folder);
+    let vectors = vectors::SAMPLES.map(|(name, bytes, read)| (name, bytes.into(), Some(read)));
+    samples::all().into_iter().map(|(name, bytes)| (name, bytes, None)).chain(beside).chain(vectors).collect()
 }
 
 fn damage(bytes: &mut Vec<u8>, (place, byte, kind): (u16, u8, u8)) {
@@ -122,6 +132,11 @@ fn corrupt_files_cause_no_panic() {
             ("robot.model", _) => drop(reader.model(path)),
             ("roads.index", _) => assert_eq!(Planner::new(&roads).index_from_bytes(&bytes).is_ok(), bytes == *sound),
             ("drives.csv", _) => drop(reader.drives(path)),
+            (_, Some(read)) if vectors::SAMPLES.iter().any(|sample| sample.0 == *name) => {
+                without_a_panic(&folder, name, &bytes, || {
+                    drop(vectors::barred_at(&reader, &folder.path(read), &[30.0]))
+                });
+            }
             (_, Some(read)) => _ = survives(&folder, read, &std::fs::read(folder.path(read))?),
             (_, None) => _ = survives(&folder, name, &bytes),
         }

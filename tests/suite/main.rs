@@ -78,4 +78,6 @@ mod tables;
 mod terrain;
 mod turning;
 mod updates;
+#[cfg(feature = "files")]
+mod vectors;
 mod vehicles;

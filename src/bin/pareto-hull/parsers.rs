@@ -14,6 +14,11 @@ pub fn pair<T: std::str::FromStr>(text: &str) -> Result<[T; 2], String> {
     parts.ok_or_else(|| "it must be two values with a comma between".into())
 }
 
+pub fn column(text: &str) -> Result<[String; 2], String> {
+    let (role, name) = text.split_once('=').ok_or("it must be a role and a name, such as cost=winter")?;
+    Ok([role.trim().to_lowercase(), name.trim().into()])
+}
+
 pub fn position(text: &str) -> Result<Position, String> {
     let finite = pair::<f64>(text).ok().filter(|parts| parts.iter().all(|part| part.is_finite()));
     finite.map(|[x, y]| Position::new(x, y)).ok_or_else(|| format!("{text:?} is not a position x,y such as 13.2,-4"))

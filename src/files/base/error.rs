@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use super::Remedy;
 use crate::terrain::TerrainError;
 
 /// A [`Problem`], and the file that has it.
@@ -44,10 +45,10 @@ pub enum Problem {
     #[non_exhaustive]
     Truncated { reason: String },
 
-    /// It may be valid, but this crate cannot read it.
-    #[error("{what} is not supported")]
+    /// It may be valid, but this crate cannot read it. A `remedy` is a line for one of GDAL's programs.
+    #[error("{what} is not supported{}", remedy.iter().map(|line| format!("; `{line}` makes a file that is")).collect::<String>())]
     #[non_exhaustive]
-    Unsupported { what: String },
+    Unsupported { what: String, remedy: Option<String> },
 
     /// It claims more than [`Reader::max_items`](crate::files::Reader::max_items).
     #[error("it claims {count} {what}, over the limit of {limit}; raise max-items if that is right")]
@@ -88,7 +89,15 @@ impl Problem {
     }
 
     pub(crate) fn unsupported(what: impl Display) -> Self {
-        Self::Unsupported { what: what.to_string() }
+        Self::Unsupported { what: what.to_string(), remedy: None }
+    }
+
+    /// Gives what is not supported a remedy for the file at `path`, unless it has one.
+    pub(crate) fn mended_by(mut self, remedy: Remedy<'_>, path: &Path) -> Self {
+        if let Self::Unsupported { remedy: line @ None, .. } = &mut self {
+            *line = Some(remedy.line(path));
+        }
+        self
     }
 
     /// Sorts the error of another crate's decoder. They all say in words that input ran out.

@@ -25,15 +25,18 @@ pub(super) fn read(path: &Path, max_items: usize) -> Result<Vec<u8>, Problem> {
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes);
     }
-    read_up_to(flate2::bufread::MultiGzDecoder::new(&bytes[..]), 0, limit(GZIP_BYTES)).map_err(
-        |problem| match problem {
-            Problem::Io(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
-                Problem::truncated("the gzip data ends early")
-            }
-            Problem::Io(error) => Problem::decoding("gzip")(error),
-            other => other,
-        },
-    )
+    unpack(flate2::bufread::MultiGzDecoder::new(&bytes[..]), "gzip", max_items)
+}
+
+/// All that a decoder of this `format` gives.
+pub(crate) fn unpack(decoder: impl Read, format: &'static str, max_items: usize) -> Result<Vec<u8>, Problem> {
+    read_up_to(decoder, 0, max_items.saturating_mul(GZIP_BYTES).max(1 << 20)).map_err(|problem| match problem {
+        Problem::Io(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
+            Problem::truncated(format!("the {format} data ends early"))
+        }
+        Problem::Io(error) => Problem::decoding(format)(error),
+        other => other,
+    })
 }
 
 /// Reads a stream of about `size` bytes, and never holds more than `limit`.

@@ -24,6 +24,8 @@ pub(crate) struct Numbers {
     usual: Option<char>,
     /// Whether a comma beside decimal points sets off thousands, as in a CSV from an English spreadsheet.
     groups_by_commas: bool,
+    /// Whether any word has had a mark that can only be a decimal one.
+    has_clear_marks: bool,
     /// A word that was not clear, and what it was taken for.
     pub doubt: Option<(String, f64)>,
 }
@@ -38,6 +40,7 @@ impl Numbers {
     pub fn preview(&mut self, word: &str) {
         if let (None, Spelling::Decimal(mark)) = (self.own, spelling(word)) {
             self.own = value(word, mark).map(|_| mark);
+            self.has_clear_marks = self.own.is_some();
         }
     }
 
@@ -46,6 +49,16 @@ impl Numbers {
         let shown = |mark| columns.iter().filter(|column| column.own == Some(mark)).count();
         let usual = ['.', ','].into_iter().find(|&mark| shown(mark) > shown(other(mark)));
         columns.iter_mut().for_each(|column| column.usual = usual.or(column.usual));
+    }
+
+    /// What to tell of a word that was not clear.
+    pub fn warning(&self) -> Option<String> {
+        self.doubt.as_ref().map(|(word, value)| warning_of_doubt(word, *value))
+    }
+
+    /// Whether every mark so far could have set off thousands.
+    pub fn has_only_unclear_marks(&self) -> bool {
+        !self.has_clear_marks
     }
 
     #[inline]
@@ -69,6 +82,7 @@ impl Numbers {
         if spelling != Spelling::Plain && *self.own.get_or_insert(mark) != mark {
             return Err(ambiguous());
         }
+        self.has_clear_marks |= matches!(spelling, Spelling::Decimal(_));
         match spelling {
             Spelling::Unclear(',') if mark == '.' && !self.groups_by_commas => return Err(ambiguous()),
             Spelling::Unclear(used) if self.doubt.is_none() && (used != mark || used == ',' && known.is_none()) => {
@@ -78,6 +92,10 @@ impl Numbers {
         }
         Ok(number)
     }
+}
+
+pub(crate) fn warning_of_doubt(word: &str, value: f64) -> String {
+    format!("took {} as {value}; its mark could be a decimal one or one for thousands", quote(word))
 }
 
 /// The value of a few digits, which may have a point among them if it `has_points`. Both the digits and the power of ten

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use super::{Problem, input, text};
+use super::{Problem, Remedy, input, text};
 use crate::terrain::Units;
 
 /// The heights that files hold in place of none, without saying so.
@@ -36,10 +36,40 @@ pub(crate) struct Settings {
     pub ends: Option<[String; 2]>,
     pub undirected: bool,
     pub max_items: usize,
-    /// Whether a raster's values are no heights.
-    pub is_layer: bool,
+    /// Each role that the user has given to a column, with that column's name.
+    pub columns: Vec<[String; 2]>,
+    pub purpose: Purpose,
+    /// Whether a table of classes is for the second cost.
+    pub is_for_risk: bool,
     /// Whether it lies over a map, which gives it the place and the units that it lacks.
     pub lies_on_map: bool,
+}
+
+impl Settings {
+    /// The name of the column that the user has given a role to. It is empty if none is to have it.
+    pub fn column(&self, role: &str) -> Option<&str> {
+        self.columns.iter().rfind(|[key, _]| key == role).map(|[_, name]| &**name)
+    }
+
+    /// Whether a raster's values are no heights.
+    pub fn is_layer(&self) -> bool {
+        self.purpose != Purpose::Heights
+    }
+}
+
+/// What a raster's values are wanted for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Purpose {
+    #[default]
+    Heights,
+    /// Costs, probabilities or a mask.
+    Layer,
+    /// The codes of a table, which must never be blended.
+    Classes,
+    /// A VRT's source, whose values all count as they are stored.
+    Stored,
+    /// The mask of such a source, in which those are missing that the file declares so.
+    Masked,
 }
 
 /// One file being read.
@@ -51,11 +81,18 @@ pub(crate) struct Source<'a> {
     pub files: Vec<PathBuf>,
     /// How many bands of values it has, once it has been read as a raster.
     pub bands: usize,
+    /// Whether it holds smaller copies of itself.
+    pub has_overviews: bool,
+    /// Whether it has a mask beside its bands.
+    pub has_mask: bool,
+    /// Whether it is a VRT.
+    pub is_virtual: bool,
 }
 
 impl<'a> Source<'a> {
     pub fn new(settings: &'a Settings, path: &'a Path) -> Self {
-        Self { settings, path, warnings: Vec::new(), files: Vec::new(), bands: 1 }
+        let (warnings, files, [has_overviews, has_mask, is_virtual]) = Default::default();
+        Self { settings, path, warnings, files, bands: 1, has_overviews, has_mask, is_virtual }
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {
@@ -94,6 +131,11 @@ impl<'a> Source<'a> {
             Some(longest) => Err(Problem::TooLarge { what: "bytes in one line", count: longest as u128, limit }),
             None => Ok(()),
         }
+    }
+
+    /// That something in this file is not supported, and what mends that.
+    pub fn refuse(&self, what: impl std::fmt::Display, remedy: Remedy<'_>) -> Problem {
+        Problem::unsupported(what).mended_by(remedy, self.path)
     }
 
     /// The path without any `.gz`.

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::text::quote;
+use super::roles::{find, is_row_of_units, unit_in};
 use super::{Numbers, Problem, Source, number};
 
 /// How many rows tell the layout of a table, and how many its decimal marks.
@@ -17,6 +17,8 @@ pub(crate) struct Table<'t> {
     /// The names of the columns. Empty if there are none.
     pub header: Vec<String>,
     pub width: usize,
+    /// What a row under the header says of each column's unit. Empty if there is none.
+    units: Vec<String>,
     delimiter: Option<u8>,
     body: &'t str,
     lines_above: usize,
@@ -27,16 +29,16 @@ type Row = (usize, Vec<String>);
 
 impl<'t> Table<'t> {
     /// A table of at least three columns.
-    pub fn parse(text: &'t str, source: &Source<'_>) -> Result<Self, Problem> {
+    pub fn parse(text: &'t str, source: &mut Source<'_>) -> Result<Self, Problem> {
         Self::parse_with(3, text, source)
     }
 
     /// A table that may have just two.
-    pub fn parse_narrow(text: &'t str, source: &Source<'_>) -> Result<Self, Problem> {
+    pub fn parse_narrow(text: &'t str, source: &mut Source<'_>) -> Result<Self, Problem> {
         Self::parse_with(2, text, source)
     }
 
-    fn parse_with(least: usize, text: &'t str, source: &Source<'_>) -> Result<Self, Problem> {
+    fn parse_with(least: usize, text: &'t str, source: &mut Source<'_>) -> Result<Self, Problem> {
         source.allow_lines(text.as_bytes())?;
         let lengths = text.split_inclusive('\n').map(str::len).take(4 * LAYOUT_SAMPLE);
         let head = &text[..lengths.fold(0, |size, length| if size > 2 << 20 { size } else { size + length })];
@@ -45,21 +47,15 @@ impl<'t> Table<'t> {
             rows.iter().filter(|row| is_clean_data(&row.1, *delimiter, least)).count()
         };
         let (delimiter, rows) = samples.max_by_key(data_rows).unwrap_or_default();
-        let first = rows.iter().position(|(_, fields)| is_data(fields, delimiter, least) && !is_comment(&fields[0]));
+        let first =
+            rows.iter().position(|(_, fields)| is_data(fields, delimiter, least) && !is_remark(&fields[0], delimiter));
         let count = if least == 2 { "two" } else { "three" };
         let first = first.ok_or_else(|| {
             Problem::invalid(format!("found no row of at least {count} fields with a number among them"))
         })?;
 
-        // The header is the nearest row above that names enough columns. All below it is data, however odd.
         let width = filled(&rows[first].1);
-        let names =
-            |fields: &[String]| fields.iter().filter(|field| !field.is_empty() && number(field).is_none()).count();
-        let above = rows[..first].iter().map(|(_, fields)| uncommented(fields, delimiter)).enumerate();
-        let (mut header, start) = match above.rev().find(|(_, fields)| names(fields) >= least.max(width.div_ceil(2))) {
-            Some((at, header)) => (header, rows[at + 1].0),
-            None => (Vec::new(), rows[first].0),
-        };
+        let Heading { mut header, units, start } = Heading::above(&rows[..=first], delimiter, least);
         // R writes no name for its column of row names.
         let has_row_names = || {
             rows[first..].len() > 1
@@ -74,7 +70,26 @@ impl<'t> Table<'t> {
         } else {
             header.len()
         };
-        Ok(Self { width, header, delimiter, body, lines_above: start - 1 })
+        let table = Self { width, header, units, delimiter, body, lines_above: start - 1 };
+        if let Some(line) =
+            table.comment_like_a_row(if delimiter.is_some() { &text[..text.len() - body.len()] } else { text })
+        {
+            source.warn(format!("line {line} starts with #, and is left out as a comment though it looks like a row"));
+        }
+        Ok(table)
+    }
+
+    /// The first line in some text that is skipped for its `#`, and might be a row that begins with a name.
+    fn comment_like_a_row(&self, text: &str) -> Option<usize> {
+        let is_like_a_row = |fields: &[String]| {
+            fields.len() == self.width && fields[0].len() > 1 && !fields[0].starts_with("# ") && {
+                fields.iter().rev().take(2).all(|field| number(field).is_some())
+            }
+        };
+        let mut comments = super::text::lines(text).filter(|(_, line)| line.starts_with('#'));
+        comments
+            .find(|(_, line)| sample(line, self.delimiter).iter().any(|row| is_like_a_row(&row.1)))
+            .map(|found| found.0)
     }
 
     /// The first of these names that a column has, in any letter case.
@@ -82,8 +97,18 @@ impl<'t> Table<'t> {
         find(&self.header, names)
     }
 
-    pub fn require(&self, name: &str) -> Result<usize, Problem> {
-        self.find(&[name])?.ok_or_else(|| Problem::NoSuchColumn { wanted: quote(name), columns: self.header.clone() })
+    /// The unit of a column, if its name or a row of units gives one.
+    pub fn unit(&self, column: usize) -> Option<String> {
+        self.units.get(column).filter(|unit| !unit.is_empty()).cloned().or_else(|| unit_in(self.header.get(column)?))
+    }
+
+    /// For each column, whether any of its first rows holds a number.
+    pub fn numeric_columns(&self) -> Vec<bool> {
+        let mut are_numeric = vec![false; self.width];
+        self.preview(NUMBERS_SAMPLE, |fields| {
+            are_numeric.iter_mut().zip(fields).for_each(|(is_numeric, field)| *is_numeric |= number(field).is_some());
+        });
+        are_numeric
     }
 
     /// A reader of numbers for each column, which knows its decimal mark.
@@ -100,7 +125,7 @@ impl<'t> Table<'t> {
     /// Shows up to so many of the first rows.
     pub fn preview(&self, mut count: usize, mut visit: impl FnMut(&[&str])) {
         let _ = records(self.body, self.delimiter, |_, fields| {
-            if filled(fields) > 1 && !is_comment(fields[0]) {
+            if filled(fields) > 1 && !is_remark(fields[0], self.delimiter) {
                 visit(fields);
                 count -= 1;
             }
@@ -155,18 +180,32 @@ impl<'t> Table<'t> {
     }
 }
 
-/// The column with the first of these names that any has. An exact match beats one in another case.
-pub(crate) fn find(columns: &[String], names: &[&str]) -> Result<Option<usize>, Problem> {
-    for (name, exact) in names.iter().flat_map(|name| [(name, true), (name, false)]) {
-        let mut matches = (0..columns.len())
-            .filter(|&at| if exact { columns[at] == *name } else { columns[at].eq_ignore_ascii_case(name) });
-        match (matches.next(), matches.next()) {
-            (Some(_), Some(_)) => return Err(Problem::invalid(format!("two columns are named {}", quote(name)))),
-            (Some(at), None) => return Ok(Some(at)),
-            _ => {}
+/// What stands above the data of a table.
+struct Heading {
+    header: Vec<String>,
+    units: Vec<String>,
+    /// The line on which the data starts.
+    start: usize,
+}
+
+impl Heading {
+    /// Among some rows up to the first that holds data. The header is the nearest above that names enough columns. All below it is
+    /// data, however odd, but for a row of units.
+    fn above(rows: &[Row], delimiter: Option<u8>, least: usize) -> Self {
+        let (first, above) = (&rows[rows.len() - 1], &rows[..rows.len() - 1]);
+        let is_name = |field: &&String| !field.is_empty() && number(field).is_none();
+        let needed = least.max(filled(&first.1).div_ceil(2));
+        let headers = above.iter().map(|(_, fields)| uncommented(fields, delimiter)).enumerate().rev();
+        let mut headers = headers.filter(|(_, fields)| fields.iter().filter(is_name).count() >= needed);
+        let under_units = headers.clone().find(|(_, fields)| !is_row_of_units(fields));
+        let Some((at, header)) = under_units.or_else(|| headers.next()) else {
+            return Self { header: Vec::new(), units: Vec::new(), start: first.0 };
+        };
+        match above.get(at + 1).filter(|(_, fields)| is_row_of_units(fields)) {
+            Some((_, units)) => Self { header, units: uncommented(units, delimiter), start: rows[at + 2].0 },
+            None => Self { header, units: Vec::new(), start: rows[at + 1].0 },
         }
     }
-    Ok(None)
 }
 
 /// Visits each record of `text`, with the line that it starts on.
@@ -248,6 +287,12 @@ fn is_clean_data(fields: &[String], delimiter: Option<u8>, least: usize) -> bool
 
 fn is_comment(field: &str) -> bool {
     field.starts_with('#') || field.starts_with("//")
+}
+
+/// Whether a row that begins so is a comment for sure. Between delimiters, `#1` is a name.
+fn is_remark(first: &str, delimiter: Option<u8>) -> bool {
+    let is_name = first.strip_prefix('#').is_some_and(|rest| rest.starts_with(|next: char| next.is_ascii_digit()));
+    is_comment(first) && !(is_name && delimiter.is_some())
 }
 
 /// The names in a header, which may be written as a comment and may break across lines.

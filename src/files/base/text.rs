@@ -41,7 +41,7 @@ fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// The code page of text that is not UTF-8.
-fn guess(bytes: &[u8]) -> Result<&'static Encoding, Problem> {
+pub(crate) fn guess(bytes: &[u8]) -> Result<&'static Encoding, Problem> {
     if bytes.contains(&0) {
         return Err(Problem::unsupported("the format of this file, which is not text,"));
     }

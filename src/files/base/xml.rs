@@ -35,7 +35,7 @@ pub(crate) fn text_of<'a>(parent: Node<'a, '_>, name: &'static str) -> Option<&'
 
 fn check_shape(text: &str) -> Result<(), Problem> {
     let mut depth = 0usize;
-    for tag in text.split('<').skip(1).filter(|tag| !tag.starts_with(['?', '!'])) {
+    for tag in tags(text) {
         let (mut quote, mut attributes) = (None, 0);
         let end = tag.bytes().position(|byte| {
             match (quote, byte) {
@@ -57,4 +57,18 @@ fn check_shape(text: &str) -> Result<(), Problem> {
         }
     }
     Ok(())
+}
+
+/// All from each `<` of an element on. The markup in a comment or in CDATA, such as KML's descriptions, is only text.
+fn tags(mut rest: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        loop {
+            rest = rest.split_once('<')?.1;
+            let ends = [["!--", "-->"], ["![CDATA[", "]]>"], ["?", "?>"], ["!", ">"]];
+            match ends.iter().find_map(|[start, end]| Some((rest.strip_prefix(start)?, end))) {
+                Some((inside, end)) => rest = inside.split_once(end)?.1,
+                None => return rest.split('<').next(),
+            }
+        }
+    })
 }

@@ -63,7 +63,7 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Scan, Proble
             }
         }
 
-        let mut scan = points.finish(source, Crs::default(), Some(Hints::Metres))?;
+        let mut scan = points.finish(source, Crs::default(), Some(Hints::Linear(1.0)))?;
         for axis in (0..3).filter(|&axis| fields[axes[axis]].kind == ValueKind::F32) {
             scan.extent.iter_mut().for_each(|corner| corner[axis] = f64::from(corner[axis] as f32));
         }

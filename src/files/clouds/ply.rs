@@ -78,7 +78,7 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Scan, Proble
                 read.into_iter().for_each(|Vertex([x, y, z, class])| points.push([x, y, z], Some(class)));
             }
         }
-        points.finish(source, Crs::default(), Some(Hints::Metres))
+        points.finish(source, Crs::default(), Some(Hints::Linear(1.0)))
     })
 }
 
@@ -93,6 +93,8 @@ fn plain_header(bytes: &[u8]) -> Option<(String, &[u8])> {
         let name_at = if words.get(1) == Some(&"list") { 4 } else { 2 };
         header += &match words[..] {
             [] | ["comment" | "obj_info", ..] => "comment".into(),
+            // PCL declares faces without any properties, which the parser refuses.
+            ["element", _, "0"] if !next_is_a_property(&bytes[size..]) => "comment".into(),
             ["property", ..] if words.len() > name_at && !is_plain_name(&words[name_at..].join(" ")) => {
                 format!("{} other_{number}", words[..name_at].join(" "))
             }
@@ -104,6 +106,10 @@ fn plain_header(bytes: &[u8]) -> Option<(String, &[u8])> {
         }
     }
     None
+}
+
+fn next_is_a_property(rest: &[u8]) -> bool {
+    rest.trim_ascii_start().starts_with(b"property")
 }
 
 fn is_plain_name(name: &str) -> bool {

@@ -49,7 +49,7 @@ impl Points {
             return Err(Problem::invalid("it holds no finite point"));
         }
         if !crs.is_known() {
-            crs = Crs::beside(source)?.unwrap_or(crs);
+            crs = Crs::beside(source)?.map_or(crs.clone(), |beside| beside.or_heights_of(&crs));
         }
         // Heights that dwarf the extent give degrees away.
         let is_steep = max[2] - min[2] > 20.0 * (max[0] - min[0]).max(max[1] - min[1]);

@@ -4,7 +4,7 @@ use super::points::{CLASS_NAMES, Points};
 use super::scan::Scan;
 use crate::files::base::text::words_of;
 use crate::files::base::{Problem, Source, Table, number};
-use crate::files::coordinates::{Crs, Hints};
+use crate::files::coordinates::{Crs, Hints, unit_named};
 
 /// The names of each axis, the likeliest first. A unit may follow, as in `Easting (m)`.
 const AXES: [&[&str]; 3] = [
@@ -38,7 +38,12 @@ pub(crate) fn read(table: &Table<'_>, source: &mut Source<'_>) -> Result<Scan, P
         Ok(())
     })?;
     let is_geographic = named.is_some() && table.header[y].to_lowercase().starts_with("lat");
-    points.finish(source, Crs::default(), is_geographic.then_some(Hints::Degrees))
+    let [level, vertical] = [x, z].map(|column| table.unit(column).as_deref().and_then(unit_named));
+    points.finish(
+        source,
+        Crs::of_heights(vertical),
+        is_geographic.then_some(Hints::Degrees).or(level.map(Hints::Linear)),
+    )
 }
 
 /// The first three columns, or those after a surveyor's point numbers.

@@ -10,6 +10,7 @@ const CITATION: u16 = 1026;
 const GEOGRAPHIC_SYSTEM: u16 = 2048;
 const DATUM: u16 = 2050;
 const ANGULAR_UNIT: u16 = 2054;
+const ANGULAR_UNIT_SIZE: u16 = 2055;
 const ELLIPSOID: u16 = 2056;
 const MAJOR_AXIS: u16 = 2057;
 const MINOR_AXIS: u16 = 2058;
@@ -99,10 +100,30 @@ impl GeoKeys {
     }
 
     fn geographic(&self) -> Crs {
-        self.code(GEOGRAPHIC_SYSTEM).and_then(epsg::look_up).unwrap_or_else(|| {
-            let radians = if self.code(ANGULAR_UNIT) == Some(9105) { PI / 200.0 } else { PI / 180.0 };
-            Crs { axes: Some(Axes::Angular(radians)), ..self.on_its_datum("+proj=longlat") }
-        })
+        self.code(GEOGRAPHIC_SYSTEM)
+            .and_then(epsg::look_up)
+            .unwrap_or_else(|| Crs { axes: Some(Axes::Angular(self.radians())), ..self.on_its_datum("+proj=longlat") })
+    }
+
+    /// The radians in the unit of its angles.
+    fn radians(&self) -> f64 {
+        let of_system = || match epsg::look_up(self.code(GEOGRAPHIC_SYSTEM)?)?.axes? {
+            Axes::Angular(radians) => Some(radians),
+            Axes::Linear(_) => None,
+        };
+        match self.code(ANGULAR_UNIT) {
+            Some(9101) => 1.0,
+            Some(9103) => PI / (180.0 * 60.0),
+            Some(9104) => PI / (180.0 * 3600.0),
+            Some(9105 | 9106) => PI / 200.0,
+            Some(9102 | 9107..=9122) => PI / 180.0,
+            _ => self.number(&[ANGULAR_UNIT_SIZE]).filter(|&size| size > 0.0).or_else(of_system).unwrap_or(PI / 180.0),
+        }
+    }
+
+    /// The degrees in the first of these keys that has a value.
+    fn degrees(&self, keys: &[u16]) -> Option<f64> {
+        self.number(keys).map(|angle| angle * self.radians().to_degrees())
     }
 
     fn projected(&self) -> Crs {
@@ -138,8 +159,8 @@ impl GeoKeys {
 
     /// A projection that the keys spell out, in PROJ's words.
     fn projection(&self, unit: f64) -> Option<String> {
-        let [longitude, latitude] = [&LONGITUDE[..], &LATITUDE].map(|keys| self.number(keys).unwrap_or(0.0));
-        let [first, second] = PARALLELS.map(|key| self.number(&[key]));
+        let [longitude, latitude] = [&LONGITUDE[..], &LATITUDE].map(|keys| self.degrees(keys).unwrap_or(0.0));
+        let [first, second] = PARALLELS.map(|key| self.degrees(&[key]));
         let (scale, true_at) = (
             self.number(&SCALE).unwrap_or(1.0),
             first.map(|parallel| format!("+lat_ts={parallel}")).unwrap_or_default(),
@@ -190,11 +211,11 @@ impl GeoKeys {
             _ if self.code(ELLIPSOID) == Some(7019) => "+ellps=GRS80".into(),
             _ => "+ellps=WGS84".into(),
         };
-        let spelled = format!("{spelled} +pm={}", self.number(&[PRIME_MERIDIAN]).unwrap_or(0.0));
-        let ellipsoid = base.projection.map_or(spelled, |text| text.replace("+proj=longlat", ""));
+        let spelled = format!("{spelled} +pm={}", self.degrees(&[PRIME_MERIDIAN]).unwrap_or(0.0));
         let own_shift: Vec<_> = self.numbers(TO_WGS84).iter().map(f64::to_string).collect();
         let own_shift = matches!(own_shift.len(), 3 | 7).then(|| format!("+towgs84={}", own_shift.join(",")));
-        Crs { shift: own_shift.or(base.shift), ..epsg::from_proj_string(&format!("{projection} {ellipsoid}")) }
+        Crs { shift: own_shift.or(base.shift), projection: base.projection.or(Some(spelled)), ..base }
+            .projected(projection)
     }
 
     fn entry(&self, key: u16) -> Option<[u16; 4]> {

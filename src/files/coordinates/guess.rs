@@ -8,12 +8,16 @@ use crate::terrain::{Bounds, Units};
 /// What a file without a coordinate system shows of its units.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Hints {
-    /// The format is in metres by custom.
-    Metres,
+    /// They are so many metres, by its own word or by the custom of its format.
+    Linear(f64),
     /// Its columns are named longitude and latitude.
     Degrees,
+    /// Its lengths fit degrees.
+    LikelyDegrees,
     /// The distance between its samples.
     Step(f64),
+    /// Its few places are in metres by custom, and too far apart to tell.
+    Sparse,
 }
 
 /// The units of x and y within `bounds`. The user's settings replace `crs`, or make it void.
@@ -26,7 +30,7 @@ pub(crate) fn settle_units(
     let is_on_globe = [bounds.min, bounds.max].iter().all(|at| at.x.abs() <= 360.0 && at.y.abs() <= 90.0);
     if let Some(text) = &source.settings.crs {
         let chosen = Crs::parse(text)?;
-        *crs = Crs { vertical: chosen.vertical.or(crs.vertical), ..chosen };
+        *crs = chosen.or_heights_of(crs);
     } else if hints == Hints::Degrees && is_on_globe && !crs.is_known() {
         *crs = Crs::from_epsg(4326).unwrap_or_default();
     }
@@ -36,7 +40,7 @@ pub(crate) fn settle_units(
             own == units || matches!((own, units), (Units::Projected(own), Units::Linear(unit)) if own.unit() == unit)
         };
         if !own.is_some_and(agrees) {
-            *crs = Crs { vertical: crs.vertical, ..Crs::default() };
+            *crs = Crs::of_heights(crs.vertical);
         }
         return Ok(units);
     }
@@ -48,7 +52,12 @@ pub(crate) fn settle_units(
         (Some((units, false)), _) => {
             (units, "the projection is not known here, so lengths are as on the map and may be off on the ground")
         }
-        (None, Hints::Metres) => return Ok(Units::METRES),
+        (None, Hints::Linear(metres)) => return Ok(Units::Linear(metres)),
+        (None, Hints::Sparse) if !(is_on_globe && is_far_out) => return Ok(Units::METRES),
+        (None, Hints::LikelyDegrees) if is_on_globe => (
+            Units::Degrees,
+            "the file does not give its units; assumed degrees, which fit its lengths (set units to change that)",
+        ),
         (None, Hints::Step(..0.009)) if is_on_globe && is_far_out => (
             Units::Degrees,
             "the file does not give its units; assumed degrees, from its coordinates (set units to change that)",

@@ -42,12 +42,21 @@ impl<'t> Processor<'t> for Tree {
 }
 
 pub(super) fn read(text: &str) -> Result<Crs, Problem> {
+    read_with(text, epsg::look_up)
+}
+
+/// The text that a register has for a code, which therefore is not looked up.
+pub(super) fn read_without_its_code(text: &str) -> Result<Crs, Problem> {
+    Ok(Crs { epsg: outline(text)?.epsg, ..read_with(text, |_| None)? })
+}
+
+fn read_with(text: &str, look_up: fn(u16) -> Option<Crs>) -> Result<Crs, Problem> {
     let wrapped = wrap(text)?;
     let root = parse(&wrapped)?;
     let outline = Crs { wkt: Some(text.into()), ..outline_of(&root) };
     let Some(system) = root.system(&[&PROJECTED[..], &GEOGRAPHIC].concat()) else { return Ok(outline) };
 
-    let registered = outline.epsg.and_then(epsg::look_up).filter(|registered| match (registered.axes, outline.axes) {
+    let registered = outline.epsg.and_then(look_up).filter(|registered| match (registered.axes, outline.axes) {
         (Some(Axes::Linear(a)), Some(Axes::Linear(b))) | (Some(Axes::Angular(a)), Some(Axes::Angular(b))) => {
             (a / b - 1.0).abs() < 1e-4
         }
@@ -69,9 +78,12 @@ pub(super) fn read(text: &str) -> Result<Crs, Problem> {
         translated.or_else(|| contained("WKT", || Ok(proj4wkt::wkt_to_projstring(&system.to_string()).ok())).ok()?);
     let translated = epsg::from_proj_string(&translated.unwrap_or_default());
     let base = system.child(&GEOGRAPHIC).unwrap_or(system);
-    let names = [Some(base), base.child(&["DATUM", "ENSEMBLE", "GEODETICDATUM", "TRF"])]
-        .map(|part| part.and_then(|part| part.word(0)).unwrap_or_default());
-    let shift = own_shift.or_else(|| epsg::look_up(base.code()?)?.shift).or_else(|| epsg::shift_of_datum(names));
+    let datum = base.child(&["DATUM", "ENSEMBLE", "GEODETICDATUM", "TRF"]);
+    let names = [Some(base), datum].map(|part| part.and_then(|part| part.word(0)).unwrap_or_default());
+    let registered_base = base.code().filter(|_| !std::ptr::eq(base, system)).and_then(epsg::look_up);
+    let shift = own_shift
+        .or_else(|| registered_base?.shift)
+        .or_else(|| epsg::shift_of_datum(names, datum.is_some_and(is_on_a_modern_ellipsoid)));
     // A sphere that stands in for an ellipsoid must not be shifted as a sphere.
     let shift = match translated.shift {
         Some(none) if none.ends_with("@null") => Some(none),
@@ -83,6 +95,15 @@ pub(super) fn read(text: &str) -> Result<Crs, Problem> {
         shift,
         has_odd_axes: outline.has_odd_axes || translated.has_odd_axes,
         ..outline
+    })
+}
+
+/// Whether a datum is on GRS 80 or on WGS 84.
+fn is_on_a_modern_ellipsoid(datum: &Element<'_>) -> bool {
+    let shape =
+        datum.child(&["SPHEROID", "ELLIPSOID"]).and_then(|ellipsoid| ellipsoid.number(1).zip(ellipsoid.number(2)));
+    shape.is_some_and(|(major, inverse_flattening)| {
+        major == 6_378_137.0 && (inverse_flattening - 298.257_223).abs() < 1e-5
     })
 }
 

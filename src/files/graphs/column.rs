@@ -10,6 +10,8 @@ pub(super) struct Column {
     pub negatives: Vec<usize>,
     /// The line and the word of the first of them.
     first_negative: Option<(usize, String)>,
+    /// Whether any of them is another number than -1.
+    has_true_negatives: bool,
     /// A word whose mark was not clear, and what it was taken for.
     pub doubt: Option<(String, f64)>,
 }
@@ -40,6 +42,7 @@ impl Column {
         match numbers.read(word, line) {
             Ok(value) if value < 0.0 => {
                 self.negatives.push(count);
+                self.has_true_negatives |= value != -1.0;
                 self.first_negative.get_or_insert_with(|| (line, quote(word)));
                 self.push("0", line, numbers);
             }
@@ -70,6 +73,11 @@ impl Column {
             .as_ref()
             .map(|(line, word)| (*line, format!("{word} is negative, which a cost cannot be")));
         negative.or_else(|| self.gap())
+    }
+
+    /// Whether it holds numbers, and -1 is the only negative one.
+    pub fn is_negative_only_as_a_mark(&self) -> bool {
+        !self.has_true_negatives && self.gap().is_none()
     }
 
     pub fn integers(&self) -> Option<&[u64]> {

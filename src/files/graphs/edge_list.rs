@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::column::Column;
 use super::names::NodeNames;
+use super::one_way::Flow;
 use super::shapes::Layout;
 use crate::cost::real;
 use crate::files::base::{Problem, Source};
@@ -25,6 +26,10 @@ pub struct EdgeList {
     pub(super) edges: Vec<Edge>,
     /// The edges that also lead back.
     pub(super) returns: Vec<u32>,
+    /// Whether they only do so if a column of the chosen costs has another for the way back.
+    pub(super) returns_are_in_doubt: bool,
+    /// What one-way flags say of each edge. Empty if there are none.
+    pub(super) flows: Vec<Flow>,
     /// The names of the edges, as far as they have any.
     labels: Vec<Box<str>>,
     pub(super) column_names: Vec<String>,
@@ -48,6 +53,8 @@ impl EdgeList {
             nodes: NodeNames::default(),
             edges: Vec::new(),
             returns: Vec::new(),
+            returns_are_in_doubt: false,
+            flows: Vec::new(),
             labels: Vec::new(),
             columns: vec![Column::default(); column_names.len()],
             column_names,
@@ -230,10 +237,11 @@ impl EdgeList {
         track.with_shape([positions[nodes[0] as usize]].into_iter().chain(onward).collect())
     }
 
-    /// In the graph, the ways back follow all the file's edges.
+    /// In the graph, the ways back follow all the file's edges, and any further ways follow those in the same order.
     #[inline]
     fn place_in_file(&self, edge: usize) -> usize {
-        edge.checked_sub(self.edges.len()).and_then(|back| self.returns.get(back)).map_or(edge, |&place| place as usize)
+        let back = edge.checked_sub(self.edges.len()).and_then(|back| back.checked_rem(self.returns.len()));
+        back.map_or(edge, |back| self.returns[back] as usize)
     }
 }
 

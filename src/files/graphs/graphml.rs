@@ -61,12 +61,12 @@ pub(crate) fn read(text: &str, source: &mut Source<'_>) -> Result<EdgeList, Prob
             .for_each(|((column, field), numbers)| column.push(field, line, numbers));
         list.label_last(label.map(|at| fields[at]).or(edge.attribute("id")).unwrap_or_default());
         shapes
-            .bend(list.edge_count() - 1, ends, value(edge, &edge_keys, "geometry"))
+            .bend(list.edge_count() - 1, value(edge, &edge_keys, "geometry"))
             .map_err(|reason| Problem::at(line, reason))?;
     }
     let system = Some(value(graph, &keys(root, "graph"), "crs")).filter(|text| !text.is_empty());
     let crs = system.and_then(|text| Crs::parse_or_warn(text, source));
-    list.layout = shapes.finish(source, list.node_count(), crs, axes >= 2)?;
+    list.layout = shapes.finish(source, &list, crs, axes >= 2)?;
     Ok(list)
 }
 

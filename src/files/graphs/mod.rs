@@ -9,7 +9,9 @@ pub(super) mod graphml;
 mod names;
 mod nearest;
 pub(super) mod networkx;
+mod one_way;
 mod shapes;
+mod ways;
 
 pub use self::costs::Weighted;
 pub(crate) use self::costs::is_a_risk;

@@ -50,6 +50,11 @@ pub(crate) fn read(text: &str, source: &mut Source<'_>) -> Result<EdgeList, Prob
         list.columns.iter_mut().enumerate().for_each(|(at, column)| column.push(value(at), line, &mut numbers));
         list.label_last(label.map_or("", value));
     }
+    if let Some((line, _)) =
+        lines(text).find(|(_, line)| line.starts_with('#') && !line.starts_with("# ") && edge(line).is_some())
+    {
+        source.warn(format!("line {line} starts with #, and is left out as a comment though it looks like an edge"));
+    }
     if !source.settings.undirected {
         source.warn(
             "the file does not say whether its edges lead both ways; assumed not (set undirected to change that)",

@@ -3,13 +3,15 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use wkt::Wkt;
-
+use super::edge_list::EdgeList;
 use super::nearest::Nearest;
-use crate::files::base::text::quote;
+use crate::files::base::geometry::{self, Kind, Written};
+use crate::files::base::roles::has_word;
 use crate::files::base::{Problem, Source};
 use crate::files::coordinates::{Crs, Hints, settle_units};
 use crate::terrain::{Bounds, Position, Units};
+
+const LENGTH_WORDS: [&str; 7] = ["length", "len", "distance", "dist", "metres", "meters", "km"];
 
 /// Gathers the places that a file gives.
 #[derive(Debug, Default)]
@@ -40,35 +42,28 @@ impl Shapes {
         *slot = slot.or(position.filter(is_sound));
     }
 
-    /// Gives an edge the line in `text`, which also places its ends. Text of any other kind is ignored.
-    pub fn bend(&mut self, edge: usize, ends: [u32; 2], text: &str) -> Result<(), String> {
-        let (code, text) = text
-            .strip_prefix("SRID=")
-            .and_then(|rest| rest.split_once(';'))
-            .map_or((None, text), |(code, text)| (code.parse().ok(), text));
-        let (code, line) = if text.get(..15).is_some_and(|start| start.to_uppercase().contains("LINESTRING")) {
-            (code, from_text(text).ok_or_else(|| format!("{} is no line", quote(text)))?)
-        } else {
-            from_hexadecimal(text).unwrap_or_default()
-        };
+    /// Gives an edge the line in `text`. Text of any other kind is ignored.
+    pub fn bend(&mut self, edge: usize, text: &str) -> Result<(), String> {
+        let Some(Written { code, parts }) = geometry::from_field(text)? else { return Ok(()) };
+        let lines = parts.into_iter().filter(|part| part.kind == Kind::Line).flat_map(|part| part.lines);
+        let line: Vec<_> = lines.flatten().collect();
         if line.len() >= 2 && line.iter().all(is_sound) {
-            self.place(ends[0], line.first().copied());
-            self.place(ends[1], line.last().copied());
             self.code = self.code.or(code);
             self.lines.insert(edge, line);
         }
         Ok(())
     }
 
-    /// `None` unless each of so many nodes has a place.
+    /// `None` unless each node of the `list` has a place.
     pub fn finish(
-        self,
+        mut self,
         source: &mut Source<'_>,
-        nodes: usize,
+        list: &EdgeList,
         crs: Option<Crs>,
         is_in_degrees: bool,
     ) -> Result<Option<Layout>, Problem> {
-        let positions: Vec<_> = self.positions.into_iter().flatten().collect();
+        self.place_by_lines(list);
+        let (nodes, positions): (_, Vec<_>) = (list.node_count(), self.positions.into_iter().flatten().collect());
         let Some(bounds) = Bounds::around(positions.iter().copied()).filter(|_| positions.len() == nodes) else {
             return Ok(None);
         };
@@ -76,19 +71,70 @@ impl Shapes {
         let mut crs = crs.map_or_else(|| Crs::beside(source).map(Option::unwrap_or_default), Ok)?;
         let hints = match bounds.size()[0].max(bounds.size()[1]) / (nodes as f64).sqrt() {
             _ if is_in_degrees => Hints::Degrees,
+            _ if !crs.is_known() && has_lengths_on_the_globe(list, &positions) => Hints::LikelyDegrees,
             step @ ..0.009 => Hints::Step(step),
-            _ => Hints::Metres,
+            _ => Hints::Sparse,
         };
         let units = settle_units(source, &mut crs, bounds, hints)?;
         Ok(Some(Layout { crs, units, bounds, positions, lines: self.lines, nearest: Arc::default() }))
     }
+
+    /// Places the nodes that have no place at the ends of their lines, which may be drawn against their edges.
+    fn place_by_lines(&mut self, list: &EdgeList) {
+        if self.lines.is_empty() {
+            return;
+        }
+        let drawn = list.edges.iter().enumerate().filter_map(|(place, edge)| {
+            self.lines.get(&place).map(|line| (edge.ends.map(|node| node as usize), [line[0], line[line.len() - 1]]))
+        });
+        let drawn: Vec<_> = drawn.collect();
+        // A node lies at that end of its first line which its other lines come nearer to.
+        let mut choices = vec![None::<([Position; 2], [f64; 2])>; list.node_count()];
+        for (nodes, tips) in &drawn {
+            for &node in nodes {
+                let (places, misses) = choices[node].get_or_insert((*tips, [0.0; 2]));
+                (0..2).for_each(|end| misses[end] += apart(places[end], tips[0]).min(apart(places[end], tips[1])));
+            }
+        }
+        for (choice, node) in choices.into_iter().zip(0..) {
+            let clear = choice.filter(|(_, misses)| misses[0] != misses[1]);
+            self.place(node, clear.map(|(places, misses)| places[usize::from(misses[1] < misses[0])]));
+        }
+        // Any other node takes the end that is left.
+        for (nodes, mut tips) in drawn {
+            let is_nearer_the_other = |end: usize| {
+                self.positions[nodes[end]].is_some_and(|at| apart(at, tips[1 - end]) < apart(at, tips[end]))
+            };
+            if is_nearer_the_other(0) || is_nearer_the_other(1) {
+                tips.reverse();
+            }
+            (0..2).for_each(|end| self.place(nodes[end] as u32, Some(tips[end])));
+        }
+    }
+}
+
+fn apart(a: Position, b: Position) -> f64 {
+    (a.x - b.x).hypot(a.y - b.y)
+}
+
+/// Whether a column of lengths has about the metres or the kilometres of the edges, if their positions are degrees.
+fn has_lengths_on_the_globe(list: &EdgeList, positions: &[Position]) -> bool {
+    let straight = list.edges.iter().map(|edge| {
+        let [from, to] = edge.ends.map(|node| positions[node as usize]);
+        Units::Degrees.metric_at(from).length([to.x - from.x, to.y - from.y])
+    });
+    let metres: f64 = straight.sum();
+    let lengths = list.columns.iter().zip(&list.column_names).filter(|(_, name)| has_word(name, &LENGTH_WORDS));
+    lengths
+        .map(|(column, _)| column.floats().iter().sum::<f64>() / metres)
+        .any(|share| [share, 1000.0 * share].iter().any(|share| (0.95..2.0).contains(share)))
 }
 
 impl Layout {
     /// The points of an edge after its first, as it runs between two nodes.
     pub fn onward(&self, edge: usize, [from, to]: [u32; 2]) -> Vec<Position> {
         let (start, mut line) = (self.positions[from as usize], self.lines.get(&edge).cloned().unwrap_or_default());
-        let distance = |point: &Position| (point.x - start.x).hypot(point.y - start.y);
+        let distance = |point: &Position| apart(*point, start);
         if line.last().map(distance) < line.first().map(distance) {
             line.reverse();
         }
@@ -99,57 +145,4 @@ impl Layout {
 
 fn is_sound(at: &Position) -> bool {
     at.x.abs() < 1e12 && at.y.abs() < 1e12
-}
-
-fn from_text(text: &str) -> Option<Vec<Position>> {
-    let lines = match text.parse::<Wkt<f64>>().ok()? {
-        Wkt::LineString(line) => vec![line],
-        Wkt::MultiLineString(lines) => lines.into_inner().0,
-        _ => return None,
-    };
-    Some(lines.iter().flat_map(|line| line.coords()).map(|point| Position::new(point.x, point.y)).collect())
-}
-
-/// A line as PostGIS writes one into a table: extended well-known binary, in hexadecimal. Also its code.
-fn from_hexadecimal(text: &str) -> Option<(Option<u32>, Vec<Position>)> {
-    const LINE: u64 = 2;
-    const LINES: u64 = 5;
-    let mut rest = text;
-    let mut word = |bytes: usize| {
-        let (digits, after) = rest.split_at_checked(2 * bytes)?;
-        rest = after;
-        Some(u64::from_str_radix(digits, 16).ok()?.swap_bytes() >> (64 - 8 * bytes))
-    };
-    let (mut code, mut points, mut lines_left) = (None, Vec::new(), 1);
-    while lines_left > 0 {
-        // A 1 marks little-endian numbers. The top bits of the type mark a z, an m and a code.
-        let kind = word(1).filter(|&order| order == 1).and_then(|_| word(4))?;
-        if kind >> 29 & 1 == 1 {
-            code = Some(word(4)? as u32);
-        }
-        match (kind & 0xffff, word(4)?) {
-            (LINES, count) => lines_left = count,
-            (LINE, count) => {
-                for _ in 0..count {
-                    points.push(Position::new(f64::from_bits(word(8)?), f64::from_bits(word(8)?)));
-                    (0..(kind >> 30).count_ones()).try_for_each(|_| word(8).map(drop))?;
-                }
-                lines_left -= 1;
-            }
-            _ => return None,
-        }
-    }
-    Some((code, points))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_line_reads_the_same_in_text_and_in_hexadecimal() {
-        let hexadecimal = "0102000020E610000002000000000000000000F03F000000000000004000000000000008400000000000001040";
-        assert_eq!(from_hexadecimal(hexadecimal), Some((Some(4326), from_text("LINESTRING (1 2, 3 4)").unwrap())));
-        assert_eq!(from_hexadecimal(&hexadecimal[..60]), None);
-    }
 }

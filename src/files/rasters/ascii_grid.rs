@@ -2,6 +2,7 @@
 
 use super::draft::Draft;
 use super::raster::Raster;
+use super::sidecars::Metadata;
 use crate::files::base::text::{lines, quote};
 use crate::files::base::{Numbers, Problem, Source, number};
 
@@ -72,13 +73,11 @@ pub(crate) fn read(text: &str, source: &mut Source<'_>) -> Result<Raster, Proble
 
     let (mut values, mut numbers) = (Vec::with_capacity(cells.min(text.len() / 2)), Numbers::default());
     lines.clone().flat_map(|(_, text)| words(text)).take(1000).for_each(|word| numbers.preview(word));
-    let (mut last_line, mut row_widths) = (0, Vec::new());
+    let (no_data, mut last_line, mut row_widths) = (no_data.map(|(_, void)| void), 0, Vec::new());
     for (line, text) in lines {
         let before = values.len();
         for word in words(text).take(cells + 1 - before) {
-            let value = if word == no_data_word { f64::NAN } else { numbers.read(word, line)? };
-            // Writers round the value in the header and in the cells differently.
-            values.push(if no_data.is_some_and(|(_, void)| void as f32 == value as f32) { f64::NAN } else { value });
+            values.push(if word == no_data_word { no_data.unwrap_or(f64::NAN) } else { numbers.read(word, line)? });
         }
         row_widths.push(values.len() - before);
         last_line = line;
@@ -97,6 +96,28 @@ pub(crate) fn read(text: &str, source: &mut Source<'_>) -> Result<Raster, Proble
     {
         source.warn("the lines would fit better with ncols and nrows swapped; followed the header");
     }
+    if has_marks_for_thousands(&numbers, &values) {
+        let (word, value) = numbers.doubt.unwrap_or_default();
+        let reason = format!(
+            "{} may be {value}, or have a mark for thousands; write the values without such marks",
+            quote(&word)
+        );
+        return Err(Problem::invalid(reason));
+    }
+    numbers.warning().into_iter().for_each(|warning| source.warn(warning));
     let transform = Some([dx, 0.0, west, 0.0, -dy, south + height * dy]);
-    Draft { transform, ..Draft::new(width as usize, height as usize, values) }.finish(source)
+    Draft {
+        transform,
+        metadata: Metadata { no_data, ..Metadata::default() },
+        ..Draft::new(width as usize, height as usize, values)
+    }
+    .finish(source)
+}
+
+/// Whether a word such as `1,000` was taken for a small number, among whole ones of which some are in the hundreds.
+fn has_marks_for_thousands(numbers: &Numbers, values: &[f64]) -> bool {
+    let is_small = numbers.doubt.as_ref().is_some_and(|(_, value)| value.abs() < 1000.0);
+    is_small && values.iter().any(|value| (100.0..1000.0).contains(&value.abs()) && value.fract() == 0.0) && {
+        numbers.has_only_unclear_marks()
+    }
 }

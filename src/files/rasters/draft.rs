@@ -3,7 +3,7 @@
 use super::raster::Raster;
 use super::sidecars::{self, Metadata};
 use super::values::Values;
-use crate::files::base::{ColourCode, Problem, Source, VOID_HEIGHTS};
+use crate::files::base::{Problem, Purpose, Source, VOID_HEIGHTS};
 use crate::files::coordinates::{Crs, Hints, settle_height_unit, settle_units, unit_named};
 use crate::terrain::{Bounds, Grid, Position};
 
@@ -35,11 +35,20 @@ impl Draft {
     }
 
     pub fn finish(mut self, source: &mut Source<'_>) -> Result<Raster, Problem> {
-        self.take_in_sidecars(source)?;
-        let Metadata { no_data, factor, offset, ref unit, .. } = self.metadata;
-        no_data.into_iter().for_each(|void| self.values.drop_no_data(void));
+        if source.settings.purpose != Purpose::Stored {
+            self.metadata = sidecars::auxiliary(source)?.or(std::mem::take(&mut self.metadata));
+            sidecars::apply_mask(source, self.size, &mut self.values)?;
+            // A VRT that asks for a mask gets just that, if there is one.
+            let counts = !source.has_mask || source.settings.purpose != Purpose::Masked;
+            self.metadata.no_data.filter(|_| counts).into_iter().for_each(|void| self.values.drop_no_data(void));
+        }
+        if matches!(source.settings.purpose, Purpose::Stored | Purpose::Masked) {
+            return self.for_a_vrt(source);
+        }
+        self.take_its_place(source)?;
+        let Metadata { factor, offset, ref unit, .. } = self.metadata;
         if let Some(name) =
-            unit.as_deref().filter(|_| source.settings.height_scale.is_none() && !source.settings.is_layer)
+            unit.as_deref().filter(|_| source.settings.height_scale.is_none() && !source.settings.is_layer())
         {
             match unit_named(name) {
                 Some(metres) => self.crs.vertical = Some(metres.copysign(self.crs.vertical.unwrap_or(1.0))),
@@ -52,7 +61,7 @@ impl Draft {
         // Without a place on a map, whole numbers with a height scale are an image's shades.
         let are_shades = self.is_image || self.transform.is_none() && source.settings.height_scale.is_some();
         let metres = match self.white.filter(|_| are_shades && factor.is_none()) {
-            _ if source.settings.is_layer => {
+            _ if source.settings.is_layer() => {
                 drop_undeclared_voids(&mut self.values, source);
                 None
             }
@@ -66,9 +75,14 @@ impl Draft {
         Ok(Raster { path: source.path.into(), grid, crs: self.crs, is_placed, values: self.values, scale, metres })
     }
 
+    /// The bare values, since the VRT says where they lie and what they mean.
+    fn for_a_vrt(self, source: &Source<'_>) -> Result<Raster, Problem> {
+        let (path, grid, crs) = (source.path.into(), Grid::new(self.size[0], self.size[1], 1.0)?, Crs::default());
+        Ok(Raster { path, grid, crs, is_placed: false, values: self.values, scale: [1.0, 0.0], metres: None })
+    }
+
     /// As in GDAL, an `.aux.xml` overrides the file, and a world file or a `.prj` fills in what it lacks.
-    fn take_in_sidecars(&mut self, source: &mut Source<'_>) -> Result<(), Problem> {
-        self.metadata = sidecars::auxiliary(source)?.or(std::mem::take(&mut self.metadata));
+    fn take_its_place(&mut self, source: &mut Source<'_>) -> Result<(), Problem> {
         self.transform = match self.metadata.transform.or(self.transform) {
             None => sidecars::world_file(source)?,
             known => known,
@@ -78,7 +92,7 @@ impl Draft {
         } else if !self.crs.is_known() && self.transform.is_some() {
             self.crs = Crs::beside(source)?.unwrap_or(std::mem::take(&mut self.crs));
         }
-        sidecars::apply_mask(source, self.size, &mut self.values)
+        Ok(())
     }
 
     fn grid(&mut self, source: &mut Source<'_>) -> Result<Grid, Problem> {
@@ -132,23 +146,4 @@ fn drop_undeclared_voids(values: &mut Values, source: &mut Source<'_>) {
             "{count} cells hold {example:?}, which the file does not declare as no-data; they count as missing"
         ));
     }
-}
-
-/// The metres that a colour spells.
-pub(super) fn decode_colour(code: ColourCode, [red, green, blue]: [f64; 3]) -> f64 {
-    let number = (red * 256.0 + green) * 256.0 + blue;
-    match code {
-        ColourCode::TerrainRgb => number / 10.0 - 10_000.0,
-        ColourCode::Terrarium => number / 256.0 - 32_768.0,
-    }
-}
-
-pub(super) fn warn_of_colour(source: &mut Source<'_>) {
-    if source.settings.is_layer {
-        return source.warn(format!("{} is a colour image, and only its red channel is read", source.path.display()));
-    }
-    source.warn(
-        "this is a colour image, and its red channel is taken for the height; if its colours spell heights, set \
-         colours to terrain-rgb or terrarium",
-    );
 }

@@ -2,30 +2,35 @@
 
 use tiff::tags::Tag;
 
-use super::draft::{Draft, decode_colour, warn_of_colour};
+use super::bands::{Bands, Look};
+use super::draft::Draft;
 use super::raster::Raster;
-use super::sidecars::{Metadata, number_in};
+use super::sidecars::{Metadata, number_in, take_mask};
 use super::tiff_samples::Layout;
 use super::tiff_tags::Tiff;
 use super::values::Values;
-use crate::files::base::{Problem, Source, contained, number, xml};
+use crate::files::base::{Problem, Purpose, Remedy, Source, contained, number, xml};
 use crate::files::coordinates::GeoKeys;
 
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
 
-/// The kind of image that masks the first one, at its full size.
+/// The kinds of further image: a smaller copy of the first, and one that masks it at its full size.
+const OVERVIEW: u64 = 1;
 const MASK: u64 = 4;
 
 pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Problem> {
     contained("TIFF", || {
         let mut tiff = Tiff::open(bytes)?;
         let (layout, keys) = (Layout::new(&mut tiff, bytes, source)?, geo_keys(&mut tiff)?);
-        let (transform, mut metadata) = (transform(&mut tiff, &keys, source)?, gdal_metadata(&mut tiff, source)?);
-        if metadata.factor.is_none() && metadata.offset.is_none() && layout.bands == 1 {
+        let is_for_a_vrt = matches!(source.settings.purpose, Purpose::Stored | Purpose::Masked);
+        let transform = if is_for_a_vrt { None } else { transform(&mut tiff, &keys, source)? };
+        let mut metadata = gdal_metadata(&mut tiff, source)?;
+        if metadata.factor.is_none() && metadata.offset.is_none() && layout.bands == 1 && !is_for_a_vrt {
             (metadata.factor, metadata.offset) = z_scale(&mut tiff, &keys, source)?.unzip();
         }
-        let mut values = values(&layout, bytes, source)?;
-        apply_own_mask(&mut tiff, bytes, &layout, &mut values, source)?;
+        let absent = metadata.no_data.unwrap_or(0.0);
+        let mut values = bands(&layout).values(source, |band, _| layout.values(bytes, band, absent))?;
+        take_further_images(&mut tiff, bytes, &layout, &mut values, source)?;
 
         let white = layout.white().filter(|_| source.settings.colour_code.is_none());
         Draft { transform, crs: keys.crs(), metadata, white, ..Draft::new(layout.width, layout.height, values) }
@@ -33,54 +38,31 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
     })
 }
 
-/// The chosen band, or the heights that three bands spell.
-fn values(layout: &Layout, bytes: &[u8], source: &mut Source<'_>) -> Result<Values, Problem> {
-    let bands = layout.bands - usize::from(layout.alpha.is_some());
-    source.bands = bands;
-    let is_three_bytes = bands >= 3 && layout.white() == Some(255.0);
-    match (source.settings.colour_code, source.settings.band) {
-        (Some(code), _) if is_three_bytes => {
-            let colours = [layout.values(bytes, 0)?, layout.values(bytes, 1)?, layout.values(bytes, 2)?];
-            let height = |at| decode_colour(code, colours.each_ref().map(|band| band.get(at))) as f32;
-            return Ok((0..layout.width * layout.height).map(height).collect::<Vec<_>>().into());
-        }
-        (Some(_), _) => {
-            return Err(Problem::invalid(
-                "only a raster with a byte each of red, green and blue spells heights in colours",
-            ));
-        }
-        (_, Some(band)) if !(1..=layout.bands).contains(&band) => {
-            return Err(Problem::invalid(format!("it has no band {band}, only {}", layout.bands)));
-        }
-        (_, Some(_)) => {}
-        _ if source.settings.is_layer && bands > 1 => {
-            source.warn(format!("{} has {bands} bands, and the first is read", source.path.display()));
-        }
-        _ if source.settings.is_layer => {}
-        _ if layout.photometric == 3 => {
-            source.warn("this is a colour image, and the numbers of its palette are taken for heights")
-        }
-        _ if layout.photometric > 1 || is_three_bytes => warn_of_colour(source),
-        _ if bands > 1 => source
-            .warn(format!("the file has {} bands; the first gives the height (set band to change that)", layout.bands)),
-        _ => {}
-    }
-    layout.values(bytes, source.settings.band.unwrap_or(1) - 1)
+fn bands(layout: &Layout) -> Bands {
+    let look = match layout.photometric {
+        0 | 1 => Look::Numbers,
+        3 => Look::Palette,
+        _ => Look::Colour,
+    };
+    Bands { count: layout.bands, alpha: layout.alpha, look, are_bytes: layout.white() == Some(255.0) }
 }
 
-fn apply_own_mask(
+/// Goes through the further images, for a mask of the first and for overviews.
+fn take_further_images(
     tiff: &mut Tiff<'_>,
     bytes: &[u8],
     layout: &Layout,
     values: &mut Values,
-    source: &Source<'_>,
+    source: &mut Source<'_>,
 ) -> Result<(), Problem> {
     for image in 1..tiff.images {
         tiff.go_to(image)?;
-        if tiff.whole_numbers(Tag::NewSubfileType)? == [MASK] {
+        let kind = tiff.whole_numbers(Tag::NewSubfileType)?;
+        source.has_overviews |= kind == [OVERVIEW];
+        if kind == [MASK] && source.settings.purpose != Purpose::Stored {
             let mask = Layout::new(tiff, bytes, source)?;
             if (mask.width, mask.height) == (layout.width, layout.height) {
-                return mask.apply_as_mask(bytes, 0, values);
+                take_mask(values, &mask.values(bytes, 0, 0.0)?, source);
             }
         }
     }
@@ -107,7 +89,7 @@ fn transform(tiff: &mut Tiff<'_>, keys: &GeoKeys, source: &mut Source<'_>) -> Re
         }
         (&[a, b, _, c, d, e, _, f, ..], ..) => [a, b, c, d, e, f],
         (_, [], _) => return Ok(None),
-        _ => return Err(Problem::unsupported("a TIFF placed by control points")),
+        _ => return Err(source.refuse("a TIFF placed by control points", Remedy::Warp(""))),
     };
     let half = if keys.pixel_is_point() { 0.5 } else { 0.0 };
     Ok(Some([a, b, c - half * (a + b), d, e, f - half * (d + e)]))

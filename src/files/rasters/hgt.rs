@@ -2,6 +2,7 @@
 
 use super::draft::Draft;
 use super::raster::Raster;
+use super::sidecars::Metadata;
 use crate::files::base::{Problem, Source};
 use crate::files::coordinates::Crs;
 
@@ -24,11 +25,12 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
     source.allow("cells", &[width as u64, height as u64])?;
 
     let heights = bytes.as_chunks().0.iter().map(|&pair| i16::from_be_bytes(pair));
-    let heights: Vec<f32> = heights.map(|height| if height == VOID { f32::NAN } else { height.into() }).collect();
+    let heights: Vec<_> = heights.map(f32::from).collect();
     // The outer samples lie right on the whole degrees.
     let [dx, dy] = [width, height].map(|samples| 1.0 / (samples - 1) as f64);
     let transform = Some([dx, 0.0, west - dx / 2.0, 0.0, -dy, south + 1.0 + dy / 2.0]);
-    Draft { transform, crs: Crs::from_epsg(4326).unwrap_or_default(), ..Draft::new(width, height, heights) }
+    let metadata = Metadata { no_data: Some(VOID.into()), ..Metadata::default() };
+    Draft { transform, metadata, crs: Crs::from_epsg(4326).unwrap_or_default(), ..Draft::new(width, height, heights) }
         .finish(source)
 }
 

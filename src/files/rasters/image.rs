@@ -4,12 +4,17 @@ use std::io::Cursor;
 
 use image::ImageDecoder;
 
-use super::draft::{Draft, decode_colour, warn_of_colour};
+use super::bands::{Bands, Look};
+use super::draft::Draft;
 use super::raster::Raster;
-use super::tiff_samples::Layout;
+use super::tiff_samples::{Layout, packed_samples};
 use super::tiff_tags::Tiff;
+use super::values::Values;
 use crate::files::base::text::quote;
 use crate::files::base::{Problem, Source, contained};
+
+/// Where a BMP says how many bits a pixel has.
+const BMP_BITS: usize = 28;
 
 /// Pixels, row by row.
 pub(super) struct Image {
@@ -52,30 +57,72 @@ impl Image {
 }
 
 /// An image as a raster of one channel, or of the heights that its colours spell. Clear pixels are missing.
+///
+/// As in GDAL, a palette's numbers are the values. Only where heights are to come from shades or colours does the palette count.
 pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Problem> {
-    let (image, band) = (Image::read(bytes, source)?, source.settings.band);
-    let draft = |value: &dyn Fn(&[u16]) -> f64| {
-        let values = image.pixels().map(|(colour, alpha)| if alpha == 0 { f32::NAN } else { value(colour) as f32 });
-        Draft::new(image.width, image.height, values.collect::<Vec<_>>())
+    let (image, settings) = (Image::read(bytes, source)?, source.settings);
+    let wants_colours = settings.height_scale.is_some() || settings.colour_code.is_some();
+    let numbers = if wants_colours { None } else { stored_numbers(bytes, &image, source)? };
+    let channel = |at: usize| {
+        Values::from(Vec::from_iter(
+            image.samples[at..].iter().step_by(image.channels).map(|&sample| f32::from(sample)),
+        ))
     };
-    if let Some(code) = source.settings.colour_code {
-        if image.channels < 3 || image.white != 255 {
-            return Err(Problem::invalid(
-                "only an image with a byte each of red, green and blue spells heights in colours",
+    let has_alpha = image.channels.is_multiple_of(2);
+    let is_coloured = image.pixels().any(|(colour, alpha)| alpha > 0 && colour.iter().any(|&part| part != colour[0]));
+
+    let (count, look) = match (&numbers, is_coloured) {
+        (Some(_), true) => (1 + usize::from(has_alpha), Look::Palette),
+        (Some(_), false) => (1 + usize::from(has_alpha), Look::Grey),
+        (None, true) => (image.channels, Look::Colour),
+        (None, false) => (image.channels, Look::Grey),
+    };
+    let bands = Bands { count, alpha: has_alpha.then_some(count - 1), look, are_bytes: image.white == 255 };
+    let values = bands.values(source, |band, _| match &numbers {
+        Some(numbers) if band == 0 => Ok(numbers.clone().into()),
+        Some(_) => Ok(channel(image.channels - 1)),
+        None => Ok(channel(band)),
+    })?;
+    let white = settings.colour_code.is_none().then_some(image.white.into());
+    Draft { white, is_image: white.is_some(), ..Draft::new(image.width, image.height, values) }.finish(source)
+}
+
+/// The numbers in a file whose `image` has other shades, since they pick from a palette or have under eight bits.
+fn stored_numbers(bytes: &[u8], image: &Image, source: &Source<'_>) -> Result<Option<Vec<f32>>, Problem> {
+    let (rows, bits) = match bytes {
+        [0x89, b'P', b'N', b'G', ..] => {
+            let mut reader = png::Decoder::new(Cursor::new(bytes)).read_info().map_err(Problem::decoding("PNG"))?;
+            let (kind, bits) = (reader.info().color_type, reader.info().bit_depth as usize);
+            if kind != png::ColorType::Indexed && bits >= 8 {
+                return Ok(None);
+            }
+            let mut rows = vec![0; image.height * (image.width * bits).div_ceil(8)];
+            reader.next_frame(&mut rows).map_err(Problem::decoding("PNG"))?;
+            (rows, bits)
+        }
+        // Its number of bits is followed by its kind of compression.
+        [b'B', b'M', ..] if bytes.get(BMP_BITS..BMP_BITS + 3) == Some(&[8, 0, 0]) => {
+            (contained("BMP", || bmp_numbers(bytes, image))?, 8)
+        }
+        [b'B', b'M', ..] if bytes.get(BMP_BITS).is_some_and(|&bits| bits <= 8) && source.settings.is_layer() => {
+            return Err(Problem::unsupported(
+                "a BMP with a palette that is compressed or has under eight bits, as a layer,",
             ));
         }
-        return draft(&|colour| decode_colour(code, [0, 1, 2].map(|at| colour[at].into()))).finish(source);
-    }
-    let colours = if image.channels < 3 { 1 } else { 3 };
-    let channel = band.unwrap_or(1).wrapping_sub(1);
-    if channel >= colours {
-        return Err(Problem::invalid(format!("it has no band {}, only {colours}", channel.wrapping_add(1))));
-    }
-    if band.is_none() && image.pixels().any(|(colour, alpha)| alpha > 0 && colour.iter().any(|&part| part != colour[0]))
-    {
-        warn_of_colour(source);
-    }
-    Draft { white: Some(image.white.into()), is_image: true, ..draft(&|colour| colour[channel].into()) }.finish(source)
+        _ => return Ok(None),
+    };
+    let rows = rows
+        .chunks((image.width * bits).div_ceil(8).max(1))
+        .flat_map(|row| packed_samples(row, bits).take(image.width));
+    Ok(Some(rows.map(|number| number as f32).collect()))
+}
+
+fn bmp_numbers(bytes: &[u8], image: &Image) -> Result<Vec<u8>, Problem> {
+    let mut decoder = image::codecs::bmp::BmpDecoder::new(Cursor::new(bytes)).map_err(Problem::decoding("BMP"))?;
+    let mut numbers = vec![0; image.width * image.height];
+    decoder.set_indexed_color(true);
+    decoder.read_image(&mut numbers).map_err(Problem::decoding("BMP"))?;
+    Ok(numbers)
 }
 
 /// BMP, JPEG, GIF and the rest of Netpbm.
@@ -101,7 +148,7 @@ fn tiff(bytes: &[u8], source: &Source<'_>) -> Result<Image, Problem> {
     let layout = Layout::new(&mut Tiff::open(bytes)?, bytes, source)?;
     let white = layout.white().filter(|_| layout.photometric <= 2 && layout.bands <= 4);
     let white = white.ok_or_else(|| Problem::unsupported("a TIFF that is neither grey nor RGB, as an image,"))?;
-    let bands = (0..layout.bands).map(|band| layout.values(bytes, band)).collect::<Result<Vec<_>, _>>()?;
+    let bands = (0..layout.bands).map(|band| layout.values(bytes, band, 0.0)).collect::<Result<Vec<_>, _>>()?;
     let shade =
         |band: usize, value: f64| if layout.photometric == 0 && band == 0 { white - value } else { value } as u16;
     let samples = (0..layout.width * layout.height)

@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::raster::Raster;
-use crate::files::base::{Problem, Source, Table, number};
+use crate::files::base::{Numbers, Problem, Source, Table, number};
 
 /// A cloud without a header has up to so many columns: position, colour, normal and a few more.
 const WIDEST_CLOUD: usize = 12;
@@ -34,6 +34,7 @@ pub(crate) fn read(table: &Table<'_>, source: &mut Source<'_>) -> Result<Raster,
         }
         Ok(())
     })?;
+    numbers.iter().find_map(Numbers::warning).into_iter().for_each(|warning| source.warn(warning));
     let (width, height) = (table.width - left, rows.saturating_sub(top));
     let past = if top + left > 0 { ", past its labels" } else { "" };
     source.warn(format!(

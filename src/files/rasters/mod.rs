@@ -3,6 +3,7 @@
 //! Each format fills a [`draft`], which takes in the [`sidecars`] and becomes a [`Raster`].
 
 pub(super) mod ascii_grid;
+mod bands;
 mod draft;
 pub(super) mod geotiff;
 pub(super) mod hgt;

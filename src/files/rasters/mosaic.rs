@@ -7,7 +7,7 @@ use crate::files::base::{Problem, Source};
 use crate::terrain::{Bounds, Cell, Position};
 
 /// A block of cells: its first column and row, and its width and height. They need not be whole.
-pub(super) type Block = [[f64; 2]; 2];
+type Block = [[f64; 2]; 2];
 
 /// Joins tiles on the grid of the finest. Where they overlap, the later one counts if it has a value.
 pub(crate) fn join(tiles: Vec<Raster>, source: &mut Source<'_>) -> Result<Raster, Problem> {
@@ -25,7 +25,7 @@ pub(crate) fn join(tiles: Vec<Raster>, source: &mut Source<'_>) -> Result<Raster
     // Tiles that store heights in different ways meet in metres.
     let is_alike = tiles.iter().all(|tile| (tile.scale, tile.metres) == (first.scale, first.metres));
     let (scale, metres) = if is_alike { (first.scale, first.metres) } else { ([1.0, 0.0], Some(1.0)) };
-    let mut values = Values::missing(count, tiles.iter().all(|tile| tile.values.is_single()));
+    let mut values = Values::filled(count, f64::NAN, tiles.iter().all(|tile| tile.values.is_single()));
     for tile in &tiles {
         let unit = tile
             .metres
@@ -36,7 +36,7 @@ pub(crate) fn join(tiles: Vec<Raster>, source: &mut Source<'_>) -> Result<Raster
             (tile.grid.transform(), [tile.grid.width() as f64, tile.grid.height() as f64]);
         let corner = grid.pixel(Position::new(c, f)).map(|at| at + 0.5);
         let target = [corner, [cells[0] * a / steps[0], -cells[1] * e / steps[1]]];
-        paste(tile, [[0.0; 2], cells], &mut values, [grid.width(), grid.height()], target, convert);
+        paste(tile, &mut values, [grid.width(), grid.height()], target, convert);
     }
     Ok(Raster { path: source.path.into(), grid, crs, is_placed: true, values, scale, metres })
 }
@@ -55,22 +55,14 @@ fn check(tile: &Raster, first: &Raster) -> Result<(), Problem> {
     Err(Problem::invalid(format!("{} {fault}, so the tiles make no map", tile.path.display())))
 }
 
-/// Copies the known values of a block of `tile` into the `target` block of a raster of `size`. Cells that do not
+/// Copies the known values of a `tile` into the `target` block of a raster of `size`. Cells that do not
 /// line up are interpolated, since copies of the nearest would make steps of a slope.
-pub(super) fn paste(
-    tile: &Raster,
-    block: Block,
-    values: &mut Values,
-    size: [usize; 2],
-    target: Block,
-    convert: impl Fn(f64) -> f64,
-) {
+fn paste(tile: &Raster, values: &mut Values, size: [usize; 2], target: Block, convert: impl Fn(f64) -> f64) {
+    let cells = [tile.grid.width() as f64, tile.grid.height() as f64];
     let covered = |axis: usize| {
         let ends = [target[0][axis], target[0][axis] + target[1][axis]];
         let places = ends[0].min(ends[1]).round() as usize..(ends[0].max(ends[1]).round() as usize).min(size[axis]);
-        places.map(move |at| {
-            (at, block[0][axis] + (at as f64 + 0.5 - target[0][axis]) * block[1][axis] / target[1][axis] - 0.5)
-        })
+        places.map(move |at| (at, (at as f64 + 0.5 - target[0][axis]) * cells[axis] / target[1][axis] - 0.5))
     };
     for (row, tile_row) in covered(1) {
         for (column, tile_column) in covered(0) {

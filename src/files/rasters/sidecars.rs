@@ -7,7 +7,7 @@ use super::tiff_tags::Tiff;
 use super::values::Values;
 use crate::files::base::text::quote;
 use crate::files::base::xml::{self, children, text_of};
-use crate::files::base::{Problem, Source, contained, number};
+use crate::files::base::{Problem, Purpose, Source, contained, number};
 
 /// What GDAL records of a dataset and one of its bands.
 #[derive(Clone, Debug, Default)]
@@ -84,15 +84,26 @@ pub(super) fn world_file(source: &mut Source<'_>) -> Result<Option<[f64; 6]>, Pr
 /// Makes the values missing that a `.msk` file masks.
 pub(super) fn apply_mask(source: &mut Source<'_>, size: [usize; 2], values: &mut Values) -> Result<(), Problem> {
     let Some(path) = source.sidecar("msk") else { return Ok(()) };
-    source.follow(&path, source.settings, |bytes, source| {
+    let mask = source.follow(&path, source.settings, |bytes, source| {
         contained("TIFF", || {
             let mask = Layout::new(&mut Tiff::open(bytes)?, bytes, source)?;
             if [mask.width, mask.height] != size {
                 return Err(Problem::invalid("the mask is not the size of its raster"));
             }
-            mask.apply_as_mask(bytes, source.settings.band.unwrap_or(1).clamp(1, mask.bands) - 1, values)
+            mask.values(bytes, source.settings.band.unwrap_or(1).clamp(1, mask.bands) - 1, 0.0)
         })
-    })
+    })?;
+    take_mask(values, &mask, source);
+    Ok(())
+}
+
+/// Makes the values missing where a raster's `mask` is zero. For a VRT that asks for that mask, no others are.
+pub(super) fn take_mask(values: &mut Values, mask: &Values, source: &mut Source<'_>) {
+    if source.settings.purpose == Purpose::Masked {
+        *values = Values::filled(values.len(), 1.0, true);
+    }
+    values.mask(mask);
+    source.has_mask = true;
 }
 
 pub(super) fn number_in(place: &str, word: &str) -> Result<f64, Problem> {

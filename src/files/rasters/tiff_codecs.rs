@@ -44,7 +44,7 @@ pub(super) fn decompress(compression: u64, packed: &[u8], size: usize) -> Result
                 .iter()
                 .find(|(code, _)| *code == other)
                 .map_or(format!("type {other}"), |(_, name)| (*name).into());
-            return Err(Problem::unsupported(format!("{name} compression (use DEFLATE, LZW or ZSTD)")));
+            return Err(Problem::unsupported(format!("{name} compression")));
         }
     };
     if data.len() < size { Err(damaged(&"it is too short")) } else { Ok(data) }

@@ -54,7 +54,7 @@ impl Layout {
         };
         let (bands, bits, format) =
             (one(Tag::SamplesPerPixel, 1)?, one(Tag::BitsPerSample, 1)?, one(Tag::SampleFormat, 1)?);
-        if !matches!((format, bits), (1, 1 | 2 | 4) | (1 | 2, 8 | 16 | 32 | 64) | (3, 16 | 32 | 64)) {
+        if !matches!((format, bits), (1, 1..=23 | 25..32) | (1 | 2, 8 | 16 | 32 | 64) | (3, 16 | 32 | 64)) {
             return Err(Problem::unsupported(format!("a TIFF with {bits}-bit samples of format {format}")));
         }
         if source.allow("samples in one tile", &[chunk[0], chunk[1], bands])? == 0 {
@@ -87,22 +87,13 @@ impl Layout {
         (self.format == 1 && self.bits <= 16).then(|| f64::from((1u32 << self.bits) - 1))
     }
 
-    /// A band, counted from zero, row by row. Transparent cells and absent chunks are NaN.
-    pub fn values(&self, bytes: &[u8], band: usize) -> Result<Values, Problem> {
-        let mut values: Values = if self.bits <= 16 || (self.format, self.bits) == (3, 32) {
-            self.band(bytes, band, |value| value as f32)?.into()
+    /// A band, counted from zero, row by row. The chunks that a sparse file leaves out hold `absent`.
+    pub fn values(&self, bytes: &[u8], band: usize, absent: f64) -> Result<Values, Problem> {
+        Ok(if self.bits <= 16 || (self.format, self.bits) == (3, 32) {
+            self.band(bytes, band, absent, |value| value as f32)?.into()
         } else {
-            self.band(bytes, band, |value| value)?.into()
-        };
-        self.alpha.map_or(Ok(()), |alpha| self.apply_as_mask(bytes, alpha, &mut values))?;
-        Ok(values)
-    }
-
-    /// Makes each of `values` missing where a band of this image is zero or absent.
-    pub fn apply_as_mask(&self, bytes: &[u8], band: usize, values: &mut Values) -> Result<(), Problem> {
-        let mut is_valid = self.band(bytes, band, |mask| mask > 0.0)?.into_iter();
-        values.drop_voids(|_| is_valid.next() != Some(true));
-        Ok(())
+            self.band(bytes, band, absent, |value| value)?.into()
+        })
     }
 
     /// The values of a band, each as `convert` makes it.
@@ -110,6 +101,7 @@ impl Layout {
         &self,
         bytes: &[u8],
         band: usize,
+        absent: f64,
         convert: impl Fn(f64) -> T,
     ) -> Result<Vec<T>, Problem> {
         let [chunk_width, chunk_height] = self.chunk;
@@ -130,7 +122,7 @@ impl Layout {
             for row in 0..rows {
                 let cells = &mut values[(top + row) * self.width + left..][..columns];
                 let Some(stored) = data.get_mut(row * row_bytes..(row + 1) * row_bytes) else {
-                    cells.fill(convert(f64::NAN));
+                    cells.fill(convert(absent));
                     continue;
                 };
                 let words = self.words(stored, lanes)?;
@@ -145,12 +137,8 @@ impl Layout {
 
     /// The bits of each sample in a row, with the predictor undone.
     fn words(&self, row: &mut [u8], lanes: usize) -> Result<Vec<u64>, Problem> {
-        if self.bits < 8 {
-            let shifts = (0..8).step_by(self.bits).rev();
-            return Ok(row
-                .iter()
-                .flat_map(|&byte| shifts.clone().map(move |shift| u64::from(byte >> shift)))
-                .collect());
+        if !self.bits.is_multiple_of(8) {
+            return Ok(packed_samples(row, self.bits).collect());
         }
         let join = |word: u64, byte: &u8| word << 8 | u64::from(*byte);
         // A predictor is part of these three codecs, and means nothing to the others.
@@ -181,5 +169,25 @@ impl Layout {
             (_, 32) => f32::from_bits(word as u32).into(),
             _ => f64::from_bits(word),
         }
+    }
+}
+
+/// The samples of so many `bits` that fill some bytes, from the highest bit on.
+pub(super) fn packed_samples(bytes: &[u8], bits: usize) -> impl Iterator<Item = u64> {
+    (0..8 * bytes.len() / bits).map(move |sample| {
+        let (first, end) = (sample * bits, (sample + 1) * bits);
+        let around = bytes[first / 8..end.div_ceil(8)].iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+        around >> (end.next_multiple_of(8) - end) & ((1 << bits) - 1)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn samples_run_across_the_ends_of_bytes() {
+        assert!(packed_samples(&[0xab, 0xcd, 0xef], 12).eq([0xabc, 0xdef]));
+        assert!(packed_samples(&[0b1010_0111], 3).eq([0b101, 0b001]));
     }
 }

@@ -43,9 +43,22 @@ impl Values {
         matches!(self, Self::Single(..))
     }
 
-    /// So many missing values.
-    pub fn missing(count: usize, is_single: bool) -> Self {
-        if is_single { vec![f32::NAN; count].into() } else { vec![f64::NAN; count].into() }
+    /// One value so many times.
+    pub fn filled(count: usize, value: f64, is_single: bool) -> Self {
+        if is_single { vec![value as f32; count].into() } else { vec![value; count].into() }
+    }
+
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Single(values, _) => values.len(),
+            Self::Double(values) => values.len(),
+        }
+    }
+
+    /// Makes the values missing where a `mask` is not above zero.
+    pub fn mask(&mut self, mask: &Self) {
+        let mut are_shown = mask.iter().map(|mask| mask > 0.0);
+        self.drop_voids(|_| are_shown.next() != Some(true));
     }
 
     pub fn set(&mut self, index: usize, value: f64) {

@@ -2,8 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use crate::files::base::text::{quote, words_of};
-use crate::files::base::{number, records};
+use crate::files::base::roles::{is_row_of_units, plain, require};
+use crate::files::base::text::quote;
+use crate::files::base::{Columns, Match, Problem, Role, Settings, number, records};
 
 /// The words for the start, and those for the goal. A name may join one to a word for a part of that place, on either side.
 const ENDS: [&[&str]; 2] = [
@@ -19,7 +20,7 @@ const PARTS: [&[&str]; 4] = [
     &["", "node", "nodeid", "id"],
 ];
 
-const IDS: [&str; 3] = ["id", "tripid", "queryid"];
+const ID: Role<'_> = Role::named("id", &["id", "tripid", "queryid"]);
 
 /// What can part fields, the likeliest first. `None` is for spaces.
 const DELIMITERS: [Option<u8>; 5] = [Some(b'\t'), Some(b';'), Some(b','), Some(b'|'), None];
@@ -34,42 +35,35 @@ pub(super) struct Header {
 }
 
 impl Header {
-    /// The header that a line is, if it names both ends. The error is for a person.
-    pub fn parse(line: &str) -> Result<Option<Self>, String> {
+    /// The header that a line is, if it names both ends.
+    pub fn parse(line: &str, settings: &Settings) -> Result<Option<Self>, Problem> {
         for delimiter in DELIMITERS {
             let names = fields(line, delimiter);
-            let joined: Vec<_> = names.iter().map(|name| words_of(name).concat()).collect();
-            let only = |is_such: &dyn Fn(&str) -> bool| match Vec::from_iter(
-                (0..names.len()).filter(|&at| is_such(&joined[at])),
-            )[..]
-            {
-                [one, other, ..] => Err(format!(
-                    "the columns {} and {} mean the same; rename one",
-                    quote(&names[one]),
-                    quote(&names[other])
-                )),
-                ref found => Ok(found.first().copied()),
-            };
-            let is_trip = |name: &str| (0..2).any(|end| (0..PARTS.len()).any(|part| is_named(name, end, part)));
             // Nodes may well be named `start` and `goal`, but then seldom in a table.
             let may_be_a_trip = delimiter.is_none() && names.len() == 2 && !super::pairs::is_header(line);
-            if may_be_a_trip || joined.iter().filter(|name| is_trip(name)).count() < 2 {
+            if names.len() < 2 || may_be_a_trip && settings.column("from").is_none() {
                 continue;
             }
-            let columns = |end: usize| {
-                let part = |part: usize| only(&|name| is_named(name, end, part));
-                Ok::<_, String>(match (part(0)?, part(1)?) {
-                    (Some(x), Some(y)) => [x, y].into_iter().chain(part(2)?).collect(),
-                    _ => Vec::from_iter(part(3)?),
-                })
+            let has_an_end = |end: usize| {
+                let chosen = settings.column(ENDS[end][0]).map(plain);
+                let known: Vec<_> = (0..PARTS.len()).flat_map(|part| names_for(end, part)).chain(chosen).collect();
+                names.iter().any(|name| known.contains(&plain(name)))
             };
-            let ends = [columns(0)?, columns(1)?];
+            if !(has_an_end(0) && has_an_end(1)) {
+                continue;
+            }
+            let ends = [columns_of_end(&names, 0, settings)?, columns_of_end(&names, 1, settings)?];
             if ends.iter().all(|columns| !columns.is_empty()) {
-                let id = IDS.iter().find_map(|id| only(&|name| name == *id).transpose()).transpose()?;
+                let id = sure_column(&names, ID, settings)?;
                 return Ok(Some(Self { delimiter, id, ends, names }));
             }
         }
         Ok(None)
+    }
+
+    /// Whether the row under it gives the units of coordinates.
+    pub fn has_units_in(&self, row: &str) -> bool {
+        self.ends[0].len() > 1 && is_row_of_units(&fields(row, self.delimiter))
     }
 
     /// Whether it has just a start and then a goal. Its rows can then be written as those without a header.
@@ -119,13 +113,44 @@ impl Header {
     }
 }
 
-/// Whether the words of a column's name, all joined, are those for one part of one end.
-fn is_named(name: &str, end: usize, part: usize) -> bool {
+/// The one column that has all of an end, or those of its numbers.
+fn columns_of_end(names: &[String], end: usize, settings: &Settings) -> Result<Vec<usize>, Problem> {
+    let key = ENDS[end][0];
+    if settings.column(key).is_some() {
+        return Ok(Vec::from_iter(sure_column(names, Role::named(key, &[]), settings)?));
+    }
+    let part = |part: usize| {
+        let known = names_for(end, part);
+        sure_column(names, Role::named(key, &Vec::from_iter(known.iter().map(String::as_str))), settings)
+    };
+    Ok(match (part(0)?, part(1)?) {
+        (Some(x), Some(y)) => [x, y].into_iter().chain(part(2)?).collect(),
+        _ => Vec::from_iter(part(3)?),
+    })
+}
+
+/// Trips are answered as they arrive, where a warning would be lost among the answers. So a guess counts as a doubt.
+fn sure_column(names: &[String], role: Role<'_>, settings: &Settings) -> Result<Option<usize>, Problem> {
+    let columns = Columns::new(names);
+    match settings.column(role.key) {
+        Some("") => Ok(None),
+        Some(name) => require(names, name).map(Some),
+        None => match columns.find(role)? {
+            Some(Match::Guess(_)) => Err(columns.doubt(role)),
+            sure => Ok(sure.map(Match::place)),
+        },
+    }
+}
+
+/// The names for one part of one end, with their words joined.
+fn names_for(end: usize, part: usize) -> Vec<String> {
     // A letter or a digit stands for an end only beside a coordinate, since nodes have names such as `1` and `node2`.
     let ends = ENDS[end].iter().filter(|word| word.len() > 1 || part < 3);
-    ends.flat_map(|word| [name.strip_prefix(word), name.strip_suffix(word)])
-        .flatten()
-        .any(|rest| PARTS[part].contains(&rest))
+    let joined =
+        ends.flat_map(|end| PARTS[part].iter().flat_map(move |part| [format!("{end}{part}"), format!("{part}{end}")]));
+    let mut names: Vec<_> = joined.collect();
+    names.dedup();
+    names
 }
 
 fn fields(row: &str, delimiter: Option<u8>) -> Vec<String> {
@@ -138,7 +163,7 @@ mod tests {
     use super::*;
 
     fn read(header: &str, row: &str) -> (Option<String>, [String; 2]) {
-        Header::parse(header).unwrap().unwrap().read(row).unwrap()
+        Header::parse(header, &Settings::default()).unwrap().unwrap().read(row).unwrap()
     }
 
     #[test]
@@ -153,8 +178,9 @@ mod tests {
     #[test]
     fn a_trip_is_no_header_and_a_doubt_is_an_error() {
         for trip in ["1 2", "1,2", "node1,node2", "start goal", "x1,y1"] {
-            assert_eq!(Header::parse(trip), Ok(None), "{trip}");
+            assert_eq!(Header::parse(trip, &Settings::default()).unwrap(), None, "{trip}");
         }
-        assert!(Header::parse("from,source,to").unwrap_err().contains("rename one"));
+        let doubt = Header::parse("origin,source,to", &Settings::default()).unwrap_err().to_string();
+        assert!(doubt.contains("column from=NAME") && doubt.contains("origin, source, to"), "{doubt}");
     }
 }

@@ -21,11 +21,15 @@ pub(super) struct Lines {
     taken: usize,
     /// Whether the first bytes have been looked at.
     has_begun: bool,
+    /// Whether more lines can be read without waiting for anyone.
+    is_file: bool,
 }
 
 impl Lines {
     pub fn open(reader: &Reader, path: &Path) -> Result<Self, FileError> {
-        let lines = |input, encoding| Self { input, encoding, waiting: VecDeque::new(), taken: 0, has_begun: false };
+        let is_file = path != Path::new("-") && path.is_file();
+        let lines =
+            |input, encoding| Self { input, encoding, waiting: VecDeque::new(), taken: 0, has_begun: false, is_file };
         let encoding = reader.settings().encoding.clone();
         if path == Path::new("-") {
             return Ok(lines(Box::new(BufReader::new(io::stdin())), encoding));
@@ -44,21 +48,29 @@ impl Lines {
             self.unpack()?;
         }
         if self.waiting.is_empty() {
-            let mut bytes = Vec::new();
-            self.input.by_ref().take(LONGEST as u64 + 1).read_until(b'\n', &mut bytes).map_err(Problem::Io)?;
-            if bytes.len() > LONGEST {
-                return Err(Problem::TooLarge {
-                    what: "bytes in one line",
-                    count: bytes.len() as u128,
-                    limit: LONGEST,
-                });
-            }
-            let (text, guess) = decode(&bytes, self.encoding.as_deref())?;
-            self.encoding = self.encoding.take().or(guess.map(String::from));
-            self.waiting.extend(text.lines().map(String::from));
+            self.read_more()?;
         }
         self.taken += 1;
         Ok(self.waiting.pop_front().map(|line| (self.taken, line)))
+    }
+
+    /// The lines after the last one that was taken: in a file at least so many, and in a pipe only those at hand.
+    pub fn ahead(&mut self, count: usize) -> Result<&VecDeque<String>, Problem> {
+        while self.is_file && self.waiting.len() < count && self.read_more()? {}
+        Ok(&self.waiting)
+    }
+
+    /// Reads up to the next line feed, and says whether there was anything.
+    fn read_more(&mut self) -> Result<bool, Problem> {
+        let mut bytes = Vec::new();
+        self.input.by_ref().take(LONGEST as u64 + 1).read_until(b'\n', &mut bytes).map_err(Problem::Io)?;
+        if bytes.len() > LONGEST {
+            return Err(Problem::TooLarge { what: "bytes in one line", count: bytes.len() as u128, limit: LONGEST });
+        }
+        let (text, guess) = decode(&bytes, self.encoding.as_deref())?;
+        self.encoding = self.encoding.take().or(guess.map(String::from));
+        self.waiting.extend(text.lines().map(String::from));
+        Ok(!bytes.is_empty())
     }
 
     /// Goes on with plain bytes in which a line feed ends a line, if the input is in gzip or in UTF-16.

@@ -10,8 +10,11 @@ use std::path::{Path, PathBuf};
 use self::header::Header;
 use self::lines::Lines;
 use super::base::text::quote;
-use super::base::{FileError, Problem};
+use super::base::{FileError, Problem, Settings};
 use super::reader::Reader;
+
+/// In a file, the header may stand under so many lines of a title.
+const LONGEST_TITLE: usize = 20;
 
 /// One row of a table of trips.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,7 +37,10 @@ pub struct TripRows {
     path: PathBuf,
     lines: Lines,
     header: Option<Header>,
+    settings: Settings,
+    /// Whether the header can still come, and whether the last line was the header.
     is_at_top: bool,
+    is_under_header: bool,
     has_failed: bool,
 }
 
@@ -44,14 +50,15 @@ impl Reader {
     /// A header names the columns, in any order and beside any others: `from` and `to`, or `from_x`, `from_y`, `to_x` and
     /// `to_y`, and perhaps `id`. Words such as `source`, `origin`, `lon` and `lat` do too. Without a header, a line has just
     /// the two places, and a tab, a semicolon, a comma or a space parts them. A place is a name or `x,y`, and quotes keep a
-    /// name whole. Lines that start with `#` are skipped.
+    /// name whole. Lines that start with `#` are skipped, and so are a title and a row of units.
     ///
     /// # Errors
     /// Any [`Problem`].
     pub fn trips(&self, path: impl AsRef<Path>) -> Result<TripRows, FileError> {
         let path = path.as_ref();
         let lines = Lines::open(self, path)?;
-        Ok(TripRows { path: path.into(), lines, header: None, is_at_top: true, has_failed: false })
+        let (path, settings) = (path.into(), self.settings().clone());
+        Ok(TripRows { path, lines, settings, header: None, is_at_top: true, is_under_header: false, has_failed: false })
     }
 
     /// All [trips](Self::trips) of a file, each as its line's number, its start and its goal.
@@ -73,11 +80,13 @@ impl TripRows {
             if is_comment || bare.trim_matches([',', ';']).is_empty() || self.is_at_top && bare.starts_with("sep=") {
                 continue;
             }
-            if std::mem::take(&mut self.is_at_top) {
-                self.header = Header::parse(&text).map_err(|reason| Problem::at(line, reason))?;
-                if self.header.is_some() || pairs::is_header(bare) {
-                    continue;
-                }
+            if self.is_at_top && self.is_heading(line, &text)? {
+                continue;
+            }
+            if std::mem::take(&mut self.is_under_header)
+                && self.header.as_ref().is_some_and(|header| header.has_units_in(&text))
+            {
+                continue;
             }
             while self.header.as_ref().is_some_and(|header| header.goes_on(&text)) {
                 let unclosed = || Problem::at(line, "a quotation mark opens here and is not closed");
@@ -87,6 +96,28 @@ impl TripRows {
             return Ok(Some((line, text)));
         }
         Ok(None)
+    }
+
+    /// Whether a line at the top is the header, which it then takes, or a title above it.
+    fn is_heading(&mut self, line: usize, text: &str) -> Result<bool, Problem> {
+        self.header = Header::parse(text, &self.settings).map_err(|problem| Problem::at(line, problem))?;
+        self.is_under_header = self.header.is_some();
+        if self.is_under_header {
+            self.is_at_top = false;
+            return Ok(true);
+        }
+        let is_header = |next: &str| {
+            !next.trim_start().starts_with('#') && !matches!(Header::parse(next, &self.settings), Ok(None))
+        };
+        let header = self.lines.ahead(LONGEST_TITLE)?.iter().take(LONGEST_TITLE).find(|next| is_header(next));
+        // Two names that are parted as those of the header are a trip, and the header then is one too.
+        let delimiters = |line: &str| line.matches([',', ';', '\t']).count();
+        let is_a_trip = pairs::ends(text.trim()).is_some();
+        let is_title = header.is_some_and(|header| !is_a_trip || delimiters(header) != delimiters(text));
+        let is_header = !is_title && pairs::is_header(text.trim());
+        // A pipe does not show what follows, so its header may still come after a line that is no trip.
+        self.is_at_top = is_title || !is_header && !is_a_trip;
+        Ok(is_title || is_header)
     }
 
     fn row(&self, line: usize, text: &str) -> Result<TripRow, String> {

@@ -1,7 +1,7 @@
 //! The routes of many trips in one file.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
 use super::listing::Listing;
 use super::table::Columns;
@@ -109,7 +109,13 @@ impl RouteFile {
     ///
     /// # Errors
     /// [`Problem::Io`].
-    pub fn finish(mut self) -> Result<(), FileError> {
+    pub fn finish(self) -> Result<(), FileError> {
+        let (path, target) = self.end();
+        target.and_then(Target::finish).map_err(|error| Problem::Io(error).of(&path))
+    }
+
+    /// Writes what follows the last route.
+    pub(super) fn end(mut self) -> (PathBuf, io::Result<Target>) {
         let nothing = Listing { tracks: &[], trip: None, has_paths: self.has_paths, to_wgs84: None };
         let head = if self.columns.is_none() { self.format.head(&Columns::of(&nothing)) } else { String::new() };
         let tail = match self.format {
@@ -117,8 +123,7 @@ impl RouteFile {
             Format::Csv => String::new(),
             Format::Gpx => gpx::TAIL.into(),
         };
-        let written = self.target.write_all((head + &tail).as_bytes()).and_then(|()| self.target.finish());
-        written.map_err(|error| Problem::Io(error).of(&self.path))
+        (self.path, self.target.write_all((head + &tail).as_bytes()).map(|()| self.target))
     }
 }
 

@@ -9,6 +9,7 @@ mod listing;
 mod npy;
 mod raster;
 mod routes;
+mod set;
 mod table;
 mod target;
 
@@ -18,4 +19,5 @@ pub use self::geotiff::geotiff;
 pub use self::npy::npy;
 pub use self::raster::{projection_file, write_raster};
 pub use self::routes::{Export, routes_csv, routes_geojson};
+pub use self::set::FileSet;
 pub use self::target::{check_outputs, write};

@@ -122,9 +122,27 @@ fn optional(value: Option<impl std::fmt::Display>) -> String {
 }
 
 /// A field that a spreadsheet shows as it is, and does not run as a formula.
+///
+/// Where it splits lines at semicolons or tabs, the quotes do not hold, so a cell can also begin within the field.
 fn csv_text(name: &str) -> String {
-    let is_numbers = name.parse::<i128>().is_ok()
-        || name.contains(',') && name.split(',').all(|part| part.parse::<f64>().is_ok_and(f64::is_finite));
-    let formula = name.trim_start().starts_with(['=', '+', '-', '@']) && !is_numbers;
-    format!("\"{}{}\"", if formula { "'" } else { "" }, name.replace('"', "\"\""))
+    let guarded = name.split_inclusive([';', '\t', '\n', '\r']).map(|cell| {
+        let content = cell.trim_end_matches([';', '\t', '\n', '\r']);
+        let is_numbers = content.parse::<i128>().is_ok()
+            || content.contains(',') && content.split(',').all(|part| part.parse::<f64>().is_ok_and(f64::is_finite));
+        let start = content.trim_start_matches(|character: char| character.is_whitespace() || character == '"');
+        if start.starts_with(['=', '+', '-', '@']) && !is_numbers { format!("'{cell}") } else { cell.into() }
+    });
+    format!("\"{}\"", String::from_iter(guarded).replace('"', "\"\""))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_cell_within_a_field_is_a_formula() {
+        assert_eq!(csv_text("a;=1+1;"), r#""a;'=1+1;""#);
+        assert_eq!(csv_text("=a\t@b\n -c"), "\"'=a\t'@b\n' -c\"");
+        assert_eq!(csv_text("-7;-1.5,2;a-b"), r#""-7;-1.5,2;a-b""#);
+    }
 }

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Cursor, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use same_file::Handle;
 
@@ -12,13 +13,13 @@ use crate::files::base::{FileError, Problem};
 /// Writes a file whole or not at all: into a new file beside it, which then takes its name.
 ///
 /// A pipe or a device is written to. `-`, and whatever file the standard output goes to, get the contents
-/// through that stream, after what it holds.
+/// through that stream, after what it holds. For several files that belong together, see [`FileSet`](super::FileSet).
 ///
 /// # Errors
 /// [`Problem::Io`]. Any earlier file of that name is then as it was.
 pub fn write(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<(), FileError> {
-    let (path, contents) = (path.as_ref(), contents.as_ref());
-    let written = Target::open(path).and_then(|mut target| target.write_all(contents).and_then(|()| target.finish()));
+    let path = path.as_ref();
+    let written = Target::holding(path, contents.as_ref()).and_then(Target::finish);
     written.map_err(|error| Problem::Io(error).of(path))
 }
 
@@ -29,14 +30,20 @@ pub(super) enum Target {
 }
 
 /// A new file beside the one that it is to replace. It is removed unless it has taken that one's name.
+#[derive(Debug)]
 pub(super) struct Draft {
     path: PathBuf,
-    destination: PathBuf,
+    pub destination: PathBuf,
+}
+
+/// The paths of all drafts of this process. Whoever holds them knows that no draft is made meanwhile.
+pub(super) fn all_drafts() -> MutexGuard<'static, Vec<PathBuf>> {
+    static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Target {
     pub fn open(path: &Path) -> io::Result<Self> {
-        static COUNT: AtomicU64 = AtomicU64::new(0);
         if path == Path::new("-") || is_behind(path, Handle::stdout()) {
             return Ok(Self::Stream(Box::new(io::stdout())));
         } else if is_behind(path, Handle::stderr()) {
@@ -44,11 +51,27 @@ impl Target {
         } else if path.exists() && !path.is_file() {
             return Ok(Self::Stream(Box::new(File::create(path)?)));
         }
-        let (destination, count) = (destination(path), COUNT.fetch_add(1, Ordering::Relaxed));
-        let path = destination.with_file_name(format!(".pareto-hull-{}-{count}.tmp", std::process::id()));
-        let (file, draft) = (File::create_new(&path)?, Draft { path, destination });
+        let (file, draft) = Draft::create(destination(path))?;
         fs::metadata(&draft.destination).map_or(Ok(()), |earlier| file.set_permissions(earlier.permissions()))?;
         Ok(Self::Draft(BufWriter::new(file), draft))
+    }
+
+    pub fn holding(path: &Path, contents: &[u8]) -> io::Result<Self> {
+        let mut target = Self::open(path)?;
+        target.write_all(contents).map(|()| target)
+    }
+
+    /// With contents that `fill` makes. Only for a stream, which cannot seek, are they all in memory at once.
+    pub fn filled(path: &Path, fill: impl FnOnce(&mut dyn Sink) -> io::Result<()>) -> io::Result<Self> {
+        let mut target = Self::open(path)?;
+        if let Self::Draft(file, _) = &mut target {
+            fill(file)?;
+        } else {
+            let mut contents = Cursor::new(Vec::new());
+            fill(&mut contents)?;
+            target.write_all(contents.get_ref())?;
+        }
+        Ok(target)
     }
 
     pub fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
@@ -58,20 +81,39 @@ impl Target {
         }
     }
 
-    pub fn finish(self) -> io::Result<()> {
+    /// Sends off all contents. What is left to do is to give any draft its name.
+    pub fn close(self) -> io::Result<Option<Draft>> {
         match self {
-            Self::Stream(mut stream) => stream.flush(),
-            Self::Draft(file, draft) => {
-                file.into_inner()?.sync_all()?;
-                fs::rename(&draft.path, &draft.destination)
-            }
+            Self::Stream(mut stream) => stream.flush().map(|()| None),
+            Self::Draft(file, draft) => file.into_inner()?.sync_all().map(|()| Some(draft)),
         }
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        self.close()?.iter().try_for_each(Draft::take_name)
+    }
+}
+
+impl Draft {
+    fn create(destination: PathBuf) -> io::Result<(File, Self)> {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        let count = COUNT.fetch_add(1, Ordering::Relaxed);
+        let path = destination.with_file_name(format!(".pareto-hull-{}-{count}.tmp", std::process::id()));
+        let mut drafts = all_drafts();
+        let file = File::create_new(&path)?;
+        drafts.push(path.clone());
+        Ok((file, Self { path, destination }))
+    }
+
+    pub fn take_name(&self) -> io::Result<()> {
+        fs::rename(&self.path, &self.destination)
     }
 }
 
 impl Drop for Draft {
     fn drop(&mut self) {
         let _ = fs::remove_file(&self.path);
+        all_drafts().retain(|path| *path != self.path);
     }
 }
 
@@ -79,21 +121,6 @@ impl Drop for Draft {
 pub(super) trait Sink: Write + Seek {}
 
 impl<T: Write + Seek> Sink for T {}
-
-/// As [`write`](write()), with contents that `fill` makes. Only for a stream, which cannot seek, are they all in memory at once.
-pub(super) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Sink) -> io::Result<()>) -> Result<(), FileError> {
-    let written = Target::open(path).and_then(|mut target| {
-        if let Target::Draft(file, _) = &mut target {
-            fill(file)?;
-        } else {
-            let mut contents = Cursor::new(Vec::new());
-            fill(&mut contents)?;
-            target.write_all(contents.get_ref())?;
-        }
-        target.finish()
-    });
-    written.map_err(|error| Problem::Io(error).of(path))
-}
 
 /// Refuses outputs that would replace an input or one another, by any spelling or link.
 ///

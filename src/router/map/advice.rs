@@ -1,10 +1,10 @@
 //! What a person should know of a map, or of an answer on it.
 
 use super::Map;
-use crate::files::Crs;
+use crate::files::{Crs, turn_of};
 use crate::router::ends::Ends;
 use crate::router::{Request, RouterError};
-use crate::terrain::{HeightMap, Makeup};
+use crate::terrain::{Grid, HeightMap, Makeup};
 use crate::{Limits, RiskEstimator};
 
 /// A learned estimator is warned of on cells over so many times as large as those that it has learnt from.
@@ -32,6 +32,22 @@ pub(in crate::router) fn looks_like_probabilities(map: &HeightMap) -> Option<Str
     (known().all(|height| (0.0..=1.0).contains(height)) && known().any(|&height| height >= 0.8)).then(|| {
         "all heights lie from 0 to 1 m, as probabilities do; if they are probabilities, give the file as --probability-raster"
             .into()
+    })
+}
+
+/// A warning, if a map goes all round the globe.
+pub(in crate::router) fn has_a_seam(grid: &Grid) -> Option<String> {
+    let (bounds, turn) = (grid.bounds(), turn_of(grid.units())?);
+    (bounds.size()[0] > 0.999 * turn).then(|| {
+        format!(
+            "the map goes round the globe, but routes do not wrap across its seam at longitude {}; `gdalwarp -te {} {} {} {} MAP \
+             centred.tif` moves the seam to the other side",
+            bounds.max.x,
+            bounds.centre().x,
+            bounds.min.y,
+            bounds.centre().x + turn,
+            bounds.max.y
+        )
     })
 }
 

@@ -12,6 +12,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::RouterError;
 use super::planners::Planners;
 use super::setup::Source;
+use crate::files::{turn_of, wrapped_near};
 use crate::terrain::{Assessment, HeightMap, Judged, MapGraph, OccupancyMap, Position, ProbabilityLayer, Stance};
 use crate::{Limits, RiskEstimator, Route, Stop};
 
@@ -26,6 +27,8 @@ pub(super) struct Map {
     source: Source,
     #[cfg_attr(not(feature = "pictures"), allow(dead_code, reason = "only pictures show it"))]
     floor_plan: Option<OccupancyMap>,
+    /// The layer that a program may change. The estimator can have others, for the grey zones of masks.
+    pub probability_layer: Option<ProbabilityLayer>,
 }
 
 impl Map {
@@ -35,7 +38,8 @@ impl Map {
         source: Source,
         floor_plan: Option<OccupancyMap>,
     ) -> Self {
-        Self { planners: Mutex::new(Planners::new(Ground::new(graph, estimator.into())).into()), source, floor_plan }
+        let planners = Mutex::new(Planners::new(Ground::new(graph, estimator.into())).into());
+        Self { planners, source, floor_plan, probability_layer: None }
     }
 
     fn planners(&self) -> Arc<Planners<Ground, f64>> {
@@ -101,10 +105,6 @@ impl Map {
         self.planners().graph().graph.lattice().weighing().has_survival()
     }
 
-    pub fn probability_layer(&self) -> Option<ProbabilityLayer> {
-        self.planners().graph().estimator.makeup().layers().pop().cloned()
-    }
-
     pub fn follow(&mut self, map: &HeightMap) -> Result<(), RouterError> {
         if self.heights().is_none() {
             return Err(RouterError::unsupported(format!("{} has no heights to change", self.source)));
@@ -114,7 +114,9 @@ impl Map {
 
     pub fn assess(&self, points: &[Position]) -> Result<Assessment, RouterError> {
         let planners = self.catch_up()?;
-        Ok(planners.graph().graph.assess(&*planners.graph().estimator, points)?)
+        let (ground, grid) = (planners.graph(), planners.graph().graph.lattice().map());
+        let on_the_map = |&at: &Position| wrapped_near(at, grid.centre_of_map().x, turn_of(grid.units()));
+        Ok(ground.graph.assess(&*ground.estimator, &Vec::from_iter(points.iter().map(on_the_map)))?)
     }
 
     pub fn bounds(&self) -> crate::terrain::Bounds {
@@ -127,7 +129,9 @@ impl Map {
         let lattice = planners.graph().graph.lattice();
         let picture = picture.keep_out(lattice);
         match (self.source, &self.floor_plan) {
-            (Source::Layers, _) if let Some(layer) = self.probability_layer().filter(|_| !picture.has_overlay()) => {
+            (Source::Layers, _)
+                if let Some(layer) = self.probability_layer.clone().filter(|_| !picture.has_overlay()) =>
+            {
                 picture.overlay(layer.grid(), &layer.worst(), "probability of a metre, at the worst heading").to_svg()
             }
             (_, Some(plan)) => picture.floor_plan(plan).to_svg(),

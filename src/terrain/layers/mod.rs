@@ -117,9 +117,17 @@ impl Layer {
 /// The mean along a straight line between two pixels, in which each cell counts by the share of the line that lies in it.
 /// Beyond the grid there is no cell.
 #[inline]
-fn mean_along(grid: &Grid, [from, to]: [Pixel; 2], value_of: impl Fn(Option<Cell>) -> f32) -> f64 {
+fn mean_along(grid: &Grid, ends: [Pixel; 2], value_of: impl Fn(Option<Cell>) -> f32) -> f64 {
+    let mut sum = 0.0;
+    along_cells(ends, |middle, share| sum += share * f64::from(value_of(grid.cell_under(middle))));
+    sum
+}
+
+/// Cuts a straight line between two pixels at the borders of cells, and visits the middle of each piece and its share of the line.
+#[inline]
+fn along_cells([from, to]: [Pixel; 2], mut visit: impl FnMut(Pixel, f64)) {
     let at = |share: f64| [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
-    let (mut sum, mut done) = (0.0, 0.0);
+    let mut done = 0.0;
     while done < 1.0 {
         let next_border = |axis: usize| {
             let way = to[axis] - from[axis];
@@ -127,10 +135,9 @@ fn mean_along(grid: &Grid, [from, to]: [Pixel; 2], value_of: impl Fn(Option<Cell
             if way.abs() < 1e-9 { 1.0 } else { (border - from[axis]) / way }
         };
         let end = next_border(0).min(next_border(1)).max(done + 1e-7).min(1.0);
-        let value = value_of(grid.cell_under(at(done.midpoint(end))));
-        (sum, done) = (sum + (end - done) * f64::from(value), end);
+        visit(at(done.midpoint(end)), end - done);
+        done = end;
     }
-    sum
 }
 
 /// A cost above zero that a hundredth of the different costs lie under. Of a few classes that is the `least`. Of smooth

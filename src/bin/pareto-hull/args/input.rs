@@ -8,7 +8,9 @@ use pareto_hull::files::{ColourCode, Reader};
 use pareto_hull::terrain::{Geometric, Units};
 
 use super::Given;
-use crate::parsers::{amount, detour, footprint, limit, pair, percent, probability, range, raster_band, size, turning};
+use crate::parsers::{
+    amount, column, detour, footprint, limit, pair, percent, probability, range, raster_band, size, turning,
+};
 
 /// How the vehicle turns.
 #[derive(Clone, Copy, Debug)]
@@ -97,7 +99,7 @@ pub struct Layers {
     /// The same for the risk raster
     #[arg(long, value_name = "FILE", requires = "risk_raster")]
     pub risk_table: Option<PathBuf>,
-    /// GeoJSON polygons and lines, or a raster whose cells other than 0 are barred. Give it again for more
+    /// Polygons and lines in GeoJSON, a shapefile, a GeoPackage or KML, or a raster whose cells other than 0 are barred. Give it again for more
     #[arg(long, value_name = "FILE")]
     pub keep_out: Vec<PathBuf>,
     /// How many neighbours a node has. 16 gives straighter routes, and takes longer
@@ -159,6 +161,9 @@ pub struct Reading {
     /// The columns of a CSV that name an edge's nodes
     #[arg(long, value_name = "FROM,TO", value_parser = pair::<String>)]
     ends: Option<[String; 2]>,
+    /// The column of a table that has a role, such as cost=winter, oneway=dir or route=trip. Give it again for more
+    #[arg(long, value_name = "ROLE=NAME", value_parser = column)]
+    column: Vec<[String; 2]>,
     /// The most cells, points, nodes or edges in a file
     #[arg(long, value_name = "N", default_value_t = Reader::DEFAULT_MAX_ITEMS)]
     max_items: usize,
@@ -190,7 +195,8 @@ impl Reading {
             ColourName::TerrainRgb => ColourCode::TerrainRgb,
             ColourName::Terrarium => ColourCode::Terrarium,
         });
-        (Reader::new().max_items(self.max_items).ignore_classes(self.ignore_classes.iter().copied()))
+        let reader = self.column.iter().fold(Reader::new(), |reader, [role, name]| reader.column(role, name));
+        (reader.max_items(self.max_items).ignore_classes(self.ignore_classes.iter().copied()))
             .given(self.cell_size, Reader::cell_size)
             .given(self.height_scale, Reader::height_scale)
             .given(units, Reader::units)

@@ -1,0 +1,93 @@
+//! Which band of a raster is read, in any format.
+
+use super::values::Values;
+use crate::files::base::{ColourCode, Problem, Purpose, Source};
+
+/// What the bands of a raster stand for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Look {
+    Numbers,
+    /// Red, green and blue that are the same everywhere.
+    Grey,
+    Colour,
+    /// Each number picks a colour.
+    Palette,
+}
+
+pub(super) struct Bands {
+    /// How many there are, and which of them holds transparency.
+    pub count: usize,
+    pub alpha: Option<usize>,
+    pub look: Look,
+    pub are_bytes: bool,
+}
+
+impl Bands {
+    /// The band that is set, or the heights that three bands spell. `read` gives a band as it is stored, counted from zero.
+    pub fn values(
+        &self,
+        source: &mut Source<'_>,
+        mut read: impl FnMut(usize, &mut Source<'_>) -> Result<Values, Problem>,
+    ) -> Result<Values, Problem> {
+        let (band, shown) = (source.settings.band.unwrap_or(1), self.count - usize::from(self.alpha.is_some()));
+        source.bands = if self.look == Look::Grey { 1 } else { shown };
+        let mut values = match source.settings.colour_code {
+            Some(code) if shown >= 3 && self.are_bytes => {
+                let colours = [read(0, source)?, read(1, source)?, read(2, source)?];
+                let height = |at| height_of(code, colours.each_ref().map(|band| band.get(at))) as f32;
+                (0..colours[0].len()).map(height).collect::<Vec<_>>().into()
+            }
+            Some(_) => {
+                let reason = "only a raster with a byte each of red, green and blue spells heights in colours";
+                return Err(Problem::invalid(reason));
+            }
+            None if !(1..=self.count).contains(&band) => {
+                return Err(Problem::invalid(format!("it has no band {band}, only {}", self.count)));
+            }
+            None => {
+                self.doubt(source)
+                    .filter(|_| source.settings.band.is_none())
+                    .into_iter()
+                    .for_each(|text| source.warn(text));
+                read(band - 1, source)?
+            }
+        };
+        let has_a_say = |&alpha: &usize| match source.settings.purpose {
+            Purpose::Stored => false,
+            // In a VRT, a band of transparency is its own mask.
+            Purpose::Masked => true,
+            _ => alpha != band - 1,
+        };
+        if let Some(alpha) = self.alpha.filter(has_a_say) {
+            values.mask(&read(alpha, source)?);
+        }
+        Ok(values)
+    }
+
+    /// The warning for when no band is set.
+    fn doubt(&self, source: &Source<'_>) -> Option<String> {
+        let (name, bands) = (source.path.display(), source.bands);
+        Some(match (self.look, source.settings.is_layer()) {
+            (Look::Colour, true) => format!("{name} is a colour image, and only its red channel is read"),
+            (_, true) if bands > 1 => format!("{name} has {bands} bands, and the first is read"),
+            (_, true) => return None,
+            (Look::Palette, _) => "this is a colour image, and the numbers of its palette are taken for heights".into(),
+            (look, _) if look == Look::Colour || bands >= 3 && self.are_bytes => "this is a colour image, and its red \
+                channel is taken for the height; if its colours spell heights, set colours to terrain-rgb or terrarium"
+                .into(),
+            _ if bands > 1 => {
+                format!("the file has {} bands; the first gives the height (set band to change that)", self.count)
+            }
+            _ => return None,
+        })
+    }
+}
+
+/// The metres that a colour spells.
+fn height_of(code: ColourCode, [red, green, blue]: [f64; 3]) -> f64 {
+    let number = (red * 256.0 + green) * 256.0 + blue;
+    match code {
+        ColourCode::TerrainRgb => number / 10.0 - 10_000.0,
+        ColourCode::Terrarium => number / 256.0 - 32_768.0,
+    }
+}
