@@ -83,16 +83,17 @@ impl Survey {
     fn climb(&mut self, ladder: &Ladder, side: usize, roots: &[u32]) {
         let Self { weights, reached, pending, marks, .. } = self;
         let (weights, reached) = (&mut weights[..], &mut reached[side]);
-        let mut enter = |node: u32, pending: &mut Pending, weights: &mut [[Lanes; 4]]| {
+        #[inline(always)]
+        fn enter(node: u32, ladder: &Ladder, pending: &mut Pending, marks: &mut [bool], weights: &mut [[Lanes; 4]]) {
             pending.insert(node);
             if !std::mem::replace(&mut marks[node as usize], true) {
                 weights[node as usize] = [UNREACHED; 4];
             }
             ladder.rungs.list(node).iter().step_by(2).for_each(prefetch);
-        };
+        }
         reached.clear();
         for &root in roots {
-            enter(root, pending, weights);
+            enter(root, ladder, pending, marks, weights);
             weights[root as usize][side] = [0.0; 4];
         }
         while let Some(low) = pending.pop() {
@@ -100,7 +101,7 @@ impl Survey {
             let here = weights[low as usize][side];
             for &Rung { lanes, high, .. } in ladder.rungs.list(low) {
                 if !pending.contains(high) {
-                    enter(high, pending, weights);
+                    enter(high, ladder, pending, marks, weights);
                 }
                 let known = &mut weights[high as usize][side];
                 *known = lesser(plus(here, lanes), *known);
