@@ -20,6 +20,8 @@ mod command_layers;
 #[cfg(feature = "cli")]
 mod command_limits;
 #[cfg(feature = "cli")]
+mod command_outputs;
+#[cfg(feature = "cli")]
 mod command_vehicles;
 #[cfg(feature = "files")]
 mod coordinates;

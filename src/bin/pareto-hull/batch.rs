@@ -1,17 +1,18 @@
 //! `plan --queries`.
 
+use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use pareto_hull::files::{FileError, Reader, RouteFile, TripRow, TripRows};
+use pareto_hull::files::{FileError, FileSet, Problem, Reader, RouteFile, TripRow, TripRows};
 use pareto_hull::router::{Request, Router};
 use pareto_hull::terrain::Track;
 use rayon::prelude::*;
 use serde_json::json;
 
 use crate::args::Output;
-use crate::console::{Failure, Outcome, note, print, printable, progress};
+use crate::console::{Failure, Outcome, commit, note, print, printable, progress};
 use crate::interrupt;
 use crate::plan::Job;
 use crate::report::Report;
@@ -42,7 +43,7 @@ impl Batch {
     pub fn run(self, job: &Job<'_>, router: &mut Router, at_once: usize) -> Outcome {
         let (mut files, rows) = (create_files(job.output, router)?, read_ahead(self.rows, at_once));
         let (bar, mut outcome, mut done) = (progress("planning", self.count), Ok(()), 0);
-        let mut prepared_for = 0;
+        let (mut prepared_for, mut has_routes) = (0, false);
         while let Some(round) =
             next_round(&rows, if done < FIRST_TRIPS { at_once.min(FIRST_TRIPS - done) } else { at_once })
         {
@@ -64,7 +65,8 @@ impl Batch {
                     outcome = Err(Failure::BadInput(line.unwrap_or_default() + message));
                 }
                 if let (Ok(row), Ok((_, tracks))) = (row, &answer) {
-                    files.iter_mut().try_for_each(|file| file.add(done, row, tracks))?;
+                    has_routes |= !tracks.is_empty();
+                    files = add_to(files, done, row, tracks)?;
                 }
                 match bar.suspend(|| show(job, row.as_ref().ok(), answer.map(|(report, _)| report))) {
                     // The files are still wanted.
@@ -73,9 +75,31 @@ impl Batch {
                 }
             }
         }
-        files.into_iter().try_for_each(RouteFile::finish)?;
+        let (mut finished, has_files) = (FileSet::default(), !files.is_empty());
+        files.into_iter().try_for_each(|file| finished.add_routes(file))?;
+        if has_routes && outcome.is_ok() {
+            return commit(finished, outcome);
+        } else if has_files {
+            note(
+                "warning",
+                format!(
+                    "no file is written, since {}",
+                    if has_routes { "a query failed" } else { "no query has a route" }
+                ),
+            );
+        }
         outcome
     }
+}
+
+/// Adds the routes of a trip to the `files`, and returns those that are still read.
+fn add_to(files: Vec<RouteFile>, number: usize, row: &TripRow, tracks: &[Track]) -> Outcome<Vec<RouteFile>> {
+    let is_closed =
+        |error: &FileError| matches!(error.problem(), Problem::Io(cause) if cause.kind() == ErrorKind::BrokenPipe);
+    let had_files = !files.is_empty();
+    let added = files.into_iter().map(|mut file| file.add(number, row, tracks).map(|()| file));
+    let open: Vec<_> = added.filter(|file| !file.as_ref().is_err_and(is_closed)).collect::<Result<_, _>>()?;
+    if had_files && open.is_empty() { Err(Failure::ClosedPipe) } else { Ok(open) }
 }
 
 fn create_files(output: &Output, router: &Router) -> Outcome<Vec<RouteFile>> {

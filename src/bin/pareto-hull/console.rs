@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
-use pareto_hull::files::Loaded;
+use pareto_hull::files::{FileSet, Loaded};
 
 /// Why the command ends early.
 #[derive(Clone, Debug)]
@@ -31,10 +31,25 @@ pub fn refuse<T>(message: impl Display) -> Outcome<T> {
 }
 
 pub fn print(text: impl Display) -> Outcome {
-    writeln!(std::io::stdout().lock(), "{text}").map_err(|error| match error.kind() {
+    print_lines(&format!("{text}\n"))
+}
+
+/// Prints text that ends its last line, which is then neither copied nor searched for line ends.
+pub fn print_lines(text: &str) -> Outcome {
+    std::io::stdout().write_all(text.as_bytes()).map_err(|error| match error.kind() {
         ErrorKind::BrokenPipe => Failure::ClosedPipe,
         _ => Failure::BadInput(format!("cannot write the results: {error}")),
     })
+}
+
+/// Commits the `files` of a run, unless its results could not be `shown`. It is enough that nobody reads those.
+pub fn commit(files: FileSet, shown: Outcome) -> Outcome {
+    if matches!(shown, Ok(()) | Err(Failure::ClosedPipe)) {
+        for stale in files.commit()? {
+            note("warning", format!("removed {}, which described an earlier file", stale.display()));
+        }
+    }
+    shown
 }
 
 /// A line on stderr.

@@ -6,7 +6,7 @@ use crate::{input, interrupt};
 
 pub fn run(index: &Index) -> Outcome {
     let mut router = input::open(&index.input, &[], &[&Some(index.out.clone())])?;
-    let (limits, bar) = (index.limits.limits().cancel_flag(interrupt::listen()?), progress("indexing", Some(1)));
+    let (limits, bar) = (index.limits.limits().cancel_flag(interrupt::listen()), progress("indexing", Some(1)));
     let stopped = router.build_index(&limits, |done, total| {
         bar.set_length(total as u64);
         bar.set_position(done as u64);

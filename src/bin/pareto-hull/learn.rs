@@ -41,8 +41,8 @@ pub fn fit(flags: &args::Fit) -> Outcome {
     let fitting = progress("fitting", None);
     let fit = Fit::new().seed(flags.seed).given(flags.patch_size, Fit::patch_size);
     let model = fit.given(flags.reference_distance, Fit::reference_distance).run(&drives)?;
-    files::write(&flags.out, model.to_string())?;
     let score = drives.score(&model)?;
+    files::write(&flags.out, model.to_string())?;
     drop(fitting);
     if !model.has_hazard() {
         let lack = if drives.run_count() == 0 {
@@ -133,8 +133,10 @@ fn print_bins(bins: &[Bin]) -> Outcome {
 pub fn patches(flags: &args::Patches) -> Outcome {
     let (drives, side) = (read(&flags.drives, &[&flags.out, &flags.labels])?, usize::from(flags.pixels));
     let outcomes: Vec<f32> = drives.outcomes().map(f32::from).collect();
-    files::write(&flags.out, files::npy(&[drives.len(), 1, side, side], &drives.pixels(side, flags.patch_size))?)?;
-    files::write(&flags.labels, files::npy(&[drives.len()], &outcomes)?)?;
+    let mut arrays = files::FileSet::default();
+    arrays.add(&flags.out, files::npy(&[drives.len(), 1, side, side], &drives.pixels(side, flags.patch_size))?)?;
+    arrays.add(&flags.labels, files::npy(&[drives.len()], &outcomes)?)?;
+    arrays.commit()?;
     tell(
         &[&flags.out, &flags.labels],
         format_args!("wrote {} patches of {side} × {side} pixels over {} m", drives.len(), flags.patch_size),

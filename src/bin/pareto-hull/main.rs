@@ -4,6 +4,7 @@ mod args;
 mod assess;
 mod batch;
 mod console;
+mod endings;
 mod index;
 mod info;
 mod input;
@@ -40,6 +41,7 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments) -> Outcome {
+    interrupt::watch()?;
     rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build_global()?;
     match arguments.command {
         Command::Demo(demo) => plan::demo(&demo),

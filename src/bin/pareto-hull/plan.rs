@@ -1,6 +1,6 @@
 //! `plan` and `demo`.
 
-use pareto_hull::files::{self, Export};
+use pareto_hull::files::{Export, FileSet};
 use pareto_hull::router::{NodeRaster, Request, Router, RouterError, Setup};
 use pareto_hull::terrain::{Quarry, Track};
 use pareto_hull::{Error, Limits, Picture, Stop};
@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 
 use crate::args::{Chart, CorridorFlags, Demo, Given, Method, Output, Plan, Question, flag_for, is_stdout};
 use crate::batch::Batch;
-use crate::console::{Failure, Outcome, note, print, progress, refuse};
+use crate::console::{Failure, Outcome, commit, note, print, print_lines, progress, refuse};
 use crate::report::Report;
-use crate::{input, interrupt};
+use crate::{endings, input, interrupt};
 
 /// All that a query needs but its two ends.
 pub struct Job<'a> {
@@ -23,6 +23,7 @@ pub struct Job<'a> {
 }
 
 pub fn demo(demo: &Demo) -> Outcome {
+    endings::check(Some(&demo.svg), "svg")?;
     let Quarry { map, start, goal, .. } = Quarry::generate(demo.seed);
     let router = &Router::on_map(map, &Setup::new().tracking_error(0.05))?;
     let output = &Output { json: demo.json, svg: Some(demo.svg.clone()), ..Output::default() };
@@ -47,6 +48,9 @@ pub fn run(plan: &Plan) -> Outcome {
     let batch = plan.queries.as_ref().map(|path| Batch::open(&plan.input.reading.reader(), path)).transpose()?;
     let outputs = [&plan.output.files()[..], &[&plan.corridor.corridor]].concat();
     let mut router = input::open(&plan.input, &[&plan.queries, &plan.index], &outputs)?;
+    for (path, format) in plan.output.files().into_iter().zip(["svg", "geojson", "csv", "gpx"]) {
+        endings::check(path.as_ref(), format)?;
+    }
     plan.index.iter().try_for_each(|path| router.open_index(path))?;
     if let Some(reason) = router.index_declined() {
         note("warning", format!("the index is empty, since {reason}; planning goes on without"));
@@ -64,7 +68,7 @@ pub fn run(plan: &Plan) -> Outcome {
     if plan.output.chart == Some(Chart::Profile) && router.height_map().is_none() {
         note("warning", "--chart profile needs a map with heights");
     }
-    let limits = plan.limits.limits().cancel_flag(interrupt::listen()?);
+    let limits = plan.limits.limits().cancel_flag(interrupt::listen());
     // The routes, the corridor and the overlay of a single query share its time.
     let limits = limits.given(plan.from.as_ref().and(plan.limits.deadline()), Limits::deadline);
 
@@ -92,28 +96,28 @@ impl Job<'_> {
         let request = self.request(request);
         let plan = self.answer(router, &request.clone().threads(rayon::current_num_threads()))?;
         let corridor = self.corridor(router, &request)?;
-        let stopped = plan.stopped().or(corridor.as_ref().and_then(|corridor| corridor.stopped));
-        let corridor = corridor.filter(|corridor| corridor.stopped.is_none());
         drop(planning);
+        let mut report = Report::new(router, &plan, self.output.form());
+        report.stopped = plan.stopped().or(corridor.as_ref().and_then(|corridor| corridor.stopped));
+        if report.rows.is_empty() {
+            self.show(&report, json!({}))?;
+            return Err(Failure::NoRoute("the query stopped before it found a route".into()));
+        }
+        let (mut files, corridor) = (FileSet::default(), corridor.filter(|corridor| corridor.stopped.is_none()));
         if self.output.files().iter().any(|path| path.is_some()) {
             let tracks: Vec<_> = plan.tracks().collect();
             let picture = plan.stops().iter().copied().fold(Picture::new().title(title).tracks(&tracks), Picture::stop);
-            self.write(router, &tracks)?;
+            self.export(router, &tracks, &mut files)?;
             if let Some(path) = &self.output.svg {
-                files::write(path, self.draw(router, picture, corridor.as_ref())?)?;
+                let (svg, stopped) = self.draw(router, picture, corridor.as_ref())?;
+                report.stopped = report.stopped.or(stopped);
+                files.add(path, svg)?;
             }
         }
         if let (Some(path), Some(NodeRaster { grid, values, .. })) = (&self.corridor.corridor, &corridor) {
-            files::write_raster(path, grid, router.crs(), &[("percent over the best", values)])?;
+            files.add_raster(path, grid, router.crs(), &[("percent over the best", values)])?;
         }
-        let mut report = Report::new(router, &plan, self.output.form());
-        report.stopped = stopped;
-        self.show(&report, json!({}))?;
-        if report.rows.is_empty() {
-            Err(Failure::NoRoute("the query stopped before it found a route".into()))
-        } else {
-            Ok(())
-        }
+        commit(files, self.show(&report, json!({})))
     }
 
     /// Adds all other flags to a request that has its two ends.
@@ -182,22 +186,28 @@ impl Job<'_> {
         })
     }
 
-    fn write(&self, router: &Router, tracks: &[Track]) -> Outcome {
+    fn export(&self, router: &Router, tracks: &[Track], files: &mut FileSet) -> Outcome {
         let (Output { geojson, csv, gpx, .. }, export) = (self.output, Export::new(tracks, router.crs()));
         let export = if self.output.no_paths { export.without_paths() } else { export };
         match (gpx, gpx.as_ref().and_then(|_| export.gpx())) {
-            (Some(path), Some(text)) => files::write(path, text)?,
+            (Some(path), Some(text)) => files.add(path, text)?,
             (Some(_), None) => return refuse_gpx(export.why_not_wgs84().unwrap_or_default()),
             _ => {}
         }
         self.output.warn_of_own_coordinates(router.crs(), export.why_not_wgs84());
         if let Some(path) = geojson {
-            files::write(path, export.geojson())?;
+            files.add(path, export.geojson())?;
         }
-        Ok(csv.iter().try_for_each(|path| files::write(path, export.csv()))?)
+        Ok(csv.iter().try_for_each(|path| files.add(path, export.csv()))?)
     }
 
-    fn draw(&self, router: &Router, picture: Picture<'_>, corridor: Option<&NodeRaster>) -> Outcome<String> {
+    /// The picture, and what stopped any overlay from being complete.
+    fn draw(
+        &self,
+        router: &Router,
+        picture: Picture<'_>,
+        corridor: Option<&NodeRaster>,
+    ) -> Outcome<(String, Option<Stop>)> {
         let picture = match self.output.chart {
             Some(Chart::Profile) => picture.profiles(),
             chart => picture.given(chart.map(|chart| chart == Chart::Risk), Picture::plot_risk),
@@ -206,20 +216,20 @@ impl Job<'_> {
             (Some(heading), _) => heading,
             (None, Some(NodeRaster { grid, values, .. })) => {
                 let label = "% over the best route, in the corridor";
-                return Ok(router.draw(picture.surface(grid, values, self.corridor.corridor_within, label)));
+                return Ok((router.draw(picture.surface(grid, values, self.corridor.corridor_within, label)), None));
             }
-            (None, None) => return Ok(router.draw(picture)),
+            (None, None) => return Ok((router.draw(picture), None)),
         };
         if router.edge_list().is_some() {
             note("warning", "--overlay does not apply to a graph");
-            return Ok(router.draw(picture));
+            return Ok((router.draw(picture), None));
         }
         let scoring = progress("scoring the overlay", None);
         let overlay = router.probabilities(heading, &self.limits)?;
         drop(scoring);
         overlay.stopped.iter().for_each(|stop| note("warning", format!("the overlay is incomplete because {stop}")));
         let label = format!("probability of a step at {}°", 45 * u32::from(heading));
-        Ok(router.draw(picture.overlay(&overlay.grid, &overlay.values, &label)))
+        Ok((router.draw(picture.overlay(&overlay.grid, &overlay.values, &label)), overlay.stopped))
     }
 
     /// Prints an answer. In JSON it has these further `fields`.
@@ -235,7 +245,7 @@ impl Job<'_> {
             );
         }
         match (self.output.json, self.output.has_stdout() || is_stdout(&self.corridor.corridor)) {
-            (true, _) => print(report.json(fields)),
+            (true, _) => print_lines(&report.json(fields)),
             (false, false) => print(report.table()),
             (false, true) => Ok(()),
         }

@@ -1,17 +1,19 @@
 //! `reach`.
 
+use pareto_hull::Picture;
+use pareto_hull::files::FileSet;
 use pareto_hull::router::{Arrival, Coverage, NodeRaster, Request, Router, RouterError};
-use pareto_hull::{Picture, files};
 use serde_json::{Value, json};
 
 use crate::args::{Given, Reach, flag_for, is_stdout};
-use crate::console::{Failure, Outcome, note, print, printable, progress, refuse};
+use crate::console::{Failure, Outcome, commit, note, print, print_lines, printable, progress, refuse};
 use crate::report::{Form, Report, by_name, cost_in_json, rounded};
-use crate::{input, interrupt};
+use crate::{endings, input, interrupt};
 
 pub fn run(flags: &Reach) -> Outcome {
     input::check_places(&flags.input, flags.from.iter().chain(&flags.to))?;
     let router = input::open(&flags.input, &[], &[&flags.out, &flags.svg])?;
+    endings::check(flags.svg.as_ref(), "svg")?;
     input::check_headings(&flags.input, &router, flags.from.iter().chain(&flags.to));
     if router.edge_list().is_some() && flags.out.is_some() {
         return refuse("--out writes a raster, and needs a map; on a graph, --json lists the costs at every node");
@@ -24,7 +26,7 @@ pub fn run(flags: &Reach) -> Outcome {
         (flags.from[1..].iter().fold(Request::starting_at(&*flags.from[0]), |request, from| request.start(&**from)))
             .given(flags.to.as_deref(), Request::goal)
             .given(flags.k, Request::weighting)
-            .limits(flags.limits.limits().cancel_flag(interrupt::listen()?));
+            .limits(flags.limits.limits().cancel_flag(interrupt::listen()));
     let coverage = router.reach(&request).map_err(|error| match error {
         RouterError::NoRoute { from, to, cause, .. } => {
             Failure::NoRoute(format!("no route was found from {from} to {to}{cause}"))
@@ -32,7 +34,20 @@ pub fn run(flags: &Reach) -> Outcome {
         other => other.into(),
     })?;
     drop(searching);
+    let has_found_nothing = coverage.plan.stopped().is_some() && coverage.survivals.len() <= flags.from.len();
+    if has_found_nothing && (flags.out.is_some() || flags.svg.is_some()) {
+        note("warning", "no file is written, since the search stopped before it left its start");
+    }
+    let files = if has_found_nothing { FileSet::default() } else { outputs(&router, &coverage, flags)? };
+    let shown = commit(files, show(&router, &coverage, flags));
+    // The command ends here, and the system frees a whole map's tiles faster than they are dropped one by one.
+    drop(coverage);
+    std::mem::forget(router);
+    shown
+}
 
+fn outputs(router: &Router, coverage: &Coverage<'_>, flags: &Reach) -> Outcome<FileSet> {
+    let mut files = FileSet::default();
     if let (Some(path), Some(NodeRaster { grid, .. })) = (&flags.out, &coverage.survival) {
         let [first, second] = router.cost_names();
         // A layer's risks can be too great for any survival to show them.
@@ -48,17 +63,13 @@ pub fn run(flags: &Reach) -> Outcome {
         };
         let bands: Vec<_> =
             bands.into_iter().filter_map(|(name, band)| Some((name, &band.as_ref()?.values[..]))).collect();
-        files::write_raster(path, grid, router.crs(), &bands)?;
+        files.add_raster(path, grid, router.crs(), &bands)?;
     }
     if let Some(path) = &flags.svg {
         let (title, tracks): (_, Vec<_>) = (flags.input.title(), coverage.plan.tracks().collect());
-        files::write(path, router.draw_reach(Picture::new().title(&title).tracks(&tracks), &coverage))?;
+        files.add(path, router.draw_reach(Picture::new().title(&title).tracks(&tracks), coverage))?;
     }
-    let shown = show(&router, &coverage, flags);
-    // The command ends here, and the system frees a whole map's tiles faster than they are dropped one by one.
-    drop(coverage);
-    std::mem::forget(router);
-    shown
+    Ok(files)
 }
 
 fn show(router: &Router, coverage: &Coverage<'_>, flags: &Reach) -> Outcome {
@@ -76,7 +87,7 @@ fn show(router: &Router, coverage: &Coverage<'_>, flags: &Reach) -> Outcome {
             rasters_in_json(router, coverage)
         };
         (fields["nodes"], fields["reached"]) = (nodes.into(), reached.into());
-        return print(report.json(fields));
+        return print_lines(&report.json(fields));
     }
     if is_stdout(&flags.out) || is_stdout(&flags.svg) {
         return Ok(());

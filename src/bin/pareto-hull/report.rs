@@ -41,10 +41,11 @@ impl Report {
                 table(router, costs.zip(plan.tracks()).map(|(costs, track)| track_cells(router, &costs, &track)))
             }
             (_, Some(list)) => {
+                let mut paths = paths::OnGraph::new(list);
                 let row = |(costs, path)| {
                     let mut text = format!("{{{}", costs_in_json(router, &costs)).into_bytes();
                     if form == Form::Json {
-                        paths::add_on_graph(&mut text, list, path);
+                        paths.add(&mut text, path);
                     }
                     text.push(b'}');
                     String::from_utf8(text).expect("JSON is text")
@@ -60,7 +61,7 @@ impl Report {
         Self { rows, header, snaps: plan.snaps().into(), stopped, suboptimality, warnings: plan.warnings().into() }
     }
 
-    /// One line, with any further `fields`.
+    /// One line with its end, and with any further `fields`.
     pub fn json(&self, mut fields: Value) -> String {
         fields["complete"] = json!(self.stopped.is_none());
         if let Some(stop) = self.stopped {
@@ -73,7 +74,7 @@ impl Report {
         }
         let fields = fields.to_string();
         let rows = self.rows.iter().flat_map(|row| [",", row]).skip(1);
-        Vec::from_iter([r#"{"routes":["#].into_iter().chain(rows).chain(["],", &fields[1..]])).concat()
+        Vec::from_iter([r#"{"routes":["#].into_iter().chain(rows).chain(["],", &fields[1..], "\n"])).concat()
     }
 
     pub fn table(&self) -> String {

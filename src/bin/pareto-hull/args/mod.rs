@@ -66,7 +66,7 @@ pub struct Demo {
     #[arg(long, default_value_t = 1)]
     pub seed: u64,
     /// Where to draw it
-    #[arg(long, value_name = "FILE", default_value = "demo.svg")]
+    #[arg(long, value_name = "FILE", default_value = "demo.svg", value_parser = PathBufValueParser::new().try_map(output))]
     pub svg: PathBuf,
     /// Print JSON in place of a table
     #[arg(long)]
