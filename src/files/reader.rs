@@ -111,6 +111,24 @@ impl Reader {
         Self(Settings { max_items, ..self.0 })
     }
 
+    /// Takes these `contents` for the file of this `name`, in any format and wherever a path is asked for. Its sidecars, such as
+    /// `NAME.aux.xml`, are then looked for in memory too.
+    ///
+    /// ```
+    /// use pareto_hull::files::{Reader, npy};
+    /// use pareto_hull::router::{Request, Router, Setup};
+    ///
+    /// let reader = Reader::new().cell_size(10.0).in_memory("land", npy(&[1, 3], &[1.0, 4.0, 1.0])?);
+    /// let router = Router::on_layers(&Setup::new().reader(reader).cost_raster("land", None))?;
+    /// let plan = router.plan(&Request::new((5.0, 5.0), (25.0, 5.0)))?;
+    /// assert_eq!(plan.costs()[0][0], 50.0.into());
+    /// # Ok::<(), pareto_hull::BoxError>(())
+    /// ```
+    pub fn in_memory(mut self, name: impl Into<std::path::PathBuf>, contents: impl Into<Vec<u8>>) -> Self {
+        self.0.memory.0.insert(name.into(), contents.into().into());
+        self
+    }
+
     /// Reads a file of any kind.
     ///
     /// # Errors

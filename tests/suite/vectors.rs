@@ -22,7 +22,7 @@ const GPX: &str = "<gpx xmlns='http://www.topografix.com/GPX/1/1'><trk><name>Ét
 <trkpt lon='15.00004493' lat='0.00004524'/><trkpt lon='15.00085374' lat='0.00004524'/>
 <trkpt lon='15.00085374' lat='0.00040713'/></trkseg></trk></gpx>";
 
-const TABLE: &str = "name,WKT\nÉtang,\"POLYGON ((500020 20,500080 20,500080 80,500020 80,500020 20),\
+const TABLE: &str = "The ponds\nname,WKT\nÉtang,\"POLYGON ((500020 20,500080 20,500080 80,500020 80,500020 20),\
 (500040 40,500040 60,500060 60,500060 40,500040 40))\"\n";
 
 const GEOJSON: &str = r#"{"type": "Feature", "properties": {"name": "Étang"}, "geometry": {"type": "LineString",

@@ -22,6 +22,10 @@ pub(super) fn read(path: &Path, max_items: usize) -> Result<Vec<u8>, Problem> {
         let metadata = file.metadata().map_err(Problem::Io)?;
         read_up_to(file, metadata.len(), limit(if metadata.is_file() { FILE_BYTES } else { PIPE_BYTES }))?
     };
+    without_gzip(bytes, max_items)
+}
+
+pub(super) fn without_gzip(bytes: Vec<u8>, max_items: usize) -> Result<Vec<u8>, Problem> {
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes);
     }

@@ -201,7 +201,8 @@ pub(crate) fn is_row_of_units(fields: &[impl AsRef<str>]) -> bool {
     };
     let is_blank = |field: &str| !field.contains(char::is_alphanumeric);
     let fields = || fields.iter().map(AsRef::as_ref);
-    fields().all(|field| is_blank(field) || is_unit(field) && super::number(field).is_none()) && !fields().all(is_blank)
+    fields().all(|field| is_blank(field) || is_unit(field) && super::number(field).is_none())
+        && !fields().all(str::is_empty)
 }
 
 #[cfg(test)]
@@ -228,8 +229,8 @@ mod tests {
     #[test]
     fn units_are_told_from_names_and_from_data() {
         let is_units = |row: &str| is_row_of_units(&Vec::from_iter(row.split(',')));
-        assert_eq!(["m,m,ft", ",,[kPa],-", "-,EUR/m,1/m"].map(is_units), [true; 3]);
-        assert_eq!(["x,y,m", "s,m,1", "-,-,-", "(0, 1),(1, 1)"].map(is_units), [false; 4]);
+        assert_eq!(["m,m,ft", ",,[kPa],-", "-,EUR/m,1/m", ",-,$"].map(is_units), [true; 4]);
+        assert_eq!(["x,y,m", "s,m,1", ",,", "(0, 1),(1, 1)"].map(is_units), [false; 4]);
         assert_eq!(["Height (ft)", "heading_deg", "m"].map(unit_in), [Some("ft".into()), Some("deg".into()), None]);
     }
 }

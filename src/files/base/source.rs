@@ -1,8 +1,10 @@
 //! One file being read, and the settings that it is read with.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::{Problem, Remedy, input, text};
 use crate::terrain::Units;
@@ -38,11 +40,22 @@ pub(crate) struct Settings {
     pub max_items: usize,
     /// Each role that the user has given to a column, with that column's name.
     pub columns: Vec<[String; 2]>,
+    pub memory: Memory,
     pub purpose: Purpose,
     /// Whether a table of classes is for the second cost.
     pub is_for_risk: bool,
     /// Whether it lies over a map, which gives it the place and the units that it lacks.
     pub lies_on_map: bool,
+}
+
+/// The files that are in memory, by their names.
+#[derive(Clone, Default)]
+pub(crate) struct Memory(pub HashMap<PathBuf, Arc<Vec<u8>>>);
+
+impl std::fmt::Debug for Memory {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_set().entries(self.0.keys()).finish()
+    }
 }
 
 impl Settings {
@@ -85,14 +98,15 @@ pub(crate) struct Source<'a> {
     pub has_overviews: bool,
     /// Whether it has a mask beside its bands.
     pub has_mask: bool,
-    /// Whether it is a VRT.
+    /// Whether it is a VRT, and whether that does more than copy cells one for one.
     pub is_virtual: bool,
+    pub resamples: bool,
 }
 
 impl<'a> Source<'a> {
     pub fn new(settings: &'a Settings, path: &'a Path) -> Self {
-        let (warnings, files, [has_overviews, has_mask, is_virtual]) = Default::default();
-        Self { settings, path, warnings, files, bands: 1, has_overviews, has_mask, is_virtual }
+        let (warnings, files, [has_overviews, has_mask, is_virtual, resamples]) = Default::default();
+        Self { settings, path, warnings, files, bands: 1, has_overviews, has_mask, is_virtual, resamples }
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {
@@ -111,6 +125,9 @@ impl<'a> Source<'a> {
 
     /// The bytes of this file, or of one that goes with it.
     pub fn bytes(&mut self, path: &Path) -> Result<Vec<u8>, Problem> {
+        if let Some(bytes) = self.settings.memory.0.get(path) {
+            return input::without_gzip(bytes.to_vec(), self.settings.max_items);
+        }
         self.files.push(path.into());
         input::read(path, self.settings.max_items)
     }
@@ -154,9 +171,12 @@ impl<'a> Source<'a> {
         let path = self.plain_path();
         let endings = [ending.to_lowercase(), ending.to_uppercase()];
         let appended = endings.iter().map(|ending| path.with_added_extension(ending));
+        let memory = &self.settings.memory.0;
+        let exists =
+            |other: &PathBuf| if memory.contains_key(self.path) { memory.contains_key(other) } else { other.is_file() };
         appended
             .chain(endings.iter().map(|ending| path.with_extension(ending)))
-            .find(|other| other != self.path && other.is_file())
+            .find(|other| other != self.path && exists(other))
     }
 
     /// Reads another file that this one names or that lies beside it. Its problems become this one's.

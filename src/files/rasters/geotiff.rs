@@ -29,7 +29,8 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
             (metadata.factor, metadata.offset) = z_scale(&mut tiff, &keys, source)?.unzip();
         }
         let absent = metadata.no_data.unwrap_or(0.0);
-        let mut values = bands(&layout).values(source, |band, _| layout.values(bytes, band, absent))?;
+        let alpha = alpha_band(&mut tiff, &layout, source)?;
+        let mut values = bands(&layout, alpha).values(source, |band, _| layout.values(bytes, band, absent))?;
         take_further_images(&mut tiff, bytes, &layout, &mut values, source)?;
 
         let white = layout.white().filter(|_| source.settings.colour_code.is_none());
@@ -38,13 +39,25 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
     })
 }
 
-fn bands(layout: &Layout) -> Bands {
+/// The band of transparency. What GDAL's own metadata says of a band comes before the TIFF's tags.
+fn alpha_band(tiff: &mut Tiff<'_>, layout: &Layout, source: &Source<'_>) -> Result<Option<usize>, Problem> {
+    let text = tiff.text(GDAL_METADATA)?;
+    let Ok(document) = xml::parse(&text, source) else { return Ok(layout.alpha) };
+    let meanings =
+        xml::children(document.root_element(), "Item").filter(|item| item.attribute("role") == Some("colorinterp"));
+    let meanings: Vec<(usize, _)> =
+        meanings.filter_map(|item| Some((item.attribute("sample")?.parse().ok()?, item.text()?))).collect();
+    let named = meanings.iter().rfind(|&&(band, meaning)| meaning == "Alpha" && (1..layout.bands).contains(&band));
+    Ok(named.map(|alpha| alpha.0).or(layout.alpha.filter(|&alpha| meanings.iter().all(|meaning| meaning.0 != alpha))))
+}
+
+fn bands(layout: &Layout, alpha: Option<usize>) -> Bands {
     let look = match layout.photometric {
         0 | 1 => Look::Numbers,
         3 => Look::Palette,
         _ => Look::Colour,
     };
-    Bands { count: layout.bands, alpha: layout.alpha, look, are_bytes: layout.white() == Some(255.0) }
+    Bands { count: layout.bands, alpha, look, are_bytes: layout.white() == Some(255.0) }
 }
 
 /// Goes through the further images, for a mask of the first and for overviews.

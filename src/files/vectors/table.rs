@@ -29,19 +29,24 @@ const ROUTE: Role<'_> = Role {
     words: &["route", "track", "line", "path", "trip"],
 };
 
-/// The features of a table whose first line names a column of geometry.
+/// A header may stand under so many lines of a title.
+const TITLE_LINES: usize = 20;
+
+/// The features of a table whose header names a column of geometry.
 pub(super) fn of_geometry(text: &str, source: &mut Source<'_>) -> Result<Option<Features>, Problem> {
-    let header = |delimiter| {
-        records(text, Some(delimiter), |_, names| {
-            ControlFlow::Break(Vec::from_iter(names.iter().map(|&name| name.to_owned())))
-        })
-    };
     let with_geometry = |delimiter| {
-        let names = header(delimiter).break_value()?;
-        Some((delimiter, find(&names, &geometry::COLUMNS).ok()??, names))
+        let header = records(text, Some(delimiter), |line, names| {
+            let names = Vec::from_iter(names.iter().map(|&name| name.to_owned()));
+            match find(&names, &geometry::COLUMNS) {
+                Ok(Some(column)) => ControlFlow::Break(Some(((delimiter, line), column, names))),
+                _ if line > TITLE_LINES => ControlFlow::Break(None),
+                _ => ControlFlow::Continue(()),
+            }
+        });
+        header.break_value()?
     };
     // Of a single column, the delimiter is one that no geometry holds.
-    let Some((delimiter, column, names)) =
+    let Some(((delimiter, header), column, names)) =
         b",;\t".iter().copied().filter_map(with_geometry).max_by_key(|found| found.2.len())
     else {
         return Ok(None);
@@ -51,7 +56,9 @@ pub(super) fn of_geometry(text: &str, source: &mut Source<'_>) -> Result<Option<
     let mut row = |line: usize, fields: &[&str]| {
         let field =
             |column: Option<usize>| column.and_then(|at| fields.get(at).copied()).filter(|field| !field.is_empty());
-        let Some(text) = field(Some(column)).filter(|&text| text != names[column]) else { return Ok(()) };
+        let Some(text) = field(Some(column)).filter(|&text| line > header && text != names[column]) else {
+            return Ok(());
+        };
         let written = geometry::from_field(text).map_err(|reason| Problem::at(line, reason))?;
         let written = written.ok_or_else(|| Problem::at(line, "its geometry is neither well-known text nor binary"))?;
         code = code.or(written.code);

@@ -21,7 +21,8 @@ use crate::files::base::xml::{self, children, text_of};
 use crate::files::base::{Problem, Purpose, Remedy, Source};
 
 /// The elements with which a VRT computes its values, or opens a source in another way.
-const COMPUTING: [&str; 8] = [
+const COMPUTING: [&str; 9] = [
+    "AveragedSource",
     "LUT",
     "Exponent",
     "KernelFilteredSource",

@@ -32,6 +32,7 @@ struct Tile {
     size: [usize; 2],
     has_overviews: bool,
     is_virtual: bool,
+    resamples: bool,
 }
 
 /// How a cell of the band gets its value from the tile.
@@ -72,8 +73,13 @@ impl Canvas {
         let mask = is_set(part, "UseMaskBand").then(|| Tile::mask(part, source, read_tile)).transpose()?;
         let (void, factor, offset) =
             (number_of(part, "NODATA")?, number_of(part, "ScaleRatio")?, number_of(part, "ScaleOffset")?);
-        let is_void =
-            |value: f64| void.is_some_and(|void| void as f32 == value as f32 || void.is_nan() && value.is_nan());
+        let is_averaged = part.attribute("resampling").is_some_and(|name| name.eq_ignore_ascii_case("average"));
+        let skips_nan = void.is_some_and(f64::is_nan) || is_averaged && part.has_tag_name("SimpleSource");
+        let is_void = |value: f64| match void {
+            _ if value.is_nan() => skips_nan,
+            Some(0.0) => value == 0.0,
+            void => void.is_some_and(|void| void as f32 == value as f32),
+        };
         let is_single = tile.values.is_single() && self.kind.is_single();
         let scaled = |value: f64| match value * factor.unwrap_or(1.0) + offset.unwrap_or(0.0) {
             _ if factor == Some(0.0) => offset.unwrap_or(0.0),
@@ -81,6 +87,10 @@ impl Canvas {
             value => value,
         };
         source.has_overviews |= tile.has_overviews;
+        source.resamples |= tile.resamples || !windows.iter().all(Window::is_a_copy);
+        if matches!(resampling, Resampling::Average(kind @ SampleType::Whole(_)) if kind != self.kind) {
+            return Err(Problem::unsupported("a VRT that averages whole numbers into another type"));
+        }
 
         for row in windows[1].cells() {
             for column in windows[0].cells() {
@@ -113,11 +123,18 @@ impl Tile {
         let band = text_of(part, "SourceBand").map(|band| band.trim_start_matches("mask").trim_start_matches(','));
         let band = band.filter(|band| !band.is_empty()).map_or(Ok(1.0), |band| number_in("SourceBand", band))?;
         let (band, max_items) = (Some(band as usize), source.settings.max_items);
-        let settings = Settings { band, max_items, purpose, lies_on_map: true, ..Settings::default() };
+        let memory = source.settings.memory.clone();
+        let settings = Settings { band, max_items, memory, purpose, lies_on_map: true, ..Settings::default() };
         source.follow(&path_of(part, source)?, &settings, |bytes, source| {
             let Raster { values, grid, .. } = read_tile(bytes, source)?;
             let has_overviews = source.has_overviews || source.sidecar("ovr").is_some();
-            Ok(Self { values, size: [grid.width(), grid.height()], has_overviews, is_virtual: source.is_virtual })
+            Ok(Self {
+                values,
+                size: [grid.width(), grid.height()],
+                has_overviews,
+                is_virtual: source.is_virtual,
+                resamples: source.resamples,
+            })
         })
     }
 
@@ -146,9 +163,12 @@ fn resampling(
     source: &mut Source<'_>,
     read_tile: ReadTile<'_>,
 ) -> Result<Resampling, Problem> {
-    let by_element = if part.has_tag_name("AveragedSource") { "AveragedSource" } else { "nearest" };
-    let name = part.attribute("resampling").unwrap_or(by_element).to_lowercase();
+    let name = part.attribute("resampling").unwrap_or("nearest").to_lowercase();
     let refused = |what: &str| Err(Problem::unsupported(format!("a VRT that resamples {what}")));
+    // In GDAL, the cells at the edges of the inner one's sources then depend on the part.
+    if tile.resamples && windows.iter().any(|window| window.cells().len() < window.sizes[0]) {
+        return Err(Problem::unsupported("a VRT that takes a part of another that resamples"));
+    }
     if windows.iter().all(Window::is_a_copy) {
         return Ok(Resampling::Nearest);
     }
