@@ -19,7 +19,7 @@ mod coordinates;
 mod loaded;
 
 mod clouds;
-mod graphs;
+pub(crate) mod graphs;
 mod rasters;
 mod vectors;
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::LearnError;
-use crate::terrain::{HeightMap, Patch, Pose, TerrainError, unknown_discount};
+use crate::terrain::{HeightMap, Patch, Pose, TerrainError};
 
 /// Recorded poses on maps, each with whether the robot then got ahead.
 #[derive(Clone, Debug, Default)]
@@ -85,7 +85,7 @@ impl Drives {
     /// The [pixels](Patch::pixels) under every pose, end to end, just as a network gets them when it
     /// plans: `side` × `side` over `size` metres, with unknown ground level with the centre.
     pub fn pixels(&self, side: usize, size: f64) -> Vec<f32> {
-        self.patches(size).iter().flat_map(|patch| network_input(patch, side).0).collect()
+        self.patches(size).iter().flat_map(|patch| patch.network_input(side).0).collect()
     }
 
     pub(super) fn patches(&self, size: f64) -> Vec<Patch<'_>> {
@@ -96,11 +96,4 @@ impl Drives {
         let (traversed, poses) = (self.outcomes().filter(|&traversed| traversed).count(), self.len());
         if traversed == 0 || traversed == poses { Err(LearnError::OneClass { traversed, poses }) } else { Ok(()) }
     }
-}
-
-/// A patch as a network gets it, and the factor that its probability pays for unknown ground.
-pub(super) fn network_input(patch: &Patch<'_>, side: usize) -> (Vec<f32>, f64) {
-    let mut pixels = patch.pixels(side);
-    let discount = unknown_discount(&mut pixels);
-    (pixels, discount)
 }

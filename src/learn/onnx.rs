@@ -3,7 +3,6 @@
 use rten::{Dimension, RunOptions, ValueView};
 
 use super::LearnError;
-use super::drives::network_input;
 use super::network::logistic;
 use crate::BoxError;
 use crate::random::Random;
@@ -233,7 +232,7 @@ impl RiskEstimator for Onnx {
 
     fn probabilities(&self, patches: &[Patch<'_>]) -> Result<Vec<f64>, BoxError> {
         let (images, discounts): (Vec<_>, Vec<_>) =
-            patches.iter().map(|patch| network_input(&patch.resized(self.patch_size), self.side)).unzip();
+            patches.iter().map(|patch| patch.resized(self.patch_size).network_input(self.side)).unzip();
         let options = options();
         let probability = |row: &[f32]| match (self.output, row) {
             (Output::Logit, &[failure, success]) => logistic(success - failure),

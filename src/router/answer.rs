@@ -1,5 +1,8 @@
 //! What a router answers.
 
+use std::marker::PhantomData;
+use std::sync::Arc;
+
 use super::{Amount, Snap};
 use crate::files::EdgeList;
 use crate::terrain::{CostNames, Grid, Position, Track};
@@ -11,27 +14,35 @@ const HOPEFUL: f64 = 0.5;
 /// The routes that a request asked for, by rising length.
 #[derive(Clone, Debug)]
 pub struct Plan<'r> {
-    pub(super) found: Found<'r>,
+    pub(super) found: Found,
     pub(super) stops: Vec<Position>,
     pub(super) stopped: Option<Stop>,
     pub(super) suboptimality: Option<f64>,
     pub(super) warnings: Vec<String>,
     pub(super) snaps: Vec<Snap>,
-    pub(super) names: Option<&'r CostNames>,
+    pub(super) names: Option<Arc<CostNames>>,
+    pub(super) router: PhantomData<&'r ()>,
 }
 
 /// A front can be huge, so a graph's routes are only spelt out one at a time.
 #[derive(Clone, Debug)]
-pub(super) enum Found<'r> {
+pub(super) enum Found {
     Tracks(Vec<Track>),
-    Integers(&'r EdgeList, Vec<Route<u32, usize, u64, u64>>),
-    Floats(&'r EdgeList, Vec<Route<u32, usize, f64, f64>>),
+    Integers(Arc<EdgeList>, Vec<Route<u32, usize, u64, u64>>),
+    Floats(Arc<EdgeList>, Vec<Route<u32, usize, f64, f64>>),
 }
 
 impl<'r> Plan<'r> {
     /// A plan of which nothing is proven.
-    pub(super) fn of(found: Found<'r>, stops: Vec<Position>, stopped: Option<Stop>) -> Self {
-        Self { found, stops, stopped, suboptimality: None, warnings: Vec::new(), snaps: Vec::new(), names: None }
+    pub(super) fn of(found: Found, stops: Vec<Position>, stopped: Option<Stop>) -> Self {
+        let (suboptimality, warnings, snaps, names, router) = Default::default();
+        Self { found, stops, stopped, suboptimality, warnings, snaps, names, router }
+    }
+
+    /// This plan without its tie to the router, so that it can be kept while that changes or goes. Nothing is copied.
+    pub fn into_owned(self) -> Plan<'static> {
+        let Self { found, stops, stopped, suboptimality, warnings, snaps, names, .. } = self;
+        Plan { found, stops, stopped, suboptimality, warnings, snaps, names, router: PhantomData }
     }
 
     pub(super) fn with_snaps(self, snaps: Vec<Snap>) -> Self {
@@ -169,6 +180,26 @@ pub struct Coverage<'r> {
     pub source: Option<NodeRaster>,
     /// On a graph, each node that was reached, in order.
     pub arrivals: Vec<Arrival>,
+}
+
+impl Coverage<'_> {
+    /// See [`Plan::into_owned`].
+    pub fn into_owned(self) -> Coverage<'static> {
+        let Self { plan, nodes, survivals, survival, length, risk, starts, k, weighted, source, arrivals } = self;
+        Coverage {
+            plan: plan.into_owned(),
+            nodes,
+            survivals,
+            survival,
+            length,
+            risk,
+            starts,
+            k,
+            weighted,
+            source,
+            arrivals,
+        }
+    }
 }
 
 /// The ground that the nearly best routes for one weighting pass.

@@ -1,7 +1,7 @@
 //! The first two steps of any request: locating its places, and searching between them.
 
-use super::request::{Amount, Question, Request};
-use super::{Place, RouterError};
+use super::request::Question;
+use super::{Amount, Place, Request, RouterError};
 use crate::cost::{real, total};
 use crate::graph::NodeMap;
 use crate::{Cost, Error, Goal, Graph, Reach, Route, Routes, SharingPlanner, Trip, Window};

@@ -32,15 +32,17 @@ mod snapping;
 mod streets;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub use self::answer::{Arrival, Corridor, Coverage, NodeRaster, Plan};
 pub use self::error::RouterError;
 use self::open::Space;
 pub use self::place::Place;
-pub use self::request::{Amount, Request};
+pub use self::request::Request;
 pub use self::setup::Setup;
 pub use self::snapping::Snap;
 use crate::Limits;
+pub use crate::files::graphs::Amount;
 use crate::files::{Crs, EdgeList};
 use crate::terrain::{Assessment, Bounds, CostNames, HeightMap, Position, ProbabilityLayer};
 
@@ -50,7 +52,7 @@ pub struct Router {
     crs: Crs,
     warnings: Vec<String>,
     files: Vec<PathBuf>,
-    names: CostNames,
+    names: Arc<CostNames>,
     /// Whether the second cost is sure to be a risk. A graph's column and a risk raster can hold any other.
     is_surely_risk: bool,
 }
@@ -81,6 +83,20 @@ impl Router {
     /// As [`Self::open`].
     pub fn on_map(map: HeightMap, setup: &Setup) -> Result<Self, RouterError> {
         open::Opening::new(setup)?.map(map)
+    }
+
+    /// Plans on a graph that is already in memory. Each of the `nodes` has a name, and perhaps a position in the reader's
+    /// [system](crate::files::Reader::crs). Each of the `edges` has the numbers of its ends from 0, its two costs, and its shape
+    /// unless it is straight. The costs are `length` and `risk` until they get [names](Setup::names).
+    ///
+    /// # Errors
+    /// [`RouterError::File`] for a name that two nodes have, an end that is no node, and a negative or NaN cost.
+    pub fn on_graph(
+        nodes: impl IntoIterator<Item = (String, Option<Position>)>,
+        edges: impl IntoIterator<Item = ([u32; 2], [Amount; 2], Vec<Position>)>,
+        setup: &Setup,
+    ) -> Result<Self, RouterError> {
+        open::Opening::new(setup)?.graph(nodes.into_iter(), edges.into_iter())
     }
 
     /// Plans on level ground by the setup's [cost](Setup::cost_raster), [risk](Setup::risk_raster) and
@@ -194,7 +210,7 @@ impl Router {
             return Err(RouterError::unsupported(reason));
         }
         let mut plan = on_space!(&self.space, |space| space.plan(request, &self.crs))?;
-        plan.names = Some(&self.names);
+        plan.names = Some(Arc::clone(&self.names));
         if self.is_surely_risk {
             plan.check_detour(request.max_detour);
         }
@@ -214,7 +230,7 @@ impl Router {
         }
         let k = request.weighting.or((!self.has_survival()).then_some(1.0));
         let mut coverage = on_space!(&self.space, |space| space.reach(request, &self.crs, k))?;
-        coverage.plan.names = Some(&self.names);
+        coverage.plan.names = Some(Arc::clone(&self.names));
         Ok(coverage)
     }
 
@@ -226,7 +242,7 @@ impl Router {
     pub fn corridor(&self, request: &Request, k: f64, excess: f64) -> Result<Corridor<'_>, RouterError> {
         let map = self.map().ok_or_else(|| RouterError::unsupported("a corridor is a raster, and needs a map"))?;
         let mut corridor: Corridor<'_> = map.corridor(request, &self.crs, k, excess)?;
-        corridor.plan.names = Some(&self.names);
+        corridor.plan.names = Some(Arc::clone(&self.names));
         Ok(corridor)
     }
 

@@ -9,10 +9,11 @@ use super::setup::{Estimator, Source, Turns};
 use super::streets::Streets;
 use super::{Router, RouterError, Setup};
 use crate::RiskEstimator;
+use crate::files::graphs::GivenEdge;
 use crate::files::{Content, Crs, EdgeList, Loaded, Scan, Stack, Weighted, is_a_risk};
 use crate::terrain::{
-    CostNames, Grid, Gridding, HeightMap, Layer, MapGraph, Measure, OccupancyMap, ProbabilityLayer, Riskless, Survey,
-    TerrainError,
+    CostNames, Grid, Gridding, HeightMap, Layer, MapGraph, Measure, OccupancyMap, Position, ProbabilityLayer, Riskless,
+    Survey, TerrainError,
 };
 use crate::vehicle::{Outline, Steering};
 
@@ -86,6 +87,16 @@ impl<'s> Opening<'s> {
         Ok(self.finish(space))
     }
 
+    pub fn graph(
+        mut self,
+        nodes: impl Iterator<Item = (String, Option<Position>)>,
+        edges: impl Iterator<Item = GivenEdge>,
+    ) -> Result<Router, RouterError> {
+        let list = self.take_with_system(self.setup.reader.edge_list(nodes, edges)?);
+        let space = self.on_graph(list)?;
+        Ok(self.finish(space))
+    }
+
     /// Level ground, on the grid of the first layer.
     pub fn layers_alone(mut self) -> Result<Router, RouterError> {
         let setup = self.setup;
@@ -120,7 +131,7 @@ impl<'s> Opening<'s> {
             None => self.names,
         };
         let is_surely_risk = is_known && names.has_survival;
-        Router { space, crs: self.crs, warnings: self.warnings, files: self.files, names, is_surely_risk }
+        Router { space, crs: self.crs, warnings: self.warnings, files: self.files, names: names.into(), is_surely_risk }
     }
 
     /// Takes the two costs of a step that the setup names, if it does.
@@ -318,6 +329,7 @@ impl<'s> Opening<'s> {
         let costs = self.setup.costs.as_ref().map(|costs| costs.each_ref().map(String::as_str));
         let graph;
         (graph, self.names) = self.take(list.to_named_graph(costs, self.setup.probability)?);
+        let list = Arc::new(list);
         Ok(match graph {
             Weighted::Integers(graph) => Space::Integers(Box::new(Streets { list, planners: Planners::new(graph) })),
             Weighted::Floats(graph) => Space::Floats(Box::new(Streets { list, planners: Planners::new(graph) })),

@@ -1,5 +1,7 @@
 //! A graph file, as a space to plan in.
 
+use std::sync::Arc;
+
 use super::answer::{Arrival, Coverage, Found, Plan};
 use super::ends::{Budget, Ends};
 use super::planners::Planners;
@@ -9,23 +11,23 @@ use crate::files::{Crs, EdgeList};
 use crate::{CompactGraph, Limits, Route};
 
 pub(super) struct Streets<C: Budget> {
-    pub list: EdgeList,
+    pub list: Arc<EdgeList>,
     pub planners: Planners<CompactGraph<C, C>, C>,
 }
 
 /// A graph's cost, whose routes a plan can hold.
 pub(super) trait Listed: Budget + Into<Amount> {
-    fn found(list: &EdgeList, routes: Vec<Route<u32, usize, Self, Self>>) -> Found<'_>;
+    fn found(list: Arc<EdgeList>, routes: Vec<Route<u32, usize, Self, Self>>) -> Found;
 }
 
 impl Listed for u64 {
-    fn found(list: &EdgeList, routes: Vec<Route<u32, usize, Self, Self>>) -> Found<'_> {
+    fn found(list: Arc<EdgeList>, routes: Vec<Route<u32, usize, Self, Self>>) -> Found {
         Found::Integers(list, routes)
     }
 }
 
 impl Listed for f64 {
-    fn found(list: &EdgeList, routes: Vec<Route<u32, usize, Self, Self>>) -> Found<'_> {
+    fn found(list: Arc<EdgeList>, routes: Vec<Route<u32, usize, Self, Self>>) -> Found {
         Found::Floats(list, routes)
     }
 }
@@ -44,7 +46,7 @@ impl<C: Listed> Streets<C> {
         let routes = routes.map_err(|error| self.with_cause(error, &ends, &snaps))?;
         let (stopped, suboptimality) = (routes.stopped(), routes.suboptimality());
         let stops = ends.stops.iter().filter_map(|stop| self.list.position(stop[0])).collect();
-        let plan = Plan::of(C::found(&self.list, routes.into_iter().collect()), stops, stopped);
+        let plan = Plan::of(C::found(Arc::clone(&self.list), routes.into_iter().collect()), stops, stopped);
         Ok(Plan { suboptimality, ..plan }.with_snaps(snaps.into_iter().map(|(_, snap)| snap).collect()))
     }
 
@@ -64,7 +66,7 @@ impl<C: Listed> Streets<C> {
         };
         let mut arrivals: Vec<_> = reach.totals().zip(reach.sources()).map(arrival).collect();
         arrivals.sort_unstable_by_key(|arrival| arrival.node);
-        let plan = Plan::of(C::found(&self.list, routes), Vec::new(), reach.stopped());
+        let plan = Plan::of(C::found(Arc::clone(&self.list), routes), Vec::new(), reach.stopped());
         Ok(Coverage {
             plan: plan.with_snaps(snaps.into_iter().map(|(_, snap)| snap).collect()),
             nodes: self.planners.graph().node_count(),

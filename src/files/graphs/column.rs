@@ -1,5 +1,6 @@
 //! One column of a graph's edges, as far as it can be a cost.
 
+use super::Amount;
 use crate::files::base::text::quote;
 use crate::files::base::{Numbers, Problem};
 
@@ -58,6 +59,15 @@ impl Column {
             Err(_) if word.is_empty() => self.values = Values::Unusable(line, "the edge has no value".into()),
             Err(Problem::Invalid { reason, .. }) => self.values = Values::Unusable(line, reason),
             Err(other) => self.values = Values::Unusable(line, other.to_string()),
+        }
+    }
+
+    /// Adds a value that is known to be a cost.
+    pub fn push_number(&mut self, value: Amount) {
+        match (&mut self.values, value) {
+            (Values::Integers(values), Amount::Whole(whole)) => values.push(whole),
+            (Values::Floats(values), _) => values.push(value.real().abs()),
+            _ => self.values = Values::Floats([self.floats(), vec![value.real().abs()]].concat()),
         }
     }
 

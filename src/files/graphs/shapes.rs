@@ -46,12 +46,16 @@ impl Shapes {
     pub fn bend(&mut self, edge: usize, text: &str) -> Result<(), String> {
         let Some(Written { code, parts }) = geometry::from_field(text)? else { return Ok(()) };
         let lines = parts.into_iter().filter(|part| part.kind == Kind::Line).flat_map(|part| part.lines);
-        let line: Vec<_> = lines.flatten().collect();
+        self.bend_along(edge, lines.flatten().collect());
+        self.code = self.code.or(code.filter(|_| self.lines.contains_key(&edge)));
+        Ok(())
+    }
+
+    /// Gives an edge a line, if it is one.
+    pub fn bend_along(&mut self, edge: usize, line: Vec<Position>) {
         if line.len() >= 2 && line.iter().all(is_sound) {
-            self.code = self.code.or(code);
             self.lines.insert(edge, line);
         }
-        Ok(())
     }
 
     /// `None` unless each node of the `list` has a place.

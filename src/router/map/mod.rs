@@ -120,7 +120,7 @@ impl Map {
     }
 
     pub fn bounds(&self) -> crate::terrain::Bounds {
-        self.planners().graph().graph.lattice().grid().bounds()
+        self.planners().graph().graph.lattice().map().bounds()
     }
 
     #[cfg(feature = "pictures")]

@@ -85,6 +85,14 @@ impl<'m> Patch<'m> {
         pixels
     }
 
+    /// Those [pixels](Self::pixels) with unknown ground level with the centre, as a network needs them, and the factor that its
+    /// probability must pay for that: at most one half if any is unknown.
+    pub fn network_input(&self, side: usize) -> (Vec<f32>, f64) {
+        let mut pixels = self.pixels(side);
+        let discount = unknown_discount(&mut pixels);
+        (pixels, discount)
+    }
+
     /// Whether the middle half of the patch, which is about the ground under the robot, is known.
     pub(crate) fn is_known(&self) -> bool {
         let (mut samples, span) = ([0.0; 25], (-self.size / 4.0, self.size / 8.0, 5));
