@@ -80,6 +80,7 @@ pub use crate::terrain::RiskEstimator;
 /// Compiles and runs the examples of the manual.
 #[cfg(all(doctest, feature = "cli", feature = "testkit"))]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/tutorial.md")]
 #[doc = include_str!("../docs/graphs.md")]
 #[doc = include_str!("../docs/index.md")]
 #[doc = include_str!("../docs/terrain.md")]

@@ -1,6 +1,6 @@
 //! `plan` and `demo`.
 
-use pareto_hull::files::{Export, FileSet};
+use pareto_hull::files::{Crs, Export, FileSet, check_outputs};
 use pareto_hull::router::{NodeRaster, Request, Router, RouterError, Setup};
 use pareto_hull::terrain::{Quarry, Track};
 use pareto_hull::{Error, Limits, Picture, Stop};
@@ -25,6 +25,11 @@ pub struct Job<'a> {
 pub fn demo(demo: &Demo) -> Outcome {
     endings::check(Some(&demo.svg), "svg")?;
     let Quarry { map, start, goal, .. } = Quarry::generate(demo.seed);
+    let (mut saved, crs) = (FileSet::default(), Crs::parse(r#"LOCAL_CS["quarry",UNIT["metre",1]]"#)?);
+    if let Some(path) = &demo.save_map {
+        check_outputs(&[&demo.svg, path], &[""; 0])?;
+        saved.add_raster(path, map.grid(), &crs, &[("height", map.heights())])?;
+    }
     let router = &Router::on_map(map, &Setup::new().tracking_error(0.05))?;
     let output = &Output { json: demo.json, svg: Some(demo.svg.clone()), ..Output::default() };
     let question = &Question {
@@ -38,7 +43,12 @@ pub fn demo(demo: &Demo) -> Outcome {
     let job =
         Job { question, limits: Limits::new(), within: None, stops: &[], output, corridor: &CorridorFlags::default() };
     job.single(router, Request::new(start, goal), "The routes worth choosing between, up a generated quarry")?;
+    commit(saved, Ok(()))?;
     note("picture", demo.svg.display());
+    if let Some(path) = &demo.save_map {
+        let trip = format!("--from {:.1},{:.1} --to {:.1},{:.1}", start.x, start.y, goal.x, goal.y);
+        note("map", format!("{0}; go on with `pareto-hull plan {0} {trip}`", path.display()));
+    }
     Ok(())
 }
 

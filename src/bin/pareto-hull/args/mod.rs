@@ -68,6 +68,9 @@ pub struct Demo {
     /// Where to draw it
     #[arg(long, value_name = "FILE", default_value = "demo.svg", value_parser = PathBufValueParser::new().try_map(output))]
     pub svg: PathBuf,
+    /// Save the quarry's heights too, as .tif or .asc, to try the other commands on
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(raster_output))]
+    pub save_map: Option<PathBuf>,
     /// Print JSON in place of a table
     #[arg(long)]
     pub json: bool,
