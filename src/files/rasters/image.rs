@@ -7,6 +7,7 @@ use image::ImageDecoder;
 use super::bands::{Bands, Look};
 use super::draft::Draft;
 use super::raster::Raster;
+use super::sidecars;
 use super::tiff_samples::{Layout, packed_samples};
 use super::tiff_tags::Tiff;
 use super::values::Values;
@@ -58,10 +59,12 @@ impl Image {
 
 /// An image as a raster of one channel, or of the heights that its colours spell. Clear pixels are missing.
 ///
-/// As in GDAL, a palette's numbers are the values. Only where heights are to come from shades or colours does the palette count.
+/// In a layer and in an image that lies on a map, a palette's numbers are the values, as in GDAL. Heights come from its shades.
 pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Problem> {
     let (image, settings) = (Image::read(bytes, source)?, source.settings);
-    let wants_colours = settings.height_scale.is_some() || settings.colour_code.is_some();
+    let is_a_dataset =
+        settings.is_layer() || source.sidecar("aux.xml").is_some() || sidecars::world_file(source)?.is_some();
+    let wants_colours = !is_a_dataset || settings.height_scale.is_some() || settings.colour_code.is_some();
     let numbers = if wants_colours { None } else { stored_numbers(bytes, &image, source)? };
     let channel = |at: usize| {
         Values::from(Vec::from_iter(
