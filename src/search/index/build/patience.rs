@@ -13,8 +13,9 @@ const DENSEST: usize = 6;
 const FREE_ARCS: usize = 4000;
 const FREE_WORK: f64 = 2e7;
 
-/// Witness searches may read so many links for each edge. Real networks take from 200 to 3,000.
-const WORK_AN_EDGE: f64 = 8000.0;
+/// Witness searches may read so many links for each edge. Real networks take from 200 to 3,500, and midway the forecast for
+/// a dense city can be three times that.
+const WORK_AN_EDGE: f64 = 20_000.0;
 
 /// Why a graph has no hierarchy. A saved index holds the number.
 #[derive(Clone, Copy, Debug, PartialEq)]
