@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import Error
+from ._errors import Error, taking
 from ._rasters import numbers
 
 
@@ -29,6 +29,7 @@ class Edges:
     shapes: dict[int, list[Any]] = field(default_factory=dict)
 
 
+@taking("two lists of nodes")
 def of_arrays(sources: Any, targets: Any, costs: Sequence[Any]) -> Edges:
     """Whole numbers from 0 on are their own numbers, unless most would then be unused."""
     sources, targets = _labels(sources, "sources"), _labels(targets, "targets")
@@ -46,6 +47,7 @@ def of_arrays(sources: Any, targets: Any, costs: Sequence[Any]) -> Edges:
     return Edges(list(numbers_of), np.array(ends, np.uint32).reshape(-1, 2), costs)
 
 
+@taking("a graph of networkx")
 def of_networkx(graph: Any, costs: Sequence[str]) -> Edges:
     nodes = list(graph)
     numbers_of = {node: number for number, node in enumerate(nodes)}
@@ -66,6 +68,7 @@ def of_networkx(graph: Any, costs: Sequence[str]) -> Edges:
     return edges
 
 
+@taking("a table of edges")
 def of_table(table: Any, costs: Sequence[str], ends: Sequence[str] | None) -> Edges:
     """From a DataFrame, whose index may hold the ends as OSMnx's does, or from a mapping of columns."""
     levels = [name for name in getattr(getattr(table, "index", None), "names", []) if name is not None]

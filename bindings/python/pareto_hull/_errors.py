@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class Error(ValueError):
@@ -16,7 +17,7 @@ class FileError(Error):
 
 
 class KeywordError(Error, TypeError):
-    """There is no such keyword."""
+    """There is no such keyword, or an argument is of the wrong type."""
 
 
 class PlaceError(Error):
@@ -29,6 +30,17 @@ class NoRouteError(Error):
 
 class RouteWarning(UserWarning):
     """Something had to be assumed, or an answer is incomplete."""
+
+
+@contextmanager
+def taking(what: str) -> Iterator[None]:
+    """Around code that takes an argument apart, and calls no function of the user's."""
+    try:
+        yield
+    except Error:
+        raise
+    except (AttributeError, OverflowError, TypeError) as error:
+        raise KeywordError(f"this is not {what}: {error}") from error
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -52,8 +52,9 @@ class Graph(Space):
         A route's edges are `(u, v, key)` in the way that it takes them, with the key 0 unless it is a multigraph. Nodes
         with `x` and `y` or `pos`, edges with a `geometry` and the graph's `crs` place it.
         """
+        edges = _edges.of_networkx(graph, _two(costs))
         own = {"crs": graph.graph.get("crs"), "undirected": not graph.is_directed()}
-        return cls._of(_edges.of_networkx(graph, _two(costs)), own | _named(costs, keywords))
+        return cls._of(edges, own | _named(costs, keywords))
 
     @classmethod
     def from_table(

@@ -10,7 +10,7 @@ import numpy as np
 from . import _core
 from ._errors import Error, PlaceError, warn_of_stop
 from ._opening import Opening
-from ._rasters import numbers
+from ._rasters import number, numbers
 from ._routes import Climb, Routes
 from ._space import Space, is_a_position, position_of
 from ._surfaces import Assessment, Corridor, Floats, Surface, surface
@@ -50,8 +50,6 @@ class Map(Space):
             opening.add_heights(heights)
         if occupancy is not None:
             opening.add_occupancy(occupancy)
-        if all(given is None for given in (heights, occupancy, probability, ground.get("cost"), ground.get("risk"))):
-            raise Error("a map needs heights, an occupancy, a cost, a risk or a probability")
         self._take(opening.open())
         if self._router.bounds() is None:
             raise Error("this file holds a graph, which `open` takes")
@@ -72,13 +70,15 @@ class Map(Space):
     def corridor(self, start: Any, goal: Any, *, k: float = 0.5, percent: float = 5, **trip: Unpack[Trip]) -> Corridor:
         """The nodes on some route within so many `percent` of the least `(1-k)·first + k·second`."""
         ends = [self._places(start), self._places(goal)]
-        answer, packed, stopped = self._router.corridor(ends, k, percent / 100, self._query(trip))
+        answer, packed, stopped = self._router.corridor(
+            ends, number(k, "k"), number(percent, "percent") / 100, self._query(trip)
+        )
         warn_of_stop("the corridor", stopped)
         return Corridor(*surface(packed), Routes(answer, self), stopped)
 
     def probabilities(self, degrees: int, **limits: Unpack[Limits]) -> Surface:
         """The chance of a step from each node, so many `degrees` counter-clockwise from east."""
-        if degrees % 45:
+        if number(degrees, "degrees") % 45:
             raise Error(f"degrees is {degrees}; it must be a multiple of 45")
         packed, stopped = self._router.probabilities(int(degrees % 360 // 45), dict(limits))
         warn_of_stop("the surface", stopped)

@@ -48,6 +48,10 @@ class Opening:
     def open(self) -> _core.Router:
         for layer in LAYERS:
             self._add_layer(layer)
+        if not self.has_a_map:
+            raise Error(
+                "there is nothing to plan on: give heights, an occupancy, a cost, a risk, a probability or a file"
+            )
         if self.origin is not None or self.transform is not None:
             raise Error("an origin or a transform places an array, and the map is none")
         for key in ("cost_table", "risk_table"):

@@ -26,6 +26,10 @@ def numbers(values: Any, name: str) -> NDArray[np.floating[Any]]:
         raise Error(f"{name} is no array of numbers: {error}") from error
 
 
+def number(value: Any, name: str) -> float:
+    return _finite([value], 1, name)[0]
+
+
 def system(crs: Any) -> str | None:
     """The text of a coordinate system that is given as a code, as text, or as an object of pyproj or rasterio."""
     if isinstance(crs, (int, np.integer)):
@@ -66,7 +70,7 @@ class Raster:
             return replace(self, transform=_finite(list(transform)[:6], 6, "transform"))
         if origin is None:
             return self
-        (x, y), (size,) = _finite(origin, 2, "origin"), _finite([cell_size], 1, "with an origin, cell_size")
+        (x, y), size = _finite(origin, 2, "origin"), number(cell_size, "with an origin, cell_size")
         if size <= 0:
             raise Error(f"cell_size is {size}; it must be above zero")
         return replace(self, transform=(size, 0, x, 0, -size, y + size * self.values.shape[-2]))
@@ -96,7 +100,7 @@ def floor_plan(name: str, occupancy: Any, cell_size: float | None, origin: Any) 
     elif ((cells > 0) & (cells < 1)).any():
         raise Error("occupancy is in percent, from 0 to 100, and this has fractions of 1")
     pose = [*(origin if origin is not None else (0, 0)), 0][:3]
-    (x, y, degrees), (size,) = _finite(pose, 3, "origin"), _finite([cell_size], 1, "with an occupancy, cell_size")
+    (x, y, degrees), size = _finite(pose, 3, "origin"), number(cell_size, "with an occupancy, cell_size")
     image = np.where(cells >= 0, np.round(cells), 255).astype(np.uint8)
     description = (
         f"image: {name}.pgm\nmode: raw\nresolution: {size}\norigin: [{x}, {y}, {math.radians(degrees)}]\n"

@@ -6,7 +6,8 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from . import _core
-from ._errors import Error, warn
+from ._errors import Error, taking, warn
+from ._rasters import number
 from ._routes import Route, Routes
 from ._surfaces import Floats, Reach
 
@@ -60,7 +61,8 @@ class Space:
 
         A graph is prepared or indexed first, if that pays. The limits are for each trip.
         """
-        ends = [[self._places(end) for end in trip] for trip in trips]
+        with taking("a list of trips (start, goal)"):
+            ends = [[self._places(end) for end in trip] for trip in trips]
         if any(len(trip) != 2 for trip in ends):
             raise Error("each trip must be a start and a goal")
         return [Routes(answer, self, error) for answer, error in self._router.plan_many(ends, self._query(query))]
@@ -71,7 +73,9 @@ class Space:
         With `k`, it is the route of the least `(1-k)·first + k·second`.
         """
         goals = [] if goal is None else self._places(goal)
-        found = self._router.reach(self._places(start), goals, k, self._query(limits))
+        found = self._router.reach(
+            self._places(start), goals, None if k is None else number(k, "k"), self._query(limits)
+        )
         (first, second, survival), (weighted, source), transform = self._arrays(found)
         routes = Routes(found.answer(), self)
         return Reach(

@@ -99,6 +99,8 @@ def test_a_batch_keeps_its_order_and_says_why_a_trip_has_no_route() -> None:
         (lambda: ph.Graph([0], [1], [1], [0]).routes(0, 1, max_risk=1, max_detour=2), "max_detour"),
         (lambda: ph.Graph([], [], [], []).routes(0, 1), "node 0"),
         (lambda: ph.Graph.from_networkx(nx.path_graph(3)), "no 'length'"),
+        (lambda: ph.Graph.from_networkx(5), "not a graph of networkx"),
+        (lambda: ph.Graph([0], [1], [1], [0]).routes_many([0, 1]), "not a list of trips"),
         (lambda: ph.Graph.from_table({"a": [0], "b": [1]}), "ends"),
     ],
 )

@@ -218,7 +218,7 @@ def test_what_is_assumed_or_incomplete_is_warned_of_at_the_caller_s_line() -> No
 @pytest.mark.parametrize(
     ("keywords", "words"),
     [
-        ({}, "needs heights"),
+        ({}, "nothing to plan on"),
         ({"heights": [1, 2]}, "rows and columns"),
         ({"heights": [["a"]]}, "numbers"),
         ({"heights": LAND + 1j}, "numbers"),
