@@ -29,7 +29,9 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
             (metadata.factor, metadata.offset) = z_scale(&mut tiff, &keys, source)?.unzip();
         }
         let absent = metadata.no_data.unwrap_or(0.0);
-        let alpha = alpha_band(&mut tiff, &layout, source)?;
+        // In the mask that a VRT asks for, a no-data value takes the place of transparency.
+        let has_no_data_mask = source.settings.purpose == Purpose::Masked && metadata.no_data.is_some();
+        let alpha = alpha_band(&mut tiff, &layout, source)?.filter(|_| !has_no_data_mask);
         let mut values = bands(&layout, alpha).values(source, |band, _| layout.values(bytes, band, absent))?;
         take_further_images(&mut tiff, bytes, &layout, &mut values, source)?;
 
