@@ -35,7 +35,9 @@ pub(crate) use self::networks::shortcuts::SPARSE;
 pub(crate) use self::networks::shortcuts::Shortcuts;
 pub(crate) use self::networks::{Direction, EdgeNames, Flat, Names, Network, Path, Step};
 pub(crate) use self::table::NodeTable;
-pub(crate) use self::tiles::{Forest, Itinerary, SafestRoutes, Surface, TileNames, Tiled, score_all, score_links};
+pub(crate) use self::tiles::{
+    Forest, Itinerary, SafestRoutes, Surface, TileNames, Tiled, score_all, score_links, vectorised,
+};
 pub(crate) use self::weights::Weights;
 use crate::Error;
 use crate::cost::{Total, Totals};

@@ -27,7 +27,7 @@ use std::sync::OnceLock;
 
 pub(crate) use self::forest::Forest;
 pub(crate) use self::itinerary::Itinerary;
-pub(crate) use self::lanes::prefetch;
+pub(crate) use self::lanes::{prefetch, vectorised};
 pub(crate) use self::names::TileNames;
 pub(crate) use self::reach::SafestRoutes;
 use self::scoring::WhenUnscored;

@@ -9,6 +9,7 @@ use super::templates::Templates;
 use super::{MapGraph, field};
 use crate::graph::tiles::{AREA, Sheet, Store, Tile, Unscored, Watch};
 use crate::parallel::{cores, map_all};
+use crate::search::vectorised;
 use crate::terrain::survey::steps::Steps;
 use crate::terrain::survey::surveyor::Surveyor;
 use crate::terrain::{Node, RiskEstimator, TerrainError};
@@ -234,16 +235,11 @@ impl MapGraph {
         cores: Cores,
     ) -> Result<Vec<Sheet>, TerrainError> {
         let ((mut sheets, known), hops) = (self.surveyed().draft(tile), self.hops.len());
-        let (mut slots, mut nodes) = (Vec::with_capacity(AREA), Vec::with_capacity(AREA));
-        self.lattice.tiling().slots(tile).filter(|&(slot, _)| (known & !stale) >> slot & 1 == 0).for_each(
-            |(slot, index)| {
-                slots.push(slot);
-                nodes.push(Node(index));
-            },
-        );
+        let unknown = || self.nodes_in(tile, !known | stale);
         let is_blurred = self.stages.iter().any(|stage| matches!(stage.source, Source::Blur(_)));
         let cores = if surveyor.is_plain() { Cores::One } else { cores };
         if let Some(templates) = &self.templates {
+            let (slots, nodes) = unknown();
             let field = in_batches(&nodes, cores, |nodes| field::score(surveyor, nodes, templates))?;
             let mut chances = is_blurred.then(|| field::chances(surveyor, &nodes, &field)).into_iter().flatten();
             for (&slot, values) in slots.iter().zip(&field) {
@@ -256,9 +252,14 @@ impl MapGraph {
         for ((steps, risks), lengths) in
             self.steps().iter().zip(all_risks.as_chunks_mut::<8>().0).zip(all_lengths.as_chunks_mut::<8>().0)
         {
-            if surveyor.score_by_rows(tile, *steps, [lengths, risks]) {
+            let is_scored = vectorised(
+                #[inline(always)]
+                || surveyor.score_by_rows(tile, *steps, [lengths, risks]),
+            );
+            if is_scored {
                 continue;
             }
+            let (slots, nodes) = unknown();
             for (&slot, edges) in slots.iter().zip(&in_batches(&nodes, cores, |nodes| surveyor.score(nodes, *steps))?) {
                 for lane in 0..8 {
                     lengths[lane].set(slot, edges[0][lane]);
@@ -270,6 +271,14 @@ impl MapGraph {
             self.add_chances(tile, &mut sheets);
         }
         Ok(sheets)
+    }
+
+    /// The slots of a tile that hold a node and have a bit in `wanted`, and their nodes.
+    fn nodes_in(&self, tile: u32, wanted: u64) -> (Vec<usize>, Vec<Node>) {
+        let mut found = (Vec::with_capacity(AREA), Vec::with_capacity(AREA));
+        let slots = self.lattice.tiling().slots(tile).filter(|&(slot, _)| wanted >> slot & 1 != 0);
+        found.extend(slots.map(|(slot, index)| (slot, Node(index))));
+        found
     }
 
     /// The steps from a node along which the ground is surveyed, the longest last.

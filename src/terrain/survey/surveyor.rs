@@ -121,6 +121,7 @@ impl<'a> Surveyor<'a> {
 
     /// Scores eight steps from all nodes of a tile straight into their sheets, a row at a time, if it can. That is where
     /// only layers and the heights of cells matter, away from barriers and from the map's sides.
+    #[inline(always)]
     pub fn score_by_rows(&self, tile: u32, steps: Steps, [lengths, risks]: [&mut [Sheet; 8]; 2]) -> bool {
         let (lattice, [along_rows, along_columns]) = (self.lattice, self.lattice.map().keeps_its_scale());
         let [left, top] = lattice.tiling().place(tile, 0).map(|place| place as usize);

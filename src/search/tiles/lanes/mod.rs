@@ -88,6 +88,23 @@ pub(super) fn dispatch<J: Job>(job: J, portable: bool) -> J::Output {
     with::<portable::Portable, J>(job)
 }
 
+/// Does plain `work` with the widest vectors that the compiler may use here. As for a job, it must be `#[inline(always)]`.
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    dispatch(Plain(work), false)
+}
+
+/// A job that names no lanes.
+struct Plain<F>(F);
+
+impl<T, F: FnOnce() -> T> Job for Plain<F> {
+    type Output = T;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> T {
+        self.0()
+    }
+}
+
 /// Each form stays a function of its own, which keeps its loops small and lets a profile tell it apart.
 #[inline(never)]
 fn with<L: Lanes, J: Job>(job: J) -> J::Output {
