@@ -70,8 +70,10 @@ class Opening:
         self.files[name] = text.encode()
         return name
 
-    def _raster(self, name: str, given: Any, band: int | None, dimensions: int = 2) -> str:
-        raster = Raster.of(given, name, band)
+    def _raster(self, name: str, given: Any, band: int | None, layer: str | None = None) -> str:
+        raster, dimensions = Raster.of(given, name, band), 3 if layer == "probability" else 2
+        if layer in ("cost", "risk") and f"{layer}_table" not in self.keywords:
+            raster = raster.narrowed()
         if not 2 <= raster.values.ndim <= dimensions or raster.values.size == 0:
             advice = "; band picks one of several" if raster.values.ndim == 3 else ""
             raise Error(f"{name} has the shape {raster.values.shape}, and needs rows and columns{advice}")
@@ -96,7 +98,7 @@ class Opening:
             if isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], int):
                 given, band = given
             if not is_path(given):
-                given, band = self._raster(f"<{layer}>", given, band, 3 if layer == "probability" else 2), None
+                given, band = self._raster(f"<{layer}>", given, band, layer), None
             self.keywords[f"{layer}_raster"], self.has_a_map = (given, band), True
 
     def _area(self, name: str, given: Any) -> Any:

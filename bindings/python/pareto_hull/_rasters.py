@@ -16,12 +16,14 @@ from ._errors import Error
 
 
 def numbers(values: Any, name: str) -> NDArray[np.floating[Any]]:
-    """Any array of numbers as floats that hold them, with NaN where it is masked."""
+    """Any array of numbers as floats that hold them, with NaN where it is masked. It may share their memory."""
     try:
         array = np.ma.asanyarray(values.detach().cpu() if hasattr(values, "detach") else values)
         if array.dtype.kind not in "biufO":
             raise TypeError(f"its type is {array.dtype}")
-        return np.asarray(array.astype(np.float32 if array.dtype.itemsize <= 2 else np.float64).filled(np.nan))
+        return np.asarray(
+            array.astype(np.float32 if array.dtype.itemsize <= 2 else np.float64, copy=False).filled(np.nan)
+        )
     except (TypeError, ValueError) as error:
         raise Error(f"{name} is no array of numbers: {error}") from error
 
@@ -75,19 +77,22 @@ class Raster:
             raise Error(f"cell_size is {size}; it must be above zero")
         return replace(self, transform=(size, 0, x, 0, -size, y + size * self.values.shape[-2]))
 
+    def narrowed(self) -> Raster:
+        """In single precision, which is all that a layer keeps. What is too large for that is infinite."""
+        with np.errstate(over="ignore"):
+            return replace(self, values=self.values.astype(np.float32, copy=False))
+
     def files(self, name: str) -> dict[str, bytes]:
         """A `.npy`, and beside it an `.aux.xml` that places it."""
-        contents = io.BytesIO()
-        np.save(contents, np.ascontiguousarray(self.values))
         if self.transform is None:
-            return {name: contents.getvalue()}
+            return {name: _npy(self.values)}
         a, b, c, d, e, f = map(float, self.transform)
         parts = [f"<GeoTransform>{c},{a},{b},{f},{d},{e}</GeoTransform>"]
         if self.crs:
             parts.append(f"<SRS>{escape(self.crs)}</SRS>")
         if self.unit:
             parts.append(f'<PAMRasterBand band="1"><UnitType>{escape(self.unit)}</UnitType></PAMRasterBand>')
-        return {name: contents.getvalue(), f"{name}.aux.xml": f"<PAMDataset>{''.join(parts)}</PAMDataset>".encode()}
+        return {name: _npy(self.values), f"{name}.aux.xml": f"<PAMDataset>{''.join(parts)}</PAMDataset>".encode()}
 
 
 def floor_plan(name: str, occupancy: Any, cell_size: float | None, origin: Any) -> dict[str, bytes]:
@@ -108,6 +113,13 @@ def floor_plan(name: str, occupancy: Any, cell_size: float | None, origin: Any) 
     )
     header = f"P5 {image.shape[1]} {image.shape[0]} 255\n"
     return {name: description.encode(), f"{name}.pgm": header.encode() + image.tobytes()}
+
+
+def _npy(values: NDArray[np.floating[Any]]) -> bytes:
+    """As `numpy.save` writes it, which would copy the values twice."""
+    header, values = io.BytesIO(), np.ascontiguousarray(values)
+    np.lib.format.write_array_header_1_0(header, np.lib.format.header_data_from_array_1_0(values))
+    return b"".join([header.getvalue(), values.data])
 
 
 def _finite(values: Any, count: int, name: str) -> list[float]:

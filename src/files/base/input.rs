@@ -22,14 +22,13 @@ pub(super) fn read(path: &Path, max_items: usize) -> Result<Vec<u8>, Problem> {
         let metadata = file.metadata().map_err(Problem::Io)?;
         read_up_to(file, metadata.len(), limit(if metadata.is_file() { FILE_BYTES } else { PIPE_BYTES }))?
     };
-    without_gzip(bytes, max_items)
+    Ok(unpacked_gzip(&bytes, max_items)?.unwrap_or(bytes))
 }
 
-pub(super) fn without_gzip(bytes: Vec<u8>, max_items: usize) -> Result<Vec<u8>, Problem> {
-    if !bytes.starts_with(&[0x1f, 0x8b]) {
-        return Ok(bytes);
-    }
-    unpack(flate2::bufread::MultiGzDecoder::new(&bytes[..]), "gzip", max_items)
+/// What `bytes` hold, if they are in gzip.
+pub(super) fn unpacked_gzip(bytes: &[u8], max_items: usize) -> Result<Option<Vec<u8>>, Problem> {
+    let is_gzip = bytes.starts_with(&[0x1f, 0x8b]);
+    is_gzip.then(|| unpack(flate2::bufread::MultiGzDecoder::new(bytes), "gzip", max_items)).transpose()
 }
 
 /// All that a decoder of this `format` gives.

@@ -124,12 +124,14 @@ impl<'a> Source<'a> {
     }
 
     /// The bytes of this file, or of one that goes with it.
-    pub fn bytes(&mut self, path: &Path) -> Result<Vec<u8>, Problem> {
+    pub fn bytes(&mut self, path: &Path) -> Result<Arc<Vec<u8>>, Problem> {
         if let Some(bytes) = self.settings.memory.0.get(path) {
-            return input::without_gzip(bytes.to_vec(), self.settings.max_items);
+            return Ok(
+                input::unpacked_gzip(bytes, self.settings.max_items)?.map_or_else(|| Arc::clone(bytes), Arc::new)
+            );
         }
         self.files.push(path.into());
-        input::read(path, self.settings.max_items)
+        input::read(path, self.settings.max_items).map(Arc::new)
     }
 
     /// The text in `bytes`, with every line ended by `\n`.

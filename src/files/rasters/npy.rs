@@ -5,6 +5,7 @@ use npyz::{DType, NpyFile, Order, TypeChar};
 use super::draft::{Draft, plain_grid};
 use super::raster::Raster;
 use super::stack::Stack;
+use super::values::Values;
 use crate::files::base::{Problem, Source, contained};
 
 /// An array with a longer first axis, and a short last one, is taken to have its axes in another order.
@@ -47,11 +48,15 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Array, Probl
         source.allow("cells", &shape)?;
         match shape[..] {
             [height, width] | [1, height, width] | [height, width, 1] if shape.len() == 2 || shape[0] != 8 => {
-                let values = values(file, bytes.len(), |value| value)?;
+                let is_single = matches!(file.dtype(), DType::Plain(kind) if kind.type_char() == TypeChar::Float && kind.size_field() == 4);
+                let values: Values = match is_single {
+                    true => singles(file, bytes.len())?.into(),
+                    false => values(file, bytes.len(), |value| value)?.into(),
+                };
                 Draft::new(width as usize, height as usize, values).finish(source).map(Array::Raster)
             }
             [8, height, width] => {
-                let layers = values(file, bytes.len(), |value| value as f32)?.into();
+                let layers = singles(file, bytes.len())?.into();
                 Ok(Array::Stack(Stack { grid: plain_grid(source, width as usize, height as usize)?, layers }))
             }
             _ => Err(Problem::invalid(format!(
@@ -82,13 +87,17 @@ pub(crate) fn layers(bytes: &[u8], source: &mut Source<'_>) -> Result<Option<Vec
         if let Some(band) = band.filter(|&band| band == 0 || band as u64 > count) {
             return Err(Problem::invalid(format!("it has no band {band}, only {count}")));
         }
-        let values = values(file, bytes.len(), |value| value as f32)?;
+        let values = singles(file, bytes.len())?;
         let wanted =
             values.chunks((height * width) as usize).zip(1..).filter(|layer| band.is_none_or(|band| band == layer.1));
         wanted
             .map(|(layer, _)| Draft::new(width as usize, height as usize, layer.to_vec()).finish(source).map(Some))
             .collect()
     })
+}
+
+fn singles(file: NpyFile<&[u8]>, file_size: usize) -> Result<Vec<f32>, Problem> {
+    values(file, file_size, |value| value as f32)
 }
 
 /// The values with the last index running fastest, whatever their type and order in the file.
