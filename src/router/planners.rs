@@ -9,11 +9,11 @@ use crate::{Cost, Error, Graph, Limits, Planner, SharingPlanner};
 const MANY_REQUESTS: usize = 20;
 
 /// An index takes as long to build as so many steps of a search for each edge, and a query on it as so many.
-const STEPS_AN_EDGE: f64 = 90.0;
-const STEPS_WITH_AN_INDEX: f64 = 1000.0;
+const STEPS_AN_EDGE: f64 = 30.0;
+const STEPS_WITH_AN_INDEX: f64 = 300.0;
 
 /// It pays from about this many trips across the whole graph on.
-const VERY_MANY_REQUESTS: usize = 1200;
+const VERY_MANY_REQUESTS: usize = 1000;
 
 pub(super) struct Planners<G: Graph<C, C>, C: Cost> {
     graph: Arc<G>,
