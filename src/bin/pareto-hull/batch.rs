@@ -56,8 +56,11 @@ impl Batch {
                 prepared_for = expected;
             }
             let wants_tracks = !files.is_empty();
-            let answers: Vec<_> =
-                round.par_iter().map(|row| answer(job, router, row, wants_tracks)).inspect(|_| bar.inc(1)).collect();
+            let answers = in_order(&round, |row| {
+                let answer = answer(job, router, row, wants_tracks);
+                bar.inc(1);
+                answer
+            });
             for (row, answer) in round.iter().zip(answers) {
                 done += 1;
                 if let (Ok(()), Err(Failure::BadInput(message))) = (&outcome, &answer) {
@@ -89,6 +92,17 @@ impl Batch {
             );
         }
         outcome
+    }
+}
+
+/// The answers to some `rows`. A single thread finds each when it is wanted, so that its text is printed while still in the cache.
+fn in_order<'a, T: Send + 'a>(
+    rows: &'a [Row],
+    answer: impl Fn(&Row) -> T + Sync + Send + 'a,
+) -> Box<dyn Iterator<Item = T> + 'a> {
+    match rayon::current_num_threads() {
+        1 => Box::new(rows.iter().map(answer)),
+        _ => Box::new(rows.par_iter().map(answer).collect::<Vec<_>>().into_iter()),
     }
 }
 
