@@ -17,7 +17,7 @@ pub(crate) use self::basis::Basis;
 use self::curve::Place;
 pub(crate) use self::curve::{Curve, Part, Piece, between, turned};
 pub(crate) use self::masks::Masks;
-pub(crate) use self::outline::{Outline, Run, Shape, cover};
+pub(crate) use self::outline::{Outline, Run, Shape, box_of_cover, cover};
 pub(crate) use self::stencil::{Compass, Stencil, Tap};
 pub(crate) use self::straying::{REACH, offsets, risk_of_straying};
 pub(crate) use self::wandering::{COPIES, Offsets, Wandering};

@@ -136,12 +136,23 @@ fn strip_touches(hull: &[Point], band: [f64; 2], finest: f64, is_near: &impl Fn(
 /// Two corners make a line.
 #[inline]
 pub(crate) fn cover(polygon: impl AsRef<[[f64; 2]]>, margin: [f64; 2]) -> impl Iterator<Item = Run> {
-    let [across, down] = margin.map(|margin| margin + 0.5 + TOUCH);
-    let [top, bottom] = extent(polygon.as_ref(), 1);
-    (whole_above(top - down)..=-whole_above(-bottom - down)).map(move |row| {
-        let [first, last] = span_in(polygon.as_ref(), [row as f64 - down, row as f64 + down]);
-        (row, whole_above(first - across)..=-whole_above(-last - across).max(-i64::MAX))
+    let down = margin[1] + 0.5 + TOUCH;
+    cells_touching(extent(polygon.as_ref(), 1), margin[1]).map(move |row| {
+        (row, cells_touching(span_in(polygon.as_ref(), [row as f64 - down, row as f64 + down]), margin[0]))
     })
+}
+
+/// The columns and the rows between which all of that cover lies.
+#[inline]
+pub(crate) fn box_of_cover(polygon: &[[f64; 2]], margin: [f64; 2]) -> [RangeInclusive<i64>; 2] {
+    [0, 1].map(|axis| cells_touching(extent(polygon, axis), margin[axis]))
+}
+
+/// The cells along one axis that a span touches, once it has grown by a `margin`.
+#[inline]
+fn cells_touching([first, last]: [f64; 2], margin: f64) -> RangeInclusive<i64> {
+    let reach = margin + 0.5 + TOUCH;
+    whole_above(first - reach)..=-whole_above(-last - reach).max(-i64::MAX)
 }
 
 /// The least whole number that is no less. Unlike `f64::ceil`, this is no call.
@@ -158,6 +169,7 @@ mod tests {
     #[test]
     fn a_diagonal_touches_the_cells_at_its_corners_and_a_knight_s_move_crosses_four() {
         assert!(cover([[0.0, 0.0], [1.0, 1.0]], [0.0; 2]).eq([(0, 0..=1), (1, 0..=1)]));
+        assert_eq!(box_of_cover(&[[0.0, 0.0], [-2.0, -0.5]], [0.0, 1.0]), [-2..=0, -2..=1]);
         assert!(cover([[0.0, 0.0], [-2.0, -1.0]], [0.0; 2]).eq([(-1, -2..=-1), (0, -1..=0)]));
     }
 

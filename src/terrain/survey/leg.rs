@@ -5,7 +5,10 @@ use std::f64::consts::PI;
 use super::curves::OUTLINE_TURN;
 use crate::terrain::maps::grid::Pixel;
 use crate::terrain::{Lattice, Node, Patch, Position};
-use crate::vehicle::{Curve, cover};
+use crate::vehicle::{Curve, Run, box_of_cover, cover};
+
+/// A short step touches at most so many columns, and so many rows.
+const SHORT_STEP: u64 = 3;
 
 /// A straight stretch of ground to judge.
 #[derive(Clone, Copy, Debug)]
@@ -175,8 +178,14 @@ impl Lattice {
 
     /// Whether the straight line between two pixels, with a `margin` of columns and rows, touches no missing cell.
     pub(crate) fn is_known(&self, ends: [Pixel; 2], margin: [f64; 2]) -> bool {
-        !self.has_holes() && self.weighing().is_empty()
-            || cover(ends, margin).all(|(row, mut columns)| !columns.any(|column| self.is_missing([column, row])))
+        if !self.has_holes() && self.weighing().is_empty() {
+            return true;
+        }
+        let is_whole = |(row, mut columns): Run| !columns.any(|column| self.is_missing([column, row]));
+        // Most steps are short and far from any hole, which the few cells of their box show sooner.
+        let [columns, mut rows] = box_of_cover(&ends, margin);
+        let is_short = [&columns, &rows].iter().all(|cells| cells.end().abs_diff(*cells.start()) < SHORT_STEP);
+        is_short && rows.all(|row| is_whole((row, columns.clone()))) || cover(ends, margin).all(is_whole)
     }
 
     /// Whether the cell at a column and a row is on the map, and missing there or in a layer.
