@@ -21,6 +21,10 @@ pub struct Arithmetic {
     pub(crate) per_unit: u64,
 }
 
+/// Float sums up to this many representable values apart can be one sum, added in another order.
+/// It is a sixteenth of a tie between `f64` costs.
+pub(crate) const NOISE: u64 = 256;
+
 impl Arithmetic {
     pub(crate) const INTEGER: Self = Self { bits: None, per_unit: 1 };
     pub(crate) const NANOSECONDS: Self = Self { bits: None, per_unit: 1_000_000_000 };
@@ -89,6 +93,12 @@ impl Arithmetic {
     #[inline]
     pub(crate) fn last_tie(self, x: Total) -> Total {
         self.bits.map_or(x, |bits| x.saturating_add(1 << (52 - bits)).min(self.unlimited()))
+    }
+
+    /// The greatest total that keeps to a limit of `x`. A search knows the least cost only to within noise, and may return any
+    /// route that ties with that. Such a route must still fit if the least does.
+    pub(crate) fn last_within(self, x: Total) -> Total {
+        self.last_tie(if self.is_exact() { x } else { x.saturating_add(2 * NOISE) })
     }
 
     /// The least total that ties with `x`.

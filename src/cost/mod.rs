@@ -10,7 +10,7 @@ use std::time::Duration;
 use num_traits::float::FloatCore;
 use ordered_float::{NotNan, OrderedFloat};
 
-pub(crate) use self::arithmetic::{Arithmetic, Total, Totals, add, fits};
+pub(crate) use self::arithmetic::{Arithmetic, NOISE, Total, Totals, add, fits};
 pub(crate) use self::fraction::fraction;
 
 /// The cost of an edge or of a route: a [`Number`], or a type that wraps one.

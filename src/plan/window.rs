@@ -109,7 +109,7 @@ pub(super) fn limit<C: Cost>(name: &'static str, cost: Option<C>) -> Result<Tota
     let sum = C::Number::ARITHMETIC;
     match cost.map(Cost::to_number) {
         None => Ok(sum.unlimited()),
-        Some(number) if number.is_valid() => Ok(sum.last_tie(number.total())),
+        Some(number) if number.is_valid() => Ok(sum.last_within(number.total())),
         Some(number) => Err(Error::argument(name, number, "zero or more")),
     }
 }
@@ -118,7 +118,7 @@ pub(super) fn limit<C: Cost>(name: &'static str, cost: Option<C>) -> Result<Tota
 fn greatest_risk(sum: Arithmetic, survival: f64) -> Total {
     // A survival is itself rounded, and must not shut out the route that it was taken from.
     let risk = (f64::EPSILON / 4.0 - survival.ln()) * sum.per_unit as f64;
-    sum.last_tie(sum.floor(risk * (1.0 + 4.0 * f64::EPSILON)))
+    sum.last_within(sum.floor(risk * (1.0 + 4.0 * f64::EPSILON)))
 }
 
 #[cfg(test)]

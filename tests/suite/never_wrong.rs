@@ -357,6 +357,14 @@ impl<A: Exact, B: Exact> Case<A, B> {
 /// Checks seeded graphs whose costs come from `first` and `second`.
 fn check_graphs<A: Exact, B: Exact>(first: fn(&mut Dice, usize) -> Vec<A>, second: fn(&mut Dice, usize) -> Vec<B>) {
     let count = std::env::var("PARETO_HULL_GRAPHS").map_or(1200, |count| count.parse().unwrap());
+    check_seeds(0..count, first, second);
+}
+
+fn check_seeds<A: Exact, B: Exact>(
+    seeds: impl IntoIterator<Item = u64>,
+    first: fn(&mut Dice, usize) -> Vec<A>,
+    second: fn(&mut Dice, usize) -> Vec<B>,
+) {
     let is_wrong = |&seed: &u64| {
         let dice = &mut Dice(seed);
         let (nodes, ends) = if seed % 25 == 24 { shapes::tangle(dice) } else { shapes::shape(dice) };
@@ -365,7 +373,11 @@ fn check_graphs<A: Exact, B: Exact>(first: fn(&mut Dice, usize) -> Vec<A>, secon
         let check = || Case::new(seed, nodes, edges, dice).check(dice, seed % 40 == 0);
         std::panic::catch_unwind(std::panic::AssertUnwindSafe(check)).is_err()
     };
-    assert_eq!((0..count).filter(is_wrong).take(20).collect::<Vec<_>>(), [0u64; 0], "these seeds gave wrong answers");
+    assert_eq!(
+        Vec::from_iter(seeds.into_iter().filter(is_wrong).take(20)),
+        [0u64; 0],
+        "these seeds gave wrong answers"
+    );
 }
 
 fn doubles(dice: &mut Dice, count: usize) -> Vec<f64> {
@@ -387,6 +399,11 @@ fn shorts(dice: &mut Dice, count: usize) -> Vec<u32> {
 #[test]
 fn doubles_of_any_size() {
     check_graphs(doubles, doubles);
+}
+
+#[test]
+fn a_budget_that_only_the_thriftiest_route_meets_admits_those_at_the_edge_of_its_tie() {
+    check_seeds([38_811, 47_774, 58_474], doubles, doubles);
 }
 
 #[test]

@@ -4,12 +4,8 @@ use std::cmp::Ordering;
 
 use super::labels::Labels;
 use super::objective::Objective;
-use crate::cost::{Total, Totals, add};
+use crate::cost::{NOISE, Total, Totals, add};
 use crate::search::networks::Network;
-
-/// Float sums up to this many representable values apart can be one sum, added in another order.
-/// It is a sixteenth of a tie between `f64` costs.
-const NOISE: u64 = 256;
 
 /// Routes with more nodes than this count as equally long, which only matters between equal costs.
 const LONGEST: u32 = (1 << 19) - 1;
