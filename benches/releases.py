@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-ROUNDS = 2
+ROUNDS = 3
 TRIPS = 30
 
 Route = dict[str, Any]
@@ -38,7 +38,7 @@ def race(name: str, commands: list[str], line: str) -> None:
 
 def price(name: str, command: str, line: str, flags: str) -> None:
     """Prints how many times as long a command takes with some more flags."""
-    rounds = [[run(command, f"{line} {more} --threads 1")[0] for more in ["", flags]] for _ in range(3 * ROUNDS)]
+    rounds = [[run(command, f"{line} {more} --threads 1")[0] for more in ["", flags]] for _ in range(2 * ROUNDS)]
     plain, dearer = (min(each[side] for each in rounds) for side in range(2))
     print(f"{name} with {flags}: {dearer:.2f} s, {dearer / plain:.2f}× the time without")
 
