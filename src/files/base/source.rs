@@ -81,8 +81,16 @@ pub(crate) enum Purpose {
     Classes,
     /// A VRT's source, whose values all count as they are stored.
     Stored,
-    /// The mask of such a source, in which those are missing that the file declares so.
-    Masked,
+    /// The mask of such a source, which is 0 where a cell is missing.
+    Mask,
+    /// What hides cells of such a source when the VRT paints it. That is its mask, but a band of transparency hides itself.
+    Shown,
+}
+
+impl Purpose {
+    pub fn is_for_a_vrt(self) -> bool {
+        matches!(self, Self::Stored | Self::Mask | Self::Shown)
+    }
 }
 
 /// One file being read.
@@ -96,8 +104,6 @@ pub(crate) struct Source<'a> {
     pub bands: usize,
     /// Whether it holds smaller copies of itself.
     pub has_overviews: bool,
-    /// Whether it has a mask beside its bands.
-    pub has_mask: bool,
     /// Whether it is a VRT, and whether that does more than copy cells one for one.
     pub is_virtual: bool,
     pub resamples: bool,
@@ -105,8 +111,8 @@ pub(crate) struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn new(settings: &'a Settings, path: &'a Path) -> Self {
-        let (warnings, files, [has_overviews, has_mask, is_virtual, resamples]) = Default::default();
-        Self { settings, path, warnings, files, bands: 1, has_overviews, has_mask, is_virtual, resamples }
+        let (warnings, files, [has_overviews, is_virtual, resamples]) = Default::default();
+        Self { settings, path, warnings, files, bands: 1, has_overviews, is_virtual, resamples }
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {

@@ -1,5 +1,6 @@
 //! Which band of a raster is read, in any format.
 
+use super::masks::{Alpha, Masks};
 use super::values::Values;
 use crate::files::base::{ColourCode, Problem, Purpose, Source};
 
@@ -18,20 +19,22 @@ pub(super) struct Bands {
     /// How many there are, and which of them holds transparency.
     pub count: usize,
     pub alpha: Option<usize>,
+    /// The greatest value of that one, if it holds unsigned numbers of up to sixteen bits.
+    pub opaque: Option<f64>,
     pub look: Look,
     pub are_bytes: bool,
 }
 
 impl Bands {
-    /// The band that is set, or the heights that three bands spell. `read` gives a band as it is stored, counted from zero.
+    /// The band that is set, or the heights that three bands spell, and its transparency. `read` gives a band as it is stored, counted from zero.
     pub fn values(
         &self,
         source: &mut Source<'_>,
         mut read: impl FnMut(usize, &mut Source<'_>) -> Result<Values, Problem>,
-    ) -> Result<Values, Problem> {
+    ) -> Result<(Values, Masks), Problem> {
         let (band, shown) = (source.settings.band.unwrap_or(1), self.count - usize::from(self.alpha.is_some()));
         source.bands = if self.look == Look::Grey { 1 } else { shown };
-        let mut values = match source.settings.colour_code {
+        let values = match source.settings.colour_code {
             Some(code) if shown >= 3 && self.are_bytes => {
                 let colours = [read(0, source)?, read(1, source)?, read(2, source)?];
                 let height = |at| height_of(code, colours.each_ref().map(|band| band.get(at))) as f32;
@@ -52,16 +55,12 @@ impl Bands {
                 read(band - 1, source)?
             }
         };
-        let has_a_say = |&alpha: &usize| match source.settings.purpose {
-            Purpose::Stored => false,
-            // In a VRT, a band of transparency is its own mask.
-            Purpose::Masked => true,
-            _ => alpha != band - 1,
-        };
-        if let Some(alpha) = self.alpha.filter(has_a_say) {
-            values.mask(&read(alpha, source)?);
+        let mut masks = Masks { is_alpha: self.alpha.is_some_and(|alpha| alpha + 1 == band), ..Masks::default() };
+        if let Some(alpha) = self.alpha.filter(|_| !masks.is_alpha && source.settings.purpose != Purpose::Stored) {
+            let is_a_mask = [2, 4].contains(&self.count) && alpha + 1 == self.count && self.opaque.is_some();
+            masks.alpha = Some(Alpha { values: read(alpha, source)?, is_a_mask, is_wide: self.opaque > Some(255.0) });
         }
-        Ok(values)
+        Ok((values, masks))
     }
 
     /// The warning for when no band is set.

@@ -1,5 +1,6 @@
 //! A raster as its own file gives it, and what it takes to finish one.
 
+use super::masks::Masks;
 use super::raster::Raster;
 use super::sidecars::{self, Metadata};
 use super::values::Values;
@@ -10,6 +11,7 @@ use crate::terrain::{Bounds, Grid, Position};
 pub(super) struct Draft {
     pub size: [usize; 2],
     pub values: Values,
+    pub masks: Masks,
     pub transform: Option<[f64; 6]>,
     pub crs: Crs,
     pub metadata: Metadata,
@@ -22,10 +24,11 @@ pub(super) struct Draft {
 impl Draft {
     /// Values that lie nowhere, with NaN where the file declares one missing.
     pub fn new(width: usize, height: usize, values: impl Into<Values>) -> Self {
-        let (crs, metadata) = Default::default();
+        let (masks, crs, metadata) = Default::default();
         Self {
             size: [width, height],
             values: values.into(),
+            masks,
             transform: None,
             crs,
             metadata,
@@ -37,12 +40,11 @@ impl Draft {
     pub fn finish(mut self, source: &mut Source<'_>) -> Result<Raster, Problem> {
         if source.settings.purpose != Purpose::Stored {
             self.metadata = sidecars::auxiliary(source)?.or(std::mem::take(&mut self.metadata));
-            sidecars::apply_mask(source, self.size, &mut self.values)?;
-            // A VRT that asks for a mask gets just that, if there is one.
-            let counts = !source.has_mask || source.settings.purpose != Purpose::Masked;
-            self.metadata.no_data.filter(|_| counts).into_iter().for_each(|void| self.values.drop_no_data(void));
+            self.masks.own.extend(sidecars::mask(source, self.size)?);
         }
-        if matches!(source.settings.purpose, Purpose::Stored | Purpose::Masked) {
+        let masks = std::mem::take(&mut self.masks);
+        self.values = masks.applied(self.values, self.metadata.no_data, source.settings.purpose);
+        if source.settings.purpose.is_for_a_vrt() {
             return self.for_a_vrt(source);
         }
         self.take_its_place(source)?;

@@ -4,8 +4,9 @@ use tiff::tags::Tag;
 
 use super::bands::{Bands, Look};
 use super::draft::Draft;
+use super::masks;
 use super::raster::Raster;
-use super::sidecars::{Metadata, number_in, take_mask};
+use super::sidecars::{Metadata, number_in};
 use super::tiff_samples::Layout;
 use super::tiff_tags::Tiff;
 use super::values::Values;
@@ -22,21 +23,19 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
     contained("TIFF", || {
         let mut tiff = Tiff::open(bytes)?;
         let (layout, keys) = (Layout::new(&mut tiff, bytes, source)?, geo_keys(&mut tiff)?);
-        let is_for_a_vrt = matches!(source.settings.purpose, Purpose::Stored | Purpose::Masked);
+        let is_for_a_vrt = source.settings.purpose.is_for_a_vrt();
         let transform = if is_for_a_vrt { None } else { transform(&mut tiff, &keys, source)? };
         let mut metadata = gdal_metadata(&mut tiff, source)?;
         if metadata.factor.is_none() && metadata.offset.is_none() && layout.bands == 1 && !is_for_a_vrt {
             (metadata.factor, metadata.offset) = z_scale(&mut tiff, &keys, source)?.unzip();
         }
         let absent = metadata.no_data.unwrap_or(0.0);
-        // In the mask that a VRT asks for, a no-data value takes the place of transparency.
-        let has_no_data_mask = source.settings.purpose == Purpose::Masked && metadata.no_data.is_some();
-        let alpha = alpha_band(&mut tiff, &layout, source)?.filter(|_| !has_no_data_mask);
-        let mut values = bands(&layout, alpha).values(source, |band, _| layout.values(bytes, band, absent))?;
-        take_further_images(&mut tiff, bytes, &layout, &mut values, source)?;
+        let bands = bands(&layout, alpha_band(&mut tiff, &layout, source)?);
+        let (values, mut masks) = bands.values(source, |band, _| layout.values(bytes, band, absent))?;
+        masks.own = further_images(&mut tiff, bytes, &layout, source)?;
 
         let white = layout.white().filter(|_| source.settings.colour_code.is_none());
-        Draft { transform, crs: keys.crs(), metadata, white, ..Draft::new(layout.width, layout.height, values) }
+        Draft { masks, transform, crs: keys.crs(), metadata, white, ..Draft::new(layout.width, layout.height, values) }
             .finish(source)
     })
 }
@@ -59,29 +58,29 @@ fn bands(layout: &Layout, alpha: Option<usize>) -> Bands {
         3 => Look::Palette,
         _ => Look::Colour,
     };
-    Bands { count: layout.bands, alpha, look, are_bytes: layout.white() == Some(255.0) }
+    Bands { count: layout.bands, alpha, opaque: layout.white(), look, are_bytes: layout.white() == Some(255.0) }
 }
 
-/// Goes through the further images, for a mask of the first and for overviews.
-fn take_further_images(
+/// Goes through the further images. It notes any overviews, and returns any mask of the first image.
+fn further_images(
     tiff: &mut Tiff<'_>,
     bytes: &[u8],
     layout: &Layout,
-    values: &mut Values,
     source: &mut Source<'_>,
-) -> Result<(), Problem> {
+) -> Result<Vec<Values>, Problem> {
+    let mut found = Vec::new();
     for image in 1..tiff.images {
         tiff.go_to(image)?;
         let kind = tiff.whole_numbers(Tag::NewSubfileType)?;
         source.has_overviews |= kind == [OVERVIEW];
-        if kind == [MASK] && source.settings.purpose != Purpose::Stored {
+        if kind == [MASK] && found.is_empty() && source.settings.purpose != Purpose::Stored {
             let mask = Layout::new(tiff, bytes, source)?;
             if (mask.width, mask.height) == (layout.width, layout.height) {
-                take_mask(values, &mask.values(bytes, 0, 0.0)?, source);
+                found.push(masks::of_bits(mask.values(bytes, 0, 0.0)?, mask.white()));
             }
         }
     }
-    Ok(())
+    Ok(found)
 }
 
 fn geo_keys(tiff: &mut Tiff<'_>) -> Result<GeoKeys, Problem> {

@@ -62,8 +62,7 @@ impl Image {
 /// In a layer and in an image that lies on a map, a palette's numbers are the values, as in GDAL. Heights come from its shades.
 pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Problem> {
     let (image, settings) = (Image::read(bytes, source)?, source.settings);
-    let is_a_dataset =
-        settings.is_layer() || source.sidecar("aux.xml").is_some() || sidecars::world_file(source)?.is_some();
+    let is_a_dataset = settings.is_layer() || sidecars::may_place(source);
     let wants_colours = !is_a_dataset || settings.height_scale.is_some() || settings.colour_code.is_some();
     let numbers = if wants_colours { None } else { stored_numbers(bytes, &image, source)? };
     let channel = |at: usize| {
@@ -80,14 +79,15 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
         (None, true) => (image.channels, Look::Colour),
         (None, false) => (image.channels, Look::Grey),
     };
-    let bands = Bands { count, alpha: has_alpha.then_some(count - 1), look, are_bytes: image.white == 255 };
-    let values = bands.values(source, |band, _| match &numbers {
+    let (alpha, opaque) = (has_alpha.then_some(count - 1), Some(image.white.into()));
+    let bands = Bands { count, alpha, opaque, look, are_bytes: image.white == 255 };
+    let (values, masks) = bands.values(source, |band, _| match &numbers {
         Some(numbers) if band == 0 => Ok(numbers.clone().into()),
         Some(_) => Ok(channel(image.channels - 1)),
         None => Ok(channel(band)),
     })?;
     let white = settings.colour_code.is_none().then_some(image.white.into());
-    Draft { white, is_image: white.is_some(), ..Draft::new(image.width, image.height, values) }.finish(source)
+    Draft { masks, white, is_image: white.is_some(), ..Draft::new(image.width, image.height, values) }.finish(source)
 }
 
 /// The numbers in a file whose `image` has other shades, since they pick from a palette or have under eight bits.

@@ -8,6 +8,7 @@ mod draft;
 pub(super) mod geotiff;
 pub(super) mod hgt;
 pub(super) mod image;
+mod masks;
 pub(super) mod matrix;
 pub(super) mod mosaic;
 pub(super) mod npy;

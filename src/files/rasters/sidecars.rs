@@ -2,12 +2,13 @@
 
 use roxmltree::Node;
 
+use super::masks;
 use super::tiff_samples::Layout;
 use super::tiff_tags::Tiff;
 use super::values::Values;
 use crate::files::base::text::quote;
 use crate::files::base::xml::{self, children, text_of};
-use crate::files::base::{Problem, Purpose, Source, contained, number};
+use crate::files::base::{Problem, Source, contained, number};
 
 /// What GDAL records of a dataset and one of its bands.
 #[derive(Clone, Debug, Default)]
@@ -67,43 +68,41 @@ pub(super) fn auxiliary(source: &mut Source<'_>) -> Result<Metadata, Problem> {
     Ok(metadata?.unwrap_or_default())
 }
 
-/// The transform in a world file: `.tfw`, `.tifw` or `.wld` for a `.tif`, and likewise for the others.
-pub(super) fn world_file(source: &mut Source<'_>) -> Result<Option<[f64; 6]>, Problem> {
+/// Whether a file beside a raster may say where that lies.
+pub(super) fn may_place(source: &Source<'_>) -> bool {
+    source.sidecar("aux.xml").is_some() || world_file_ending(source).is_some()
+}
+
+/// That of the world file that is there: `.tfw`, `.tifw` or `.wld` for a `.tif`, and likewise for the others.
+fn world_file_ending(source: &Source<'_>) -> Option<String> {
     let extension = source.extension();
     let short: String = extension.chars().take(1).chain(extension.chars().last()).chain(['w']).collect();
-    let ending =
-        [short, format!("{extension}w"), "wld".into()].into_iter().find(|ending| source.sidecar(ending).is_some());
+    [short, format!("{extension}w"), "wld".into()].into_iter().find(|ending| source.sidecar(ending).is_some())
+}
+
+/// The transform in a world file.
+pub(super) fn world_file(source: &mut Source<'_>) -> Result<Option<[f64; 6]>, Problem> {
     let read = |text: &str, _: &Source<'_>| match numbers_in("a world file", text.split_whitespace().take(7))?[..] {
         // It places the centre of the first cell.
         [a, d, b, e, x, y] => Ok([a, b, x - (a + b) / 2.0, d, e, y - (d + e) / 2.0]),
         _ => Err(Problem::invalid("a world file needs six numbers")),
     };
-    ending.map_or(Ok(None), |ending| source.read_sidecar(&ending, read))
+    world_file_ending(source).map_or(Ok(None), |ending| source.read_sidecar(&ending, read))
 }
 
-/// Makes the values missing that a `.msk` file masks.
-pub(super) fn apply_mask(source: &mut Source<'_>, size: [usize; 2], values: &mut Values) -> Result<(), Problem> {
-    let Some(path) = source.sidecar("msk") else { return Ok(()) };
-    let mask = source.follow(&path, source.settings, |bytes, source| {
+/// The mask of the chosen band in a `.msk` file.
+pub(super) fn mask(source: &mut Source<'_>, size: [usize; 2]) -> Result<Option<Values>, Problem> {
+    let Some(path) = source.sidecar("msk") else { return Ok(None) };
+    source.follow(&path, source.settings, |bytes, source| {
         contained("TIFF", || {
             let mask = Layout::new(&mut Tiff::open(bytes)?, bytes, source)?;
             if [mask.width, mask.height] != size {
                 return Err(Problem::invalid("the mask is not the size of its raster"));
             }
-            mask.values(bytes, source.settings.band.unwrap_or(1).clamp(1, mask.bands) - 1, 0.0)
+            let band = source.settings.band.unwrap_or(1).clamp(1, mask.bands) - 1;
+            Ok(Some(masks::of_bits(mask.values(bytes, band, 0.0)?, mask.white())))
         })
-    })?;
-    take_mask(values, &mask, source);
-    Ok(())
-}
-
-/// Makes the values missing where a raster's `mask` is zero. For a VRT that asks for that mask, no others are.
-pub(super) fn take_mask(values: &mut Values, mask: &Values, source: &mut Source<'_>) {
-    if source.settings.purpose == Purpose::Masked {
-        *values = Values::filled(values.len(), 1.0, true);
-    }
-    values.mask(mask);
-    source.has_mask = true;
+    })
 }
 
 pub(super) fn number_in(place: &str, word: &str) -> Result<f64, Problem> {

@@ -13,8 +13,9 @@ use self::sample_type::SampleType;
 use self::sources::Canvas;
 use super::bands::{Bands, Look};
 use super::draft::Draft;
+use super::masks::Masks;
 use super::raster::Raster;
-use super::sidecars::{Metadata, number_in, take_mask};
+use super::sidecars::{Metadata, number_in};
 use super::values::Values;
 use crate::files::base::text::quote;
 use crate::files::base::xml::{self, children, text_of};
@@ -48,23 +49,26 @@ pub(crate) fn read(text: &str, source: &mut Source<'_>, read_tile: ReadTile<'_>)
     source.has_overviews |= dataset.descendants().any(|node| node.tag_name().name().starts_with("Overview"));
 
     let mut are_bare = Vec::new();
-    let mut values = kinds_of(&bands).values(source, |band, source| {
+    let (mut values, mut masks) = kinds_of(&bands).values(source, |band, source| {
         let canvas = Canvas::painted(bands[band], size, source, read_tile)?;
         are_bare.push(canvas.are_bare);
         Ok(canvas.values)
     })?;
     let are_bare = are_bare.swap_remove(0);
-    let masks = chosen.into_iter().chain([dataset]).flat_map(|parent| children(parent, "MaskBand"));
-    if let Some(mask) = masks.flat_map(|mask| children(mask, "VRTRasterBand")).next()
+    masks.is_alpha = chosen.is_some_and(|band| means(band, "Alpha"));
+    let mask_bands = chosen.into_iter().chain([dataset]).flat_map(|parent| children(parent, "MaskBand"));
+    if let Some(mask) = mask_bands.flat_map(|mask| children(mask, "VRTRasterBand")).next()
         && source.settings.purpose != Purpose::Stored
     {
-        take_mask(&mut values, &Canvas::painted(mask, size, source, read_tile)?.values, source);
+        masks.own.push(Canvas::painted(mask, size, source, read_tile)?.values);
     }
-    drop_bare_cells(&mut values, &are_bare, source);
+    if !matches!(source.settings.purpose, Purpose::Mask | Purpose::Shown) {
+        drop_bare_cells(&mut values, &are_bare, &masks, source);
+    }
 
     let mut metadata = Metadata::from_xml(dataset, chosen)?;
     metadata.no_data.take_if(|_| chosen.is_some_and(|band| is_set(band, "HideNoDataValue")));
-    Draft { metadata, ..Draft::new(size[0], size[1], values) }.finish(source)
+    Draft { masks, metadata, ..Draft::new(size[0], size[1], values) }.finish(source)
 }
 
 /// Refuses a VRT that computes its values, or its place.
@@ -83,23 +87,30 @@ fn check_is_plain(dataset: Node<'_, '_>, source: &Source<'_>) -> Result<(), Prob
     Ok(())
 }
 
-fn kinds_of(bands: &[Node<'_, '_>]) -> Bands {
-    let meaning = |band: &Node<'_, '_>, name: &str| text_of(*band, "ColorInterp") == Some(name);
-    let look = match bands.first() {
-        Some(first) if meaning(first, "Palette") => Look::Palette,
-        Some(first) if meaning(first, "Red") && bands.len() >= 3 => Look::Colour,
-        _ => Look::Numbers,
-    };
-    let alpha = bands.iter().rposition(|band| meaning(band, "Alpha")).filter(|&band| band > 0);
-    let are_bytes = bands.iter().take(3).all(|&band| SampleType::of(band).is_ok_and(|kind| kind == SampleType::BYTE));
-    Bands { count: bands.len(), alpha, look, are_bytes }
+fn means(band: Node<'_, '_>, meaning: &str) -> bool {
+    text_of(band, "ColorInterp") == Some(meaning)
 }
 
-/// Makes the cells missing that no source gave a value. It says so unless a mask has done that already.
-fn drop_bare_cells(values: &mut Values, are_bare: &[bool], source: &mut Source<'_>) {
-    let (mut are_bare, mut count) = (are_bare.iter(), 0);
+fn kinds_of(bands: &[Node<'_, '_>]) -> Bands {
+    let look = match bands.first() {
+        Some(&first) if means(first, "Palette") => Look::Palette,
+        Some(&first) if means(first, "Red") && bands.len() >= 3 => Look::Colour,
+        _ => Look::Numbers,
+    };
+    let alpha = bands.iter().rposition(|&band| means(band, "Alpha")).filter(|&band| band > 0);
+    let are_bytes = bands.iter().take(3).all(|&band| SampleType::of(band).is_ok_and(|kind| kind == SampleType::BYTE));
+    let opaque = alpha.and_then(|alpha| match SampleType::of(bands[alpha]) {
+        Ok(SampleType::Whole([0.0, most @ ..=65_535.0])) => Some(most),
+        _ => None,
+    });
+    Bands { count: bands.len(), alpha, opaque, look, are_bytes }
+}
+
+/// Makes the cells missing that no source gave a value. It says so unless a mask does that too.
+fn drop_bare_cells(values: &mut Values, are_bare: &[bool], masks: &Masks, source: &mut Source<'_>) {
+    let (mut are_bare, mut count) = (are_bare.iter().enumerate(), 0);
     values.drop_voids(|value| {
-        let is_bare = are_bare.next() == Some(&true) && !value.is_nan();
+        let is_bare = are_bare.next().is_some_and(|(index, &is_bare)| is_bare && masks.shows(index)) && !value.is_nan();
         count += usize::from(is_bare);
         is_bare
     });

@@ -63,14 +63,11 @@ impl Canvas {
 
     fn paint(&mut self, part: Node<'_, '_>, source: &mut Source<'_>, read_tile: ReadTile<'_>) -> Result<(), Problem> {
         let is_of_a_mask = text_of(part, "SourceBand").is_some_and(|band| band.starts_with("mask"));
-        let tile = if is_of_a_mask {
-            Tile::mask(part, source, read_tile)
-        } else {
-            Tile::read(part, Purpose::Stored, source, read_tile)
-        }?;
+        let [of_values, of_mask] = if is_of_a_mask { [Purpose::Mask; 2] } else { [Purpose::Stored, Purpose::Shown] };
+        let tile = Tile::read(part, of_values, source, read_tile)?;
         let windows = windows(part, tile.size, self.size)?;
         let resampling = resampling(part, &tile, windows, source, read_tile)?;
-        let mask = is_set(part, "UseMaskBand").then(|| Tile::mask(part, source, read_tile)).transpose()?;
+        let mask = is_set(part, "UseMaskBand").then(|| Tile::read(part, of_mask, source, read_tile)).transpose()?;
         let (void, factor, offset) =
             (number_of(part, "NODATA")?, number_of(part, "ScaleRatio")?, number_of(part, "ScaleOffset")?);
         let is_averaged = part.attribute("resampling").is_some_and(|name| name.eq_ignore_ascii_case("average"));
@@ -91,13 +88,16 @@ impl Canvas {
         if matches!(resampling, Resampling::Average(kind @ SampleType::Whole(_)) if kind != self.kind) {
             return Err(Problem::unsupported("a VRT that averages whole numbers into another type"));
         }
+        // GDAL rounds these in half precision, which changes even some that are whole.
+        if type_of(part) == Some("Float16") && matches!(self.kind, SampleType::Whole(_)) {
+            return Err(Problem::unsupported("a VRT that makes whole numbers of half floats"));
+        }
 
         for row in windows[1].cells() {
             for column in windows[0].cells() {
                 let value = tile.sample(windows, [column, row], resampling);
-                let is_hidden =
-                    mask.as_ref().is_some_and(|mask| mask.sample(windows, [column, row], resampling) == 0.0);
-                if !is_void(value) && !is_hidden {
+                let is_shown = mask.as_ref().is_none_or(|mask| mask.sample(windows, [column, row], resampling) >= 0.5);
+                if is_shown && !is_void(value) {
                     self.set(row * self.size[0] + column, scaled(value));
                 }
             }
@@ -138,13 +138,6 @@ impl Tile {
         })
     }
 
-    /// The tile's mask, which is 0 where its file declares a cell missing, and otherwise 255.
-    fn mask(part: Node<'_, '_>, source: &mut Source<'_>, read_tile: ReadTile<'_>) -> Result<Self, Problem> {
-        let tile = Self::read(part, Purpose::Masked, source, read_tile)?;
-        let values: Vec<f32> = tile.values.iter().map(|value| if value.is_nan() { 0.0 } else { 255.0 }).collect();
-        Ok(Self { values: values.into(), ..tile })
-    }
-
     /// Its value for the band's cell at a column and a row.
     fn sample(&self, [across, down]: [Window; 2], [column, row]: [usize; 2], resampling: Resampling) -> f64 {
         let value = |column: usize, row: usize| self.values.get(row * self.size[0] + column);
@@ -169,6 +162,10 @@ fn resampling(
     if tile.resamples && windows.iter().any(|window| window.cells().len() < window.sizes[0]) {
         return Err(Problem::unsupported("a VRT that takes a part of another that resamples"));
     }
+    // GDAL hands the method down to the sources of the inner one.
+    if tile.resamples && !name.starts_with("near") {
+        return refused(&format!("another VRT by {}", quote(&name)));
+    }
     if windows.iter().all(Window::is_a_copy) {
         return Ok(Resampling::Nearest);
     }
@@ -192,13 +189,18 @@ fn resampling(
         let what = format!("a VRT that resamples classes by {}", quote(&name));
         return Err(Problem::unsupported(what).mended_by(Remedy::Warp("-r near"), &path_of(part, source)?));
     }
-    let kind = children(part, "SourceProperties").find_map(|properties| properties.attribute("DataType"));
-    match kind.filter(|_| name == "average" && windows.iter().all(Window::has_whole_blocks)) {
-        Some(kind) if Tile::mask(part, source, read_tile)?.values.iter().all(|mask| mask > 0.0) => {
+    let is_plain = windows.iter().all(Window::has_whole_blocks) && !tile.values.iter().any(f64::is_nan);
+    match type_of(part).filter(|_| name == "average" && is_plain) {
+        Some(kind) if Tile::read(part, Purpose::Shown, source, read_tile)?.values.iter().all(|mask| mask > 0.0) => {
             Ok(Resampling::Average(SampleType::named(kind)?))
         }
         _ => refused(&format!("by {}", quote(&name))),
     }
+}
+
+/// The name of the type of a source's samples, if the VRT gives it.
+fn type_of<'a>(part: Node<'a, '_>) -> Option<&'a str> {
+    children(part, "SourceProperties").find_map(|properties| properties.attribute("DataType"))
 }
 
 /// A source's window along the columns and along the rows, for a tile and a band of these sizes.
