@@ -20,11 +20,20 @@ pub(crate) fn map_all<T: Sync, R: Send>(items: &[T], map: impl Fn(&T) -> R + Syn
     items.iter().map(map).collect()
 }
 
-/// Changes each of many `items`, where one takes well under a microsecond.
+/// Changes each of some `items`.
 pub(crate) fn for_each_mut<T: Send>(items: &mut [T], change: impl Fn(&mut T) + Sync + Send) {
     #[cfg(feature = "threads")]
     if cores() > 1 {
-        return items.par_iter_mut().with_min_len(16).for_each(change);
+        return items.par_iter_mut().for_each(change);
     }
     items.iter_mut().for_each(change);
+}
+
+/// The results of two pieces of work.
+pub(crate) fn both<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
+    #[cfg(feature = "threads")]
+    if cores() > 1 {
+        return rayon::join(first, second);
+    }
+    (first(), second())
 }

@@ -9,6 +9,7 @@ use super::{Arc, Blueprint, Edges};
 use crate::Error;
 use crate::cost::{Arithmetic, Totals};
 use crate::graph::Adjacency;
+use crate::parallel::both;
 
 /// An arc, in the list of its less important end.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,8 +37,8 @@ pub(super) struct Ladder {
 
 impl Ladder {
     /// Of some arcs with their lower ends, in a graph of so many nodes. Each cost is scaled by its factor.
-    fn new(nodes: usize, arcs: impl Iterator<Item = (u32, Upward)> + Clone, factors: [f64; 2]) -> Self {
-        let (mut arcs, mut rungs, mut start) = (Adjacency::group(nodes, arcs), Adjacency::default(), 0);
+    fn new(nodes: usize, arcs: &[(u32, Upward)], factors: [f64; 2]) -> Self {
+        let (mut arcs, mut rungs, mut start) = (Adjacency::group(nodes, arcs.iter().copied()), Adjacency::default(), 0);
         for low in 0..nodes as u32 {
             arcs.list_mut(low).sort_unstable_by_key(|arc| (arc.high, arc.arc));
             for parallel in arcs.list(low).chunk_by(|a, b| a.high == b.high) {
@@ -88,20 +89,12 @@ impl Hierarchy {
         let mut climbs = [(); 2].map(|()| Vec::with_capacity(arcs.len()));
         for ((arc, _), id) in arcs.iter().zip(&blueprint.roles).zip(0..).filter(|((_, role), _)| role.has_hull) {
             let (side, low, high) = placed(&numbers, arc);
-            climbs[side].push([low, high, id]);
+            climbs[side].push((low, Upward { costs: reals(sums, arc.totals), high, arc: id }));
         }
         let scales = reals(sums, in_all).map(|sum| sum.max(f64::MIN_POSITIVE));
-        let upward =
-            |&[low, high, arc]: &[u32; 3]| (low, Upward { costs: reals(sums, arcs[arc as usize].totals), high, arc });
-        let ladders = climbs.map(|climbs| Ladder::new(nodes, climbs.iter().map(upward), scales.map(f64::recip)));
-        Ok(Self {
-            blueprint,
-            numbers,
-            scales,
-            ladders,
-            front: OnceLock::new(),
-            unpacker: Unpacker::new(sums, arcs, in_all),
-        })
+        let [up, down] = climbs.map(|climbs| move || Ladder::new(nodes, &climbs, scales.map(f64::recip)));
+        let (unpacker, ladders) = both(|| Unpacker::new(sums, arcs, in_all), || both(up, down));
+        Ok(Self { blueprint, numbers, scales, ladders: ladders.into(), front: OnceLock::new(), unpacker })
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@ mod interval;
 mod order;
 mod patience;
 mod remaining;
+mod rewiring;
 mod searches;
 mod shortcuts;
 mod witness;
@@ -15,12 +16,13 @@ use self::interval::{Interval, Scales};
 use self::order::{Order, share_needed};
 pub(crate) use self::patience::Declined;
 use self::patience::Patience;
-use self::remaining::{Kept, Link, Links, Remaining, neighbour_counts};
+use self::remaining::{Kept, Link, Links, Remaining};
+use self::rewiring::Rewiring;
 use self::searches::Searches;
 use self::shortcuts::Shortcut;
 use super::{Arc, Blueprint, Edges, Role};
 use crate::Error;
-use crate::parallel::for_each_mut;
+use crate::parallel::both;
 use crate::search::{Halt, Meter};
 
 /// While the front is kept, a node with more ways through it is left for later.
@@ -47,8 +49,9 @@ struct Builder<'m> {
     order: Order,
     roles: Vec<Role>,
     core: usize,
-    /// They are all clear between two uses.
-    marks: Vec<bool>,
+    /// Whether each node goes in this round.
+    is_chosen: Vec<bool>,
+    rewiring: Rewiring,
     searches: Searches,
     meter: &'m mut Meter,
 }
@@ -86,7 +89,9 @@ pub(super) fn contract(
     }
     progress(PARTS, PARTS);
     builder.contracted.reverse();
-    Ok(Ok(Blueprint::new(builder.contracted, builder.core, &builder.graph.arcs, builder.roles)))
+    let Builder { graph: Remaining { arcs, links, .. }, contracted, core, roles, .. } = builder;
+    // To free the many lists takes about as long as the blueprint does.
+    Ok(Ok(both(|| Blueprint::new(contracted, core, &arcs, roles), || drop(links)).0))
 }
 
 impl<'m> Builder<'m> {
@@ -96,23 +101,25 @@ impl<'m> Builder<'m> {
         meter.look(edges.arcs.len() * BYTES_AN_ARC)?;
         let (links, is_contracted) = (vec![Links::default(); count], vec![false; count]);
         let mut graph = Remaining { scales, kept: Kept::Front, arcs: edges.arcs.clone(), links, is_contracted };
-        for (_, id) in edges.arcs.iter().zip(0..).filter(|(arc, _)| edges.is_usable(arc)) {
+        let (mut rewiring, mut order) = (Rewiring::new(count), Order::new(count));
+        (0..count as u32).for_each(|node| rewiring.touch(node));
+        for (edge, id) in edges.arcs.iter().zip(0..).filter(|(arc, _)| edges.is_usable(arc)) {
             meter.chore(1, || 0)?;
-            graph.link(id, Interval::WHOLE);
+            rewiring.add(id, edge.ends, Interval::WHOLE);
         }
-        let mut builder = Self {
+        rewiring.apply(&mut graph, &mut order);
+        Ok(Self {
             graph,
             nodes: (0..count as u32).collect(),
             contracted: Vec::with_capacity(count),
-            order: Order::new(count),
+            order,
             roles: vec![Role::NONE; edges.arcs.len()],
             core: 0,
-            marks: vec![false; count],
+            is_chosen: vec![false; count],
+            rewiring,
             searches: Searches::new(count),
             meter,
-        };
-        builder.tidy(&builder.nodes.clone());
-        Ok(builder)
+        })
     }
 
     /// Estimates afresh which shortcuts the nodes would need whose links have changed.
@@ -143,31 +150,31 @@ impl<'m> Builder<'m> {
         }
         for &node in &self.nodes {
             self.graph.links[node as usize][0].iter().for_each(|link| self.roles[link.arc as usize].has_front = true);
+            self.rewiring.touch(node);
         }
         (self.graph.kept, self.core) = (Kept::Hull, self.nodes.len());
-        self.tidy(&self.nodes.clone());
+        self.rewiring.apply(&mut self.graph, &mut self.order);
         chosen
     }
 
     /// The shortcuts past some nodes.
     fn shortcuts_past(&mut self, chosen: &[u32]) -> Result<Vec<Shortcut>, Halt> {
-        let Self { graph, marks, searches, meter, .. } = self;
-        chosen.iter().for_each(|&node| marks[node as usize] = true);
+        let Self { graph, is_chosen, searches, meter, .. } = self;
+        chosen.iter().for_each(|&node| is_chosen[node as usize] = true);
         let entries =
             |&node: &u32| graph.links[node as usize][1].chunk_by(|a, b| a.far == b.far).map(move |links| (node, links));
         let pairs = |&(node, links): &(u32, &[Link])| links.len() * graph.links[node as usize][0].len();
         let work = |search: &mut _, &(node, links): &(u32, &[Link]), found: &mut _| {
-            graph.add_shortcuts(search, node, links, |other| other < node && marks[other as usize], found);
+            graph.add_shortcuts(search, node, links, |other| other < node && is_chosen[other as usize], found);
         };
         let entries: Vec<_> = chosen.iter().flat_map(entries).collect();
         let shortcuts = searches.run_all(&entries, pairs, work, meter, graph.arcs.len() * BYTES_AN_ARC)?;
-        chosen.iter().for_each(|&node| marks[node as usize] = false);
+        chosen.iter().for_each(|&node| is_chosen[node as usize] = false);
         Ok(shortcuts)
     }
 
     /// Puts shortcuts in the place of the `chosen` nodes.
     fn replace(&mut self, chosen: &[u32], shortcuts: &[Shortcut]) -> Result<(), Error> {
-        let mut touched = Vec::new();
         for &node in chosen {
             for link in self.graph.links[node as usize].iter().flatten() {
                 let role = &mut self.roles[link.arc as usize];
@@ -175,7 +182,7 @@ impl<'m> Builder<'m> {
                     has_front: role.has_front || self.graph.kept == Kept::Front,
                     has_hull: !link.interval.is_empty(),
                 };
-                touched.extend((!std::mem::replace(&mut self.marks[link.far as usize], true)).then_some(link.far));
+                self.rewiring.touch(link.far);
             }
             self.order.raise_neighbours(&self.graph, node);
             self.graph.is_contracted[node as usize] = true;
@@ -185,26 +192,11 @@ impl<'m> Builder<'m> {
 
         Error::check_count("edges and shortcuts", self.graph.arcs.len() + shortcuts.len())?;
         for shortcut in shortcuts {
+            self.rewiring.add(self.graph.arcs.len() as u32, shortcut.arc.ends, shortcut.interval);
             self.graph.arcs.push(shortcut.arc);
-            self.graph.link(self.graph.arcs.len() as u32 - 1, shortcut.interval);
         }
         self.roles.resize(self.graph.arcs.len(), Role::NONE);
-        touched.iter().for_each(|&node| self.marks[node as usize] = false);
-        self.tidy(&touched);
+        self.rewiring.apply(&mut self.graph, &mut self.order);
         Ok(())
-    }
-
-    /// Brings the links and the ranks of some nodes up to date.
-    fn tidy(&mut self, nodes: &[u32]) {
-        let taken = |&node: &u32| (std::mem::take(&mut self.graph.links[node as usize]), [0; 2]);
-        let mut lists: Vec<_> = nodes.iter().map(taken).collect();
-        for_each_mut(&mut lists, |(links, counts)| {
-            self.graph.tidy(links);
-            *counts = neighbour_counts(links);
-        });
-        for (&node, (links, counts)) in nodes.iter().zip(lists) {
-            self.graph.links[node as usize] = links;
-            self.order.rank(node, counts);
-        }
     }
 }

@@ -38,12 +38,10 @@ pub(super) struct Remaining {
 }
 
 impl Remaining {
-    /// Lists an arc at both its ends, which must then be [tidied](Self::tidy).
-    pub fn link(&mut self, arc: u32, interval: Interval) {
-        let Arc { ends: [from, to], totals, .. } = self.arcs[arc as usize];
-        let scaled = self.scales.scaled(totals);
-        self.links[from as usize][0].push(Link { far: to, arc, scaled, interval });
-        self.links[to as usize][1].push(Link { far: from, arc, scaled, interval });
+    /// The node on one `side` of an arc, and the arc as it sees it.
+    pub fn link(&self, arc: u32, side: usize, interval: Interval) -> (u32, Link) {
+        let Arc { ends, totals, .. } = self.arcs[arc as usize];
+        (ends[side], Link { far: ends[1 - side], arc, scaled: self.scales.scaled(totals), interval })
     }
 
     /// Sorts the links of a node, and drops those that are no longer needed. Both ends of an arc come to the same verdict.
@@ -124,9 +122,8 @@ mod tests {
         for (kept, expected) in [(Kept::Front, vec![0, 2, 1]), (Kept::Hull, vec![0, 1])] {
             let scales = Scales::new([Arithmetic::INTEGER; 2], [24, 32]);
             let (links, is_contracted) = (vec![Links::default(); 2], vec![false; 2]);
-            let mut remaining = Remaining { scales, kept, arcs: arcs.into(), links, is_contracted };
-            (0..5).for_each(|arc| remaining.link(arc, Interval::WHOLE));
-            let mut links = remaining.links[0].clone();
+            let remaining = Remaining { scales, kept, arcs: arcs.into(), links, is_contracted };
+            let mut links = [(0..5).map(|arc| remaining.link(arc, 0, Interval::WHOLE).1).collect(), Vec::new()];
             remaining.tidy(&mut links);
             assert_eq!(links[0].iter().map(|link| link.arc).collect::<Vec<_>>(), expected);
         }
