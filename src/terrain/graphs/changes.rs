@@ -122,18 +122,29 @@ impl MapGraph {
         } else {
             Self::on(lattice, estimator, survey, steering)?
         };
-        let (reach, tiling) = (next.reach(estimator)?, next.lattice.tiling());
-        let mut before = unchanged_nodes([&self.lattice, &next.lattice], reach);
-        for node in estimator.changed_since(self.made_at).into_iter().flat_map(|area| next.nodes_near(area, reach)) {
-            before.get_mut(node.index() as usize).map(Option::take);
-        }
-        let was = |index: u32| Some(self.lattice.tiling().slot_of((*before.get(index as usize)?)?.index()));
         // The units of a user's own costs follow from what they are on the map.
         if next.lattice.weighing().units == self.lattice.weighing().units {
-            Arc::make_mut(&mut next.stages[0].store).carry_over(self.surveyed(), tiling, was);
+            let reach = next.reach(estimator)?;
+            next.carry_over(self, 0, estimator, reach);
+            // The other costs of curves are sooner worked out again than copied.
+            if next.judges_rims(&next.surveyor(estimator)?) {
+                let longest = self.moves.all.iter().map(|step| step.curve.length()).fold(0.0, f64::max);
+                next.carry_over(self, self.stages.len() - 1, estimator, reach + longest);
+            }
         }
         next.made_at = made_at;
         Ok(next)
+    }
+
+    /// Takes one stage from an `earlier` graph, at the nodes within whose `reach` nothing has changed.
+    fn carry_over(&mut self, earlier: &Self, stage: usize, estimator: &dyn RiskEstimator, reach: f64) {
+        let mut before = unchanged_nodes([&earlier.lattice, &self.lattice], reach);
+        for node in estimator.changed_since(earlier.made_at).into_iter().flat_map(|area| self.nodes_near(area, reach)) {
+            before.get_mut(node.index() as usize).map(Option::take);
+        }
+        let was = |index: u32| Some(earlier.lattice.tiling().slot_of((*before.get(index as usize)?)?.index()));
+        let tiling = self.lattice.tiling();
+        Arc::make_mut(&mut self.stages[stage].store).carry_over(&earlier.stages[stage].store, tiling, was);
     }
 
     /// The same graph with nothing scored.

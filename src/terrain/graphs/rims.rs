@@ -6,38 +6,51 @@
 
 use super::MapGraph;
 use super::field::{Around, AroundTile, HAZARDS};
-use crate::graph::tiles::AREA;
+use crate::graph::tiles::{AREA, Sheet};
 use crate::terrain::survey::surveyor::Surveyor;
 use crate::terrain::{Node, TerrainError};
 use crate::vehicle::{Move, Stencil};
 
-/// A move lies on a rim if its ends are safe, and less than this share of it is interpolated from poses that have a hazard.
-/// A greater share takes longer, and gives routes that are hardly shorter.
-const RIM: f32 = 0.25;
+/// A move lies on a rim if less than this share of it is interpolated from poses that have a hazard, and if that gives it less
+/// than this risk. With greater limits scoring takes longer, and routes are hardly better.
+const RIM_SHARE: f32 = 0.75;
+const RIM_RISK: f32 = 0.3;
 
 /// The rims around one tile.
 pub(super) struct Rims<'a> {
     surveyor: &'a Surveyor<'a>,
     tile: u32,
     is_hazardous: AroundTile,
+    /// The costs from before the map last changed, with a bit for each slot that they still hold for.
+    earlier: (Vec<Sheet>, u64),
 }
 
 impl<'a> Rims<'a> {
     /// Those in the field `around` a tile, if the graph judges any.
     pub fn of(graph: &MapGraph, surveyor: &'a Surveyor<'a>, tile: u32, around: &AroundTile) -> Option<Self> {
-        let is_wanted = graph.survey.judges_rims && graph.has_rough_edges(surveyor);
-        is_wanted.then(|| Self { surveyor, tile, is_hazardous: around.ones_where_positive() })
+        graph.judges_rims(surveyor).then(|| Self {
+            surveyor,
+            tile,
+            is_hazardous: around.ones_where_positive(),
+            earlier: graph.costs().draft(tile),
+        })
     }
 
     /// Corrects the estimated `risks` of one move from each slot, where it lies on a rim.
-    pub fn judge(&self, step: &Move, stencil: &Stencil, risks: &mut [f32; AREA]) -> Result<(), TerrainError> {
-        let lattice = self.surveyor.lattice;
+    pub fn judge(
+        &self,
+        (hop, step): (usize, &Move),
+        stencil: &Stencil,
+        risks: &mut [f32; AREA],
+    ) -> Result<(), TerrainError> {
+        let (lattice, (earlier, known)) = (self.surveyor.lattice, &self.earlier);
         let hazardous_metres = self.is_hazardous.sum(HAZARDS, stencil.hazards.iter().copied());
-        let ends = stencil.hazards.iter().filter(|tap| [[0; 2], step.hop.offset].contains(&tap.offset));
-        let at_ends = self.is_hazardous.sum(HAZARDS, ends.copied());
         for (slot, index) in lattice.tiling().slots(self.tile) {
-            let is_on_rim = hazardous_metres[slot] > 0.0 && hazardous_metres[slot] < RIM * stencil.length as f32;
-            if is_on_rim && at_ends[slot] == 0.0 && risks[slot].is_finite() {
+            let share = hazardous_metres[slot] / stencil.length as f32;
+            let is_on_rim = share > 0.0 && share < RIM_SHARE && risks[slot] < RIM_RISK;
+            if is_on_rim && known >> slot & 1 != 0 {
+                risks[slot] = earlier[hop].get(slot);
+            } else if is_on_rim {
                 let costs = self.surveyor.rough_costs(lattice.pixel(Node(index)), &step.curve)?;
                 risks[slot] = lattice.weighing().rounded(costs)[1];
             }
@@ -52,5 +65,9 @@ impl MapGraph {
     pub fn has_rough_edges(&self, surveyor: &Surveyor<'_>) -> bool {
         let has_sharp_risks = self.lattice.weighing().has_survival() && !surveyor.is_plain();
         self.steering().radius().is_some() && has_sharp_risks && !surveyor.strays()
+    }
+
+    pub(super) fn judges_rims(&self, surveyor: &Surveyor<'_>) -> bool {
+        self.survey.judges_rims && self.has_rough_edges(surveyor)
     }
 }

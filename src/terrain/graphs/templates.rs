@@ -153,7 +153,7 @@ impl MapGraph {
                     }
                 }
             }
-            rims.iter().try_for_each(|rims| rims.judge(step, stencil, &mut risks))?;
+            rims.iter().try_for_each(|rims| rims.judge((hop, step), stencil, &mut risks))?;
             sheets[hop].0.as_flattened_mut().copy_from_slice(&risks);
             sheets[self.hops.len() + hop].0.as_flattened_mut().copy_from_slice(&lengths);
         }
