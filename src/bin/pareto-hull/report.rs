@@ -30,7 +30,7 @@ pub struct Report {
 
 impl Report {
     pub fn new(router: &Router, plan: &Plan<'_>, form: Form) -> Self {
-        let list = router.edge_list();
+        let (list, cost_fields) = (router.edge_list(), CostFields::new(router));
         let costs = plan.costs().into_iter().map(|costs| costs.map(|cost| cost_in_json(cost, list.is_none())));
         // To spell out the tracks on a graph takes far longer than to find them.
         let (header, rows) = match (form, list) {
@@ -43,18 +43,20 @@ impl Report {
             (_, Some(list)) => {
                 let mut paths = paths::OnGraph::new(list);
                 let row = |(costs, path)| {
-                    let mut text = format!("{{{}", costs_in_json(router, &costs)).into_bytes();
+                    let mut text = cost_fields.open(&costs);
                     if form == Form::Json {
                         paths.add(&mut text, path);
                     }
-                    text.push(b'}');
-                    String::from_utf8(text).expect("JSON is text")
+                    closed(text)
                 };
                 (String::new(), costs.zip(plan.paths()).map(row).collect())
             }
             (_, None) => (
                 String::new(),
-                plan.tracks().zip(costs).map(|(track, costs)| route_in_json(router, &track, &costs, form)).collect(),
+                plan.tracks()
+                    .zip(costs)
+                    .map(|(track, costs)| route_in_json(cost_fields.open(&costs), &track, form))
+                    .collect(),
             ),
         };
         let (stopped, suboptimality) = (plan.stopped(), plan.suboptimality());
@@ -157,16 +159,50 @@ pub fn by_name(router: &Router, values: [Value; 2]) -> Value {
     router.cost_names().into_iter().zip(values).collect()
 }
 
-fn costs_in_json(router: &Router, costs @ [length, risk]: &[Value; 2]) -> String {
-    let (survival, named) = (survival(risk), by_name(router, costs.clone()));
-    format!(r#""length":{length},"risk":{risk},"survival":{survival},"costs":{named}"#)
+/// Writes the JSON fields of the routes' costs. It holds their names as JSON.
+struct CostFields([String; 2]);
+
+impl CostFields {
+    fn new(router: &Router) -> Self {
+        Self(router.cost_names().map(|name| Value::from(name).to_string()))
+    }
+
+    /// The start of a route's object.
+    fn open(&self, [length, risk]: &[Value; 2]) -> Vec<u8> {
+        let (Self([first, second]), mut text) = (self, Vec::with_capacity(256));
+        let mut add = |parts: &[&str], value: &Value| {
+            parts.iter().for_each(|part| text.extend_from_slice(part.as_bytes()));
+            serde_json::to_writer(&mut text, value).expect("a number can be written to memory");
+        };
+        add(&[r#"{"length":"#], length);
+        add(&[r#","risk":"#], risk);
+        add(&[r#","survival":"#], &survival(risk));
+        if first == second {
+            add(&[r#","costs":{"#, second, ":"], risk);
+        } else {
+            add(&[r#","costs":{"#, first, ":"], length);
+            add(&[",", second, ":"], risk);
+        }
+        text.push(b'}');
+        text
+    }
 }
 
-fn route_in_json(router: &Router, track: &Track, costs: &[Value; 2], form: Form) -> String {
-    let figures = track.metres().map(|metres| ("metres", metres)).into_iter().chain(climb_in_json(track.climb()));
-    let figures: String = figures.map(|(name, value)| format!(r#","{name}":{}"#, Value::from(value))).collect();
-    let path = if form == Form::Json { paths::on_map(track) } else { String::new() };
-    format!("{{{}{figures}{path}}}", costs_in_json(router, costs))
+fn closed(mut object: Vec<u8>) -> String {
+    object.push(b'}');
+    String::from_utf8(object).expect("JSON is text")
+}
+
+/// Ends the object of a route on a map, which is open after its costs.
+fn route_in_json(mut text: Vec<u8>, track: &Track, form: Form) -> String {
+    for (name, value) in track.metres().map(|metres| ("metres", metres)).into_iter().chain(climb_in_json(track.climb()))
+    {
+        text.extend(format!(r#","{name}":{}"#, Value::from(value)).bytes());
+    }
+    if form == Form::Json {
+        text.extend(paths::on_map(track).bytes());
+    }
+    closed(text)
 }
 
 pub fn cost_in_json(cost: Amount, is_on_map: bool) -> Value {
