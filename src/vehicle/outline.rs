@@ -136,7 +136,7 @@ fn strip_touches(hull: &[Point], band: [f64; 2], finest: f64, is_near: &impl Fn(
 /// Two corners make a line.
 #[inline]
 pub(crate) fn cover(polygon: impl AsRef<[[f64; 2]]>, margin: [f64; 2]) -> impl Iterator<Item = Run> {
-    let down = margin[1] + 0.5 + TOUCH;
+    let down = touching_reach(margin[1]);
     cells_touching(extent(polygon.as_ref(), 1), margin[1]).map(move |row| {
         (row, cells_touching(span_in(polygon.as_ref(), [row as f64 - down, row as f64 + down]), margin[0]))
     })
@@ -151,8 +151,14 @@ pub(crate) fn box_of_cover(polygon: &[[f64; 2]], margin: [f64; 2]) -> [RangeIncl
 /// The cells along one axis that a span touches, once it has grown by a `margin`.
 #[inline]
 fn cells_touching([first, last]: [f64; 2], margin: f64) -> RangeInclusive<i64> {
-    let reach = margin + 0.5 + TOUCH;
+    let reach = touching_reach(margin);
     whole_above(first - reach)..=-whole_above(-last - reach).max(-i64::MAX)
+}
+
+/// How far from a cell's centre something touches it, once that has grown by a `margin`.
+#[inline]
+fn touching_reach(margin: f64) -> f64 {
+    margin + 0.5 + TOUCH
 }
 
 /// The least whole number that is no less. Unlike `f64::ceil`, this is no call.

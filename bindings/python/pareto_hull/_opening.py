@@ -36,7 +36,8 @@ class Opening:
     def add_heights(self, heights: Any) -> None:
         if is_path(heights):
             return self.add_paths([heights])
-        self.add_paths([self._raster("<heights>", heights, self.keywords.pop("band", None))])
+        raster = Raster.of(heights, "<heights>", self.keywords.pop("band", None))
+        self.add_paths([self._raster("<heights>", raster, dimensions=2)])
 
     def add_occupancy(self, occupancy: Any) -> None:
         if self.has_a_map or self.transform is not None:
@@ -70,10 +71,7 @@ class Opening:
         self.files[name] = text.encode()
         return name
 
-    def _raster(self, name: str, given: Any, band: int | None, layer: str | None = None) -> str:
-        raster, dimensions = Raster.of(given, name, band), 3 if layer == "probability" else 2
-        if layer in ("cost", "risk") and f"{layer}_table" not in self.keywords:
-            raster = raster.narrowed()
+    def _raster(self, name: str, raster: Raster, dimensions: int) -> str:
         if not 2 <= raster.values.ndim <= dimensions or raster.values.size == 0:
             advice = "; band picks one of several" if raster.values.ndim == 3 else ""
             raise Error(f"{name} has the shape {raster.values.shape}, and needs rows and columns{advice}")
@@ -98,7 +96,10 @@ class Opening:
             if isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], int):
                 given, band = given
             if not is_path(given):
-                given, band = self._raster(f"<{layer}>", given, band, layer), None
+                raster = Raster.of(given, f"<{layer}>", band)
+                if layer in ("cost", "risk") and f"{layer}_table" not in self.keywords:
+                    raster = raster.narrowed()
+                given, band = self._raster(f"<{layer}>", raster, dimensions=3 if layer == "probability" else 2), None
             self.keywords[f"{layer}_raster"], self.has_a_map = (given, band), True
 
     def _area(self, name: str, given: Any) -> Any:

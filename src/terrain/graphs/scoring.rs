@@ -1,5 +1,6 @@
 //! Filling the stages, as searches reach their tiles.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
@@ -235,13 +236,13 @@ impl MapGraph {
         cores: Cores,
     ) -> Result<Vec<Sheet>, TerrainError> {
         let ((mut sheets, known), hops) = (self.surveyed().draft(tile), self.hops.len());
-        let unknown = || self.nodes_in(tile, !known | stale);
+        let unknown = LazyCell::new(|| self.nodes_in(tile, !known | stale));
         let is_blurred = self.stages.iter().any(|stage| matches!(stage.source, Source::Blur(_)));
         let cores = if surveyor.is_plain() { Cores::One } else { cores };
         if let Some(templates) = &self.templates {
-            let (slots, nodes) = unknown();
-            let field = in_batches(&nodes, cores, |nodes| field::score(surveyor, nodes, templates))?;
-            let mut chances = is_blurred.then(|| field::chances(surveyor, &nodes, &field)).into_iter().flatten();
+            let (slots, nodes) = &*unknown;
+            let field = in_batches(nodes, cores, |nodes| field::score(surveyor, nodes, templates))?;
+            let mut chances = is_blurred.then(|| field::chances(surveyor, nodes, &field)).into_iter().flatten();
             for (&slot, values) in slots.iter().zip(&field) {
                 let values = values.iter().copied().chain(chances.next().into_iter().flatten());
                 sheets.iter_mut().zip(values).for_each(|(sheet, value)| sheet.set(slot, value));
@@ -259,8 +260,8 @@ impl MapGraph {
             if is_scored {
                 continue;
             }
-            let (slots, nodes) = unknown();
-            for (&slot, edges) in slots.iter().zip(&in_batches(&nodes, cores, |nodes| surveyor.score(nodes, *steps))?) {
+            let (slots, nodes) = &*unknown;
+            for (&slot, edges) in slots.iter().zip(&in_batches(nodes, cores, |nodes| surveyor.score(nodes, *steps))?) {
                 for lane in 0..8 {
                     lengths[lane].set(slot, edges[0][lane]);
                     risks[lane].set(slot, edges[1][lane]);
