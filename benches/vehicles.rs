@@ -96,9 +96,11 @@ fn by_car(graph: &TurningGraph<Geometric>, ends: [Position; 2]) -> Result<Vec<(f
 }
 
 /// The drive of the robot example. At each step its graph follows the map, as does a car's, and both are built afresh.
-fn moving(world: &HeightMap, start: Position, goal: Position) -> Result<(), BoxError> {
+/// Only the car has this tracking `error`.
+fn moving(world: &HeightMap, [start, goal]: [Position; 2], error: f64) -> Result<(), BoxError> {
     let (mut scout, mut driver) = (robot::Robot::new()?, robot::Robot::new()?);
-    let car = |map: &HeightMap| TurningGraph::new(map.clone(), Geometric::new(), robot::survey(), Turning::Radius(1.0));
+    let survey = robot::survey().tracking_error(error);
+    let car = |map: &HeightMap| TurningGraph::new(map.clone(), Geometric::new(), survey.clone(), Turning::Radius(1.0));
     let (mut at, mut seconds, mut following_car) = (start, Vec::new(), car(&driver.map)?);
     while robot::distance(at, goal) > 0.2 {
         // Another robot picks the target, since that scores the ground too.
@@ -120,6 +122,7 @@ fn moving(world: &HeightMap, start: Position, goal: Position) -> Result<(), BoxE
         at = robot::step_along(&track);
         seconds.push([following, afresh, car_following, car_afresh]);
     }
+    println!("the car's tracking error is {error} m");
     for (column, name) in ["free", "free, afresh", "a radius of 1 m", "a radius of 1 m, afresh"].into_iter().enumerate()
     {
         let times = || seconds.iter().map(|step| 1e3 * step[column]);
@@ -137,5 +140,5 @@ fn main() -> Result<(), BoxError> {
         (start, goal) = (Position::new(13.2, 13.2), Position::new(2.8, 25.8));
     }
     turning(&map)?;
-    moving(&map, start, goal)
+    [0.0, 0.05].into_iter().try_for_each(|error| moving(&map, [start, goal], error))
 }

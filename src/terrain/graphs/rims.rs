@@ -13,8 +13,8 @@ use crate::vehicle::{Move, Stencil};
 
 /// A move lies on a rim if less than this share of it is interpolated from poses that have a hazard, and if that gives it less
 /// than this risk. With greater limits scoring takes longer, and routes are hardly better.
-const RIM_SHARE: f32 = 0.75;
-const RIM_RISK: f32 = 0.3;
+const RIM_SHARE: f32 = 0.375;
+const RIM_RISK: f32 = 0.1;
 
 /// The rims around one tile.
 pub(super) struct Rims<'a> {
@@ -44,6 +44,8 @@ impl<'a> Rims<'a> {
         risks: &mut [f32; AREA],
     ) -> Result<(), TerrainError> {
         let (lattice, (earlier, known)) = (self.surveyor.lattice, &self.earlier);
+        // These poses are as far apart as the field's. What matters is that they lie on the curve itself.
+        let spacing = lattice.basis().spacing();
         let hazardous_metres = self.is_hazardous.sum(HAZARDS, stencil.hazards.iter().copied());
         for (slot, index) in lattice.tiling().slots(self.tile) {
             let share = hazardous_metres[slot] / stencil.length as f32;
@@ -51,7 +53,7 @@ impl<'a> Rims<'a> {
             if is_on_rim && known >> slot & 1 != 0 {
                 risks[slot] = earlier[hop].get(slot);
             } else if is_on_rim {
-                let costs = self.surveyor.rough_costs(lattice.pixel(Node(index)), &step.curve)?;
+                let costs = self.surveyor.costs_every(spacing, lattice.pixel(Node(index)), &step.curve)?;
                 risks[slot] = lattice.weighing().rounded(costs)[1];
             }
         }

@@ -130,7 +130,12 @@ impl Surveyor<'_> {
 
     /// Its two costs by the estimator at fewer poses, for the many curves that a search may or may not take.
     pub fn rough_costs(&self, start: Pixel, curve: &Curve) -> Result<[f64; 2], TerrainError> {
-        let judgement = self.judge_curve(start, curve, 3.0 * self.lattice.fine_step(), [f64::INFINITY; 2])?;
+        self.costs_every(3.0 * self.lattice.fine_step(), start, curve)
+    }
+
+    /// Its two costs by the estimator at poses that lie at most a `step` of so many metres apart.
+    pub fn costs_every(&self, step: f64, start: Pixel, curve: &Curve) -> Result<[f64; 2], TerrainError> {
+        let judgement = self.judge_curve(start, curve, step, [f64::INFINITY; 2])?;
         Ok(judgement.map_or([0.0, f64::INFINITY], |judgement| judgement.costs))
     }
 
