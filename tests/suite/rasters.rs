@@ -145,6 +145,28 @@ fn a_vrt_places_scales_and_masks_its_sources() {
     assert_says(with(&samples::VRT.replace("<NODATA>", "<LUT>0:1</LUT><NODATA>")), &["LUT", "gdal_translate"]);
 }
 
+/// The expected values are those that GDAL reads.
+#[test]
+fn a_vrt_hides_a_source_by_its_first_mask_alone() {
+    let folder = Folder::new();
+    let with_alpha = [shorts(258, &[8, 8]), shorts(277, &[2]), shorts(338, &[2]), shorts(339, &[1, 1])];
+    let through_vrt = |band: usize, no_data: Option<&str>| {
+        let tags = Vec::from_iter(with_alpha.iter().cloned().chain(no_data.map(|void| text(42113, void))));
+        folder.put("a.tif", tiff_of(&[(&[1, 255, 2, 0, 3, 7, 4, 255], &tags)]));
+        let source =
+            format!(r#"<SourceFilename relativeToVRT="1">a.tif</SourceFilename><SourceBand>{band}</SourceBand>"#);
+        let vrt = format!(
+            r#"<VRTDataset rasterXSize="2" rasterYSize="2"><VRTRasterBand dataType="Byte"><NoDataValue>99</NoDataValue>
+            <ComplexSource>{source}<UseMaskBand>true</UseMaskBand></ComplexSource></VRTRasterBand></VRTDataset>"#
+        );
+        folder.put("a.vrt", vrt);
+        read(Reader::new(), &folder, &["a.vrt"])
+    };
+    assert_says(through_vrt(1, None), &["[1.0, NaN, 3.0, 4.0]"]);
+    assert_says(through_vrt(1, Some("1")), &["[NaN, 2.0, 3.0, 4.0]"]);
+    assert_says(through_vrt(2, None), &["[255.0, NaN, 7.0, 255.0]"]);
+}
+
 #[test]
 fn a_grid_stored_south_up_is_written_where_it_lies() {
     let (grid, folder) =
