@@ -149,10 +149,12 @@ fn a_vrt_places_scales_and_masks_its_sources() {
 #[test]
 fn a_vrt_hides_a_source_by_its_first_mask_alone() {
     let folder = Folder::new();
-    let with_alpha = [shorts(258, &[8, 8]), shorts(277, &[2]), shorts(338, &[2]), shorts(339, &[1, 1])];
-    let through_vrt = |band: usize, no_data: Option<&str>| {
-        let tags = Vec::from_iter(with_alpha.iter().cloned().chain(no_data.map(|void| text(42113, void))));
-        folder.put("a.tif", tiff_of(&[(&[1, 255, 2, 0, 3, 7, 4, 255], &tags)]));
+    let through_vrt = |bytes: &[u8], band: usize, no_data: Option<&str>| {
+        // All bands but the first hold transparency.
+        let count = bytes.len() / 4;
+        let mut tags = vec![shorts(258, &vec![8; count]), shorts(277, &[count as u16]), shorts(339, &vec![1; count])];
+        tags.extend([shorts(338, &vec![2; count - 1])].into_iter().chain(no_data.map(|void| text(42113, void))));
+        folder.put("a.tif", tiff_of(&[(bytes, &tags)]));
         let source =
             format!(r#"<SourceFilename relativeToVRT="1">a.tif</SourceFilename><SourceBand>{band}</SourceBand>"#);
         let vrt = format!(
@@ -162,9 +164,11 @@ fn a_vrt_hides_a_source_by_its_first_mask_alone() {
         folder.put("a.vrt", vrt);
         read(Reader::new(), &folder, &["a.vrt"])
     };
-    assert_says(through_vrt(1, None), &["[1.0, NaN, 3.0, 4.0]"]);
-    assert_says(through_vrt(1, Some("1")), &["[NaN, 2.0, 3.0, 4.0]"]);
-    assert_says(through_vrt(2, None), &["[255.0, NaN, 7.0, 255.0]"]);
+    let (two_bands, three_bands) = ([1, 255, 2, 0, 3, 7, 4, 255], [1, 255, 0, 2, 0, 9, 3, 7, 9, 4, 255, 9]);
+    assert_says(through_vrt(&three_bands, 2, None), &["[255.0, NaN, 7.0, 255.0]"]);
+    assert_says(through_vrt(&two_bands, 1, None), &["[1.0, NaN, 3.0, 4.0]"]);
+    assert_says(through_vrt(&two_bands, 1, Some("1")), &["[NaN, 2.0, 3.0, 4.0]"]);
+    assert_says(through_vrt(&two_bands, 2, None), &["[255.0, NaN, 7.0, 255.0]"]);
 }
 
 #[test]

@@ -16,23 +16,28 @@ pub(super) enum Look {
 }
 
 pub(super) struct Bands {
-    /// How many there are, and which of them holds transparency.
+    /// How many there are, and which of them hold transparency.
     pub count: usize,
-    pub alpha: Option<usize>,
-    /// The greatest value of that one, if it holds unsigned numbers of up to sixteen bits.
+    pub alphas: Vec<usize>,
+    /// The greatest value of the last of those, if it holds unsigned numbers of up to sixteen bits.
     pub opaque: Option<f64>,
     pub look: Look,
     pub are_bytes: bool,
 }
 
 impl Bands {
+    /// The band whose transparency hides the others. It is never the first.
+    fn alpha(&self) -> Option<usize> {
+        self.alphas.iter().copied().max().filter(|&band| band > 0)
+    }
+
     /// The band that is set, or the heights that three bands spell, and its transparency. `read` gives a band as it is stored, counted from zero.
     pub fn values(
         &self,
         source: &mut Source<'_>,
         mut read: impl FnMut(usize, &mut Source<'_>) -> Result<Values, Problem>,
     ) -> Result<(Values, Masks), Problem> {
-        let (band, shown) = (source.settings.band.unwrap_or(1), self.count - usize::from(self.alpha.is_some()));
+        let (band, shown) = (source.settings.band.unwrap_or(1), self.count - usize::from(self.alpha().is_some()));
         source.bands = if self.look == Look::Grey { 1 } else { shown };
         let values = match source.settings.colour_code {
             Some(code) if shown >= 3 && self.are_bytes => {
@@ -55,8 +60,10 @@ impl Bands {
                 read(band - 1, source)?
             }
         };
-        let mut masks = Masks { is_alpha: self.alpha.is_some_and(|alpha| alpha + 1 == band), ..Masks::default() };
-        if let Some(alpha) = self.alpha.filter(|_| !masks.is_alpha && source.settings.purpose != Purpose::Stored) {
+        let mut masks = Masks { is_alpha: self.alphas.iter().any(|alpha| alpha + 1 == band), ..Masks::default() };
+        if let Some(alpha) =
+            self.alpha().filter(|alpha| alpha + 1 != band && source.settings.purpose != Purpose::Stored)
+        {
             let is_a_mask = [2, 4].contains(&self.count) && alpha + 1 == self.count && self.opaque.is_some();
             masks.alpha = Some(Alpha { values: read(alpha, source)?, is_a_mask, is_wide: self.opaque > Some(255.0) });
         }

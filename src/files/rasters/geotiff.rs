@@ -30,7 +30,7 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
             (metadata.factor, metadata.offset) = z_scale(&mut tiff, &keys, source)?.unzip();
         }
         let absent = metadata.no_data.unwrap_or(0.0);
-        let bands = bands(&layout, alpha_band(&mut tiff, &layout, source)?);
+        let bands = bands(&layout, alpha_bands(&mut tiff, &layout, source)?);
         let (values, mut masks) = bands.values(source, |band, _| layout.values(bytes, band, absent))?;
         masks.own = further_images(&mut tiff, bytes, &layout, source)?;
 
@@ -40,25 +40,26 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
     })
 }
 
-/// The band of transparency. What GDAL's own metadata says of a band comes before the TIFF's tags.
-fn alpha_band(tiff: &mut Tiff<'_>, layout: &Layout, source: &Source<'_>) -> Result<Option<usize>, Problem> {
+/// The bands of transparency. What GDAL's own metadata says of a band comes before the TIFF's tags.
+fn alpha_bands(tiff: &mut Tiff<'_>, layout: &Layout, source: &Source<'_>) -> Result<Vec<usize>, Problem> {
     let text = tiff.text(GDAL_METADATA)?;
-    let Ok(document) = xml::parse(&text, source) else { return Ok(layout.alpha) };
+    let Ok(document) = xml::parse(&text, source) else { return Ok(layout.alphas.clone()) };
     let meanings =
         xml::children(document.root_element(), "Item").filter(|item| item.attribute("role") == Some("colorinterp"));
     let meanings: Vec<(usize, _)> =
         meanings.filter_map(|item| Some((item.attribute("sample")?.parse().ok()?, item.text()?))).collect();
-    let named = meanings.iter().rfind(|&&(band, meaning)| meaning == "Alpha" && (1..layout.bands).contains(&band));
-    Ok(named.map(|alpha| alpha.0).or(layout.alpha.filter(|&alpha| meanings.iter().all(|meaning| meaning.0 != alpha))))
+    let named = meanings.iter().filter(|&&(band, meaning)| meaning == "Alpha" && band < layout.bands);
+    let tagged = layout.alphas.iter().filter(|&&alpha| meanings.iter().all(|meaning| meaning.0 != alpha));
+    Ok(named.map(|(band, _)| band).chain(tagged).copied().collect())
 }
 
-fn bands(layout: &Layout, alpha: Option<usize>) -> Bands {
+fn bands(layout: &Layout, alphas: Vec<usize>) -> Bands {
     let look = match layout.photometric {
         0 | 1 => Look::Numbers,
         3 => Look::Palette,
         _ => Look::Colour,
     };
-    Bands { count: layout.bands, alpha, opaque: layout.white(), look, are_bytes: layout.white() == Some(255.0) }
+    Bands { count: layout.bands, alphas, opaque: layout.white(), look, are_bytes: layout.white() == Some(255.0) }
 }
 
 /// Goes through the further images. It notes any overviews, and returns any mask of the first image.

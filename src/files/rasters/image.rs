@@ -79,8 +79,8 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
         (None, true) => (image.channels, Look::Colour),
         (None, false) => (image.channels, Look::Grey),
     };
-    let (alpha, opaque) = (has_alpha.then_some(count - 1), Some(image.white.into()));
-    let bands = Bands { count, alpha, opaque, look, are_bytes: image.white == 255 };
+    let (alphas, opaque) = (Vec::from_iter(has_alpha.then_some(count - 1)), Some(image.white.into()));
+    let bands = Bands { count, alphas, opaque, look, are_bytes: image.white == 255 };
     let (values, masks) = bands.values(source, |band, _| match &numbers {
         Some(numbers) if band == 0 => Ok(numbers.clone().into()),
         Some(_) => Ok(channel(image.channels - 1)),

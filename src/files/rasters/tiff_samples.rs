@@ -16,8 +16,8 @@ pub(super) struct Layout {
     pub width: usize,
     pub height: usize,
     pub bands: usize,
-    /// The band that holds transparency.
-    pub alpha: Option<usize>,
+    /// The bands that hold transparency.
+    pub alphas: Vec<usize>,
     /// 1 for unsigned integers, 2 for signed ones, 3 for floats.
     format: u64,
     /// Bits in a sample.
@@ -60,16 +60,12 @@ impl Layout {
         if source.allow("samples in one tile", &[chunk[0], chunk[1], bands])? == 0 {
             return Err(Problem::invalid("the TIFF's tiles are empty"));
         }
-        let alpha = extras
-            .iter()
-            .rev()
-            .position(|&kind| kind == 1 || kind == 2)
-            .and_then(|from_end| (bands as usize).checked_sub(from_end + 1));
+        let extra_bands = (1..bands as usize).rev().zip(extras.iter().rev());
         Ok(Self {
             width: width as usize,
             height: height as usize,
             bands: bands as usize,
-            alpha: alpha.filter(|&band| band > 0),
+            alphas: extra_bands.filter(|(_, kind)| [1, 2].contains(*kind)).map(|(band, _)| band).collect(),
             format,
             bits: bits as usize,
             photometric: one(Tag::PhotometricInterpretation, 1)?,

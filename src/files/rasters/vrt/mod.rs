@@ -55,7 +55,6 @@ pub(crate) fn read(text: &str, source: &mut Source<'_>, read_tile: ReadTile<'_>)
         Ok(canvas.values)
     })?;
     let are_bare = are_bare.swap_remove(0);
-    masks.is_alpha = chosen.is_some_and(|band| means(band, "Alpha"));
     let mask_bands = chosen.into_iter().chain([dataset]).flat_map(|parent| children(parent, "MaskBand"));
     if let Some(mask) = mask_bands.flat_map(|mask| children(mask, "VRTRasterBand")).next()
         && source.settings.purpose != Purpose::Stored
@@ -97,13 +96,13 @@ fn kinds_of(bands: &[Node<'_, '_>]) -> Bands {
         Some(&first) if means(first, "Red") && bands.len() >= 3 => Look::Colour,
         _ => Look::Numbers,
     };
-    let alpha = bands.iter().rposition(|&band| means(band, "Alpha")).filter(|&band| band > 0);
+    let alphas = Vec::from_iter((0..bands.len()).filter(|&band| means(bands[band], "Alpha")));
     let are_bytes = bands.iter().take(3).all(|&band| SampleType::of(band).is_ok_and(|kind| kind == SampleType::BYTE));
-    let opaque = alpha.and_then(|alpha| match SampleType::of(bands[alpha]) {
+    let opaque = alphas.last().and_then(|&alpha| match SampleType::of(bands[alpha]) {
         Ok(SampleType::Whole([0.0, most @ ..=65_535.0])) => Some(most),
         _ => None,
     });
-    Bands { count: bands.len(), alpha, opaque, look, are_bytes }
+    Bands { count: bands.len(), alphas, opaque, look, are_bytes }
 }
 
 /// Makes the cells missing that no source gave a value. It says so unless a mask does that too.
