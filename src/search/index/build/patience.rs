@@ -17,6 +17,10 @@ const FREE_WORK: f64 = 2e7;
 /// a dense city can be three times that.
 const WORK_AN_EDGE: f64 = 20_000.0;
 
+/// Once this share of the nodes is left, a road network only loses arcs. A grid with gaps gains them again, and is declined if
+/// it has gained a twentieth and still has over a quarter of those that it began with.
+const LATE: f64 = 0.1;
+
 /// Why a graph has no hierarchy. A saved index holds the number.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Declined {
@@ -45,6 +49,8 @@ pub(super) struct Patience {
     arcs: usize,
     /// The work up to the last round, and the nodes that were left then.
     before: (u64, usize),
+    /// The fewest arcs that have been left, late in the building.
+    fewest_arcs: f64,
 }
 
 impl Patience {
@@ -54,7 +60,7 @@ impl Patience {
         if rungs > FREE_ARCS + DENSEST * nodes.len() {
             return Err(Declined::Dense);
         }
-        Ok(Self { nodes: nodes.len(), arcs, before: (0, nodes.len()) })
+        Ok(Self { nodes: nodes.len(), arcs, before: (0, nodes.len()), fewest_arcs: f64::INFINITY })
     }
 
     /// Whether it is worth contracting the `chosen` among the `nodes` that are left, after so much `work`.
@@ -66,7 +72,7 @@ impl Patience {
         work: u64,
     ) -> Result<(), Declined> {
         let left = nodes.len() as f64;
-        if graph.arcs_among(nodes) > FREE_ARCS + (self.arcs as f64 * (0.55 + 0.5 * left / self.nodes as f64)) as usize {
+        if self.is_growing(left / self.nodes as f64, graph.arcs_among(nodes)) {
             return Err(Declined::Growing);
         }
         // Nodes only get dearer, so those that are left take at least as long each as the last did, or as the next will.
@@ -75,5 +81,33 @@ impl Patience {
         let next = chosen.iter().map(|&node| graph.pairs(node) as f64).sum::<f64>() / chosen.len() as f64;
         let is_too_slow = work as f64 + left * last.max(next) > FREE_WORK + WORK_AN_EDGE * self.arcs as f64;
         if is_too_slow || chosen.iter().any(|&node| order.level(node) > HIGHEST) { Err(Declined::Slow) } else { Ok(()) }
+    }
+
+    /// Whether so many `arcs` are too many, with this share of the nodes `left`.
+    fn is_growing(&mut self, left: f64, arcs: usize) -> bool {
+        let share = arcs.saturating_sub(FREE_ARCS) as f64 / self.arcs as f64;
+        if left < LATE {
+            self.fewest_arcs = self.fewest_arcs.min(arcs as f64);
+        }
+        let grows_again = share > 0.25 && arcs as f64 > 1.05 * self.fewest_arcs;
+        grows_again || share > 0.55 + 0.5 * left
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The first round that is too much, of some with these shares of the nodes and of the arcs.
+    fn declined_at(rounds: &[(f64, f64)]) -> Option<usize> {
+        let mut patience = Patience { nodes: 400_000, arcs: 1_000_000, before: (0, 0), fewest_arcs: f64::INFINITY };
+        rounds.iter().position(|&(left, arcs)| patience.is_growing(left, (arcs * 1e6) as usize))
+    }
+
+    #[test]
+    fn arcs_may_grow_early_or_when_few_but_not_late_and_when_many() {
+        assert_eq!(declined_at(&[(0.5, 0.6), (0.3, 0.68), (0.06, 0.3), (0.03, 0.16), (0.01, 0.18)]), None);
+        assert_eq!(declined_at(&[(0.5, 0.6), (0.06, 0.42), (0.04, 0.43), (0.03, 0.45)]), Some(3));
+        assert_eq!(declined_at(&[(0.5, 0.78), (0.25, 0.8)]), Some(1));
     }
 }
