@@ -72,6 +72,21 @@ fn heights_take_their_scale_unit_and_sign_from_the_file() {
 }
 
 #[test]
+fn a_raster_warns_where_other_cells_are_missing_than_in_gdal() {
+    let folder = Folder::new();
+    let warnings = |heights: &[f32], tags: &[samples::Tag]| {
+        let path = folder.put("a.tif", tiff_of(&[(&floats(heights), &[&in_utm(5e5), tags].concat())]));
+        Reader::new().height_map(path).unwrap().warnings().join("\n")
+    };
+    assert_eq!(warnings(&HEIGHTS, &[]), "");
+    assert_says(warnings(&[1.0, 4e9, -7e13, 4.0], &[]), &["2 cells", "missing"]);
+    let joint = text(42112, r#"<GDALMetadata><Item name="NODATA_VALUES">2</Item></GDALMetadata>"#);
+    assert_says(warnings(&HEIGHTS, &[joint]), &["NODATA_VALUES", "gdal_translate"]);
+    folder.put("a.tif.aux.xml", r#"<PAMDataset><Metadata><MDI key="NODATA_VALUES">2</MDI></Metadata></PAMDataset>"#);
+    assert_says(warnings(&HEIGHTS, &[]), &["NODATA_VALUES"]);
+}
+
+#[test]
 fn half_floats_matrices_and_srtm_tiles_are_heights() {
     let halves = [0x00, 0x3c, 0x00, 0xc1, 0x00, 0x38, 0x00, 0x7e];
     assert_says(read_one("a.tif", tiff_of(&[(&halves, &[shorts(258, &[16])])])), &["[1.0, -2.5, 0.5, NaN]"]);

@@ -2,7 +2,7 @@
 
 use super::masks::Masks;
 use super::raster::Raster;
-use super::sidecars::{self, Metadata};
+use super::sidecars::{self, JOINT_NO_DATA, Metadata};
 use super::values::Values;
 use crate::files::base::{Problem, Purpose, Source, VOID_HEIGHTS};
 use crate::files::coordinates::{Crs, Hints, settle_height_unit, settle_units, unit_named};
@@ -41,6 +41,12 @@ impl Draft {
         if source.settings.purpose != Purpose::Stored {
             self.metadata = sidecars::auxiliary(source)?.or(std::mem::take(&mut self.metadata));
             self.masks.own.extend(sidecars::mask(source, self.size)?);
+            if self.metadata.has_joint_no_data {
+                source.warn(format!(
+                    "{JOINT_NO_DATA} is ignored, so other cells may be missing than in GDAL; \
+                     `gdal_translate -mask mask -a_nodata none -mo {JOINT_NO_DATA}=` makes a mask of it"
+                ));
+            }
         }
         let masks = std::mem::take(&mut self.masks);
         self.values = masks.applied(self.values, self.metadata.no_data, source.settings.purpose);

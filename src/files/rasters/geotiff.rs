@@ -6,7 +6,7 @@ use super::bands::{Bands, Look};
 use super::draft::Draft;
 use super::masks;
 use super::raster::Raster;
-use super::sidecars::{Metadata, number_in};
+use super::sidecars::{JOINT_NO_DATA, Metadata, number_in};
 use super::tiff_samples::Layout;
 use super::tiff_tags::Tiff;
 use super::values::Values;
@@ -139,5 +139,14 @@ fn gdal_metadata(tiff: &mut Tiff<'_>, source: &mut Source<'_>) -> Result<Metadat
     };
     let value = |role| item(role).map(|word| number_in("its GDAL metadata", word)).transpose();
     let unit = item("unittype").map(str::to_owned);
-    Ok(Metadata { no_data, factor: value("scale")?, offset: value("offset")?, unit, ..Metadata::default() })
+    let has_joint_no_data = xml::children(document.root_element(), "Item")
+        .any(|item| item.attribute("name") == Some(JOINT_NO_DATA) && item.has_children());
+    Ok(Metadata {
+        no_data,
+        has_joint_no_data,
+        factor: value("scale")?,
+        offset: value("offset")?,
+        unit,
+        ..Metadata::default()
+    })
 }

@@ -65,11 +65,14 @@ impl Raster {
     /// [`Problem::NeedsSetting`] for an image that was read without a height scale.
     pub fn to_height_map(&self) -> Result<Loaded<HeightMap>, FileError> {
         let reason = "an image does not say how many metres its full white is".into();
-        let map = self.metres.ok_or(Problem::NeedsSetting { setting: "height-scale", reason }).and_then(|metres| {
-            let heights = self.scaled_values().map(|value| (value * metres) as f32);
-            Ok(HeightMap::new(self.grid, heights.collect())?)
-        });
-        Ok(Loaded::new(map.map_err(|problem| problem.of(&self.path))?, Vec::new()).in_system(self.crs.clone()))
+        let metres =
+            self.metres.ok_or_else(|| Problem::NeedsSetting { setting: "height-scale", reason }.of(&self.path))?;
+        let heights = Vec::from_iter(self.scaled_values().map(|value| (value * metres) as f32));
+        let absurd = heights.iter().filter(|height| height.abs() >= HeightMap::BEYOND_ANY_PLANET).count();
+        let warning =
+            (absurd > 0).then(|| format!("{absurd} cells hold heights beyond any planet; they count as missing"));
+        let map = HeightMap::new(self.grid, heights).map_err(|error| Problem::from(error).of(&self.path))?;
+        Ok(Loaded::new(map, Vec::from_iter(warning)).in_system(self.crs.clone()))
     }
 }
 

@@ -10,10 +10,15 @@ use crate::files::base::text::quote;
 use crate::files::base::xml::{self, children, text_of};
 use crate::files::base::{Problem, Source, contained, number};
 
+/// GDAL's name for the values that mark a cell as missing where all bands have theirs.
+pub(super) const JOINT_NO_DATA: &str = "NODATA_VALUES";
+
 /// What GDAL records of a dataset and one of its bands.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Metadata {
     pub no_data: Option<f64>,
+    /// Whether a combination of values in all bands marks a cell as missing.
+    pub has_joint_no_data: bool,
     pub factor: Option<f64>,
     pub offset: Option<f64>,
     pub unit: Option<String>,
@@ -33,6 +38,9 @@ impl Metadata {
             });
         Ok(Self {
             no_data: value("NoDataValue")?,
+            has_joint_no_data: children(dataset, "Metadata")
+                .flat_map(|items| children(items, "MDI"))
+                .any(|item| item.attribute("key") == Some(JOINT_NO_DATA) && item.has_children()),
             factor: value("Scale")?,
             offset: value("Offset")?,
             unit: text("UnitType").map(str::to_owned),
@@ -45,6 +53,7 @@ impl Metadata {
     pub fn or(self, other: Self) -> Self {
         Self {
             no_data: self.no_data.or(other.no_data),
+            has_joint_no_data: self.has_joint_no_data || other.has_joint_no_data,
             factor: self.factor.or(other.factor),
             offset: self.offset.or(other.offset),
             unit: self.unit.or(other.unit),

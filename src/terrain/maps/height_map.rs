@@ -18,7 +18,10 @@ pub struct HeightMap {
 }
 
 impl HeightMap {
-    /// A map of `heights`, row by row. A height that is not finite is missing.
+    /// From so many metres on a height counts as missing, so that no sum of heights overflows.
+    pub(crate) const BEYOND_ANY_PLANET: f32 = 1e9;
+
+    /// A map of `heights`, row by row. A height that is not finite, or is 10⁹ m or more from zero, is missing.
     ///
     /// # Errors
     /// If there is not one height for each cell.
@@ -168,9 +171,8 @@ pub(crate) fn overlap(width: usize, shift: isize) -> (usize, usize, usize) {
     if shift < 0 { (width - lost, lost, 0) } else { (width - lost, 0, lost) }
 }
 
-/// Heights beyond any planet count as missing, so that no sum of them overflows.
 fn known(height: f32) -> f32 {
-    if height.abs() < 1e9 { height } else { f32::NAN }
+    if height.abs() < HeightMap::BEYOND_ANY_PLANET { height } else { f32::NAN }
 }
 
 impl PartialEq for HeightMap {
