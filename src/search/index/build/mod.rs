@@ -36,7 +36,7 @@ const BYTES_A_NODE: usize = size_of::<Links>() + 64;
 const FIRST_REVIEW: f64 = 0.25;
 
 /// A node with more ways through it than this goes last without any review.
-const MOST_REVIEWED_PAIRS: usize = 1 << 24;
+const MOST_REVIEWED_PAIRS: usize = 1 << 18;
 
 /// Progress is told in so many parts.
 const PARTS: usize = 1000;

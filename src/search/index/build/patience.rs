@@ -17,8 +17,8 @@ const FREE_WORK: f64 = 2e7;
 /// a dense city can be three times that.
 const WORK_AN_EDGE: f64 = 20_000.0;
 
-/// Once this share of the nodes is left, a road network only loses arcs. A grid with gaps gains them again, and is declined if
-/// it has gained a twentieth and still has over a quarter of those that it began with.
+/// Once this share of the nodes is left, a road network has under a third of its arcs, and only loses more. A grid with gaps has
+/// more than that, or gains them again.
 const LATE: f64 = 0.1;
 
 /// Why a graph has no hierarchy. A saved index holds the number.
@@ -86,11 +86,12 @@ impl Patience {
     /// Whether so many `arcs` are too many, with this share of the nodes `left`.
     fn is_growing(&mut self, left: f64, arcs: usize) -> bool {
         let share = arcs.saturating_sub(FREE_ARCS) as f64 / self.arcs as f64;
-        if left < LATE {
-            self.fewest_arcs = self.fewest_arcs.min(arcs as f64);
+        if left >= LATE {
+            return share > 0.55 + 0.5 * left;
         }
-        let grows_again = share > 0.25 && arcs as f64 > 1.05 * self.fewest_arcs;
-        grows_again || share > 0.55 + 0.5 * left
+        self.fewest_arcs = self.fewest_arcs.min(arcs as f64);
+        let grows_again = arcs as f64 > 1.05 * self.fewest_arcs;
+        share > if grows_again { 0.25 } else { 0.4 }
     }
 }
 
@@ -107,7 +108,8 @@ mod tests {
     #[test]
     fn arcs_may_grow_early_or_when_few_but_not_late_and_when_many() {
         assert_eq!(declined_at(&[(0.5, 0.6), (0.3, 0.68), (0.06, 0.3), (0.03, 0.16), (0.01, 0.18)]), None);
-        assert_eq!(declined_at(&[(0.5, 0.6), (0.06, 0.42), (0.04, 0.43), (0.03, 0.45)]), Some(3));
+        assert_eq!(declined_at(&[(0.5, 0.6), (0.06, 0.3), (0.04, 0.31), (0.03, 0.32)]), Some(3));
+        assert_eq!(declined_at(&[(0.5, 0.6), (0.12, 0.45), (0.09, 0.44)]), Some(2));
         assert_eq!(declined_at(&[(0.5, 0.78), (0.25, 0.8)]), Some(1));
     }
 }
