@@ -160,6 +160,23 @@ fn a_vrt_places_scales_and_masks_its_sources() {
     assert_says(with(&samples::VRT.replace("<NODATA>", "<LUT>0:1</LUT><NODATA>")), &["LUT", "gdal_translate"]);
 }
 
+#[test]
+fn a_vrt_warns_of_rounding_only_inside_another() {
+    let folder = Folder::new();
+    folder.put("a.tif", tiff_of(&[(&floats(&[1.0, 2.25, 3.0, 300.0]), &[])]));
+    let with = |name: &str, kind: &str, inner: &str| {
+        let source =
+            format!(r#"<SimpleSource><SourceFilename relativeToVRT="1">{inner}</SourceFilename></SimpleSource>"#);
+        let band = format!(r#"<VRTRasterBand dataType="{kind}">{source}</VRTRasterBand>"#);
+        folder.put(name, format!(r#"<VRTDataset rasterXSize="2" rasterYSize="2">{band}</VRTDataset>"#));
+        read(Reader::new().cell_size(1.0), &folder, &[name])
+    };
+    assert!(!with("b.vrt", "Byte", "a.tif").contains("rounded"));
+    assert_says(with("c.vrt", "Float32", "b.vrt"), &["[1.0, 2.0, 3.0, 255.0]", "rounded", "b.vrt"]);
+    with("b.vrt", "Float64", "a.tif");
+    assert!(!with("c.vrt", "Float32", "b.vrt").contains("rounded"));
+}
+
 /// The expected values are those that GDAL reads.
 #[test]
 fn a_vrt_hides_a_source_by_its_first_mask_alone() {

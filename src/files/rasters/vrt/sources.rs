@@ -24,6 +24,8 @@ pub(super) struct Canvas {
     pub are_bare: Vec<bool>,
     size: [usize; 2],
     kind: SampleType,
+    /// Whether a value had to change to fit that type, by more than a float's precision.
+    has_rounded: bool,
 }
 
 /// The values of a source's file.
@@ -54,9 +56,14 @@ impl Canvas {
         let (kind, no_data, count) = (SampleType::of(band)?, number_of(band, "NoDataValue")?, size[0] * size[1]);
         let no_data = no_data.filter(|&void| !matches!(kind, SampleType::Whole(_)) || kind.nearest(void) == void);
         let values = Values::filled(count, no_data.unwrap_or(0.0), kind.is_single());
-        let mut canvas = Self { values, are_bare: vec![no_data.is_none(); count], size, kind };
+        let mut canvas = Self { values, are_bare: vec![no_data.is_none(); count], size, kind, has_rounded: false };
         for part in band.children().filter(|node| node.tag_name().name().ends_with("Source")) {
             canvas.paint(part, source, read_tile)?;
+        }
+        // Whether GDAL does so depends on its version, and on the types of both.
+        if canvas.has_rounded && source.settings.purpose == Purpose::Stored {
+            let name = source.path.display();
+            source.warn(format!("values are rounded to the type of {name}, which GDAL may skip inside another VRT"));
         }
         Ok(canvas)
     }
@@ -108,7 +115,9 @@ impl Canvas {
     /// Whole numbers have no NaN, and GDAL makes zero of one.
     fn set(&mut self, index: usize, value: f64) {
         let is_bare = value.is_nan() && matches!(self.kind, SampleType::Whole(_));
-        self.values.set(index, if is_bare { 0.0 } else { self.kind.nearest(value) });
+        let rounded = self.kind.nearest(value);
+        self.has_rounded |= !value.is_nan() && rounded as f32 != value as f32;
+        self.values.set(index, if is_bare { 0.0 } else { rounded });
         self.are_bare[index] = is_bare;
     }
 }
