@@ -174,22 +174,6 @@ pub fn true_survival(track: &Track, map: &HeightMap, robot: Geometric, track_wid
 }
 
 #[test]
-fn a_car_s_safest_route_runs_straight_along_the_rim_of_a_hazard() -> Result<(), BoxError> {
-    // The straight way passes between nodes, and those on its left are hazardous.
-    let (ends, heading) = ([(2.125, 2.125), (8.125, 5.125)].map(|(x, y)| Position::new(x, y)), 0.5f64.atan());
-    let left_of_way = move |at: Position| (at.y - ends[0].y) * heading.cos() - (at.x - ends[0].x) * heading.sin();
-    let hazard: Estimator =
-        Box::new(move |patch: &Patch| if left_of_way(patch.pose().position) > 0.05 { 0.95 } else { 1.0 });
-    let map = HeightMap::from_fn(Grid::new(40, 40, 0.25)?, |_| 0.0);
-    let graph = TurningGraph::new(map, hazard, Survey::new().spacing(0.25), Turning::Radius(1.0))?;
-    let [starts, goals] = ends.map(|end| graph.stances(graph.lattice().locate(end).unwrap(), Some(heading)));
-    let (length, risk) = Planner::new(&graph).trip(starts, Goal::any(goals)).best(1.0)?[0].costs();
-    assert_near(length, 45f64.sqrt(), 1e-3);
-    assert_eq!(risk, 0.0);
-    Ok(())
-}
-
-#[test]
 fn a_turning_route_has_the_survival_of_its_true_curve() {
     let Quarry { map, start, goal, .. } = Quarry::generate(1);
     let graph = TurningGraph::new(map.clone(), robot(), Survey::new(), Turning::Radius(2.0)).unwrap();

@@ -11,10 +11,13 @@ use crate::terrain::survey::surveyor::Surveyor;
 use crate::terrain::{Node, TerrainError};
 use crate::vehicle::{Move, Stencil};
 
-/// A move lies on a rim if less than this share of it is interpolated from poses that have a hazard, and if that gives it less
+/// A move *grazes* a hazard if less than this share of it is interpolated from poses that have one, and if that gives it less
 /// than this risk. With greater limits scoring takes longer, and routes are hardly better.
-const RIM_SHARE: f32 = 0.375;
-const RIM_RISK: f32 = 0.1;
+const GRAZING_SHARE: f32 = 0.375;
+const GRAZING_RISK: f32 = 0.1;
+
+/// A move with safe ends may *thread* between hazards, however great they are, if less than this share of it is from them.
+const THREADING_SHARE: f32 = 0.25;
 
 /// The rims around one tile.
 pub(super) struct Rims<'a> {
@@ -47,9 +50,13 @@ impl<'a> Rims<'a> {
         // These poses are as far apart as the field's. What matters is that they lie on the curve itself.
         let spacing = lattice.basis().spacing();
         let hazardous_metres = self.is_hazardous.sum(HAZARDS, stencil.hazards.iter().copied());
+        let ends = stencil.hazards.iter().filter(|tap| [[0; 2], step.hop.offset].contains(&tap.offset));
+        let at_ends = self.is_hazardous.sum(HAZARDS, ends.copied());
         for (slot, index) in lattice.tiling().slots(self.tile) {
             let share = hazardous_metres[slot] / stencil.length as f32;
-            let is_on_rim = share > 0.0 && share < RIM_SHARE && risks[slot] < RIM_RISK;
+            let grazes = share < GRAZING_SHARE && risks[slot] < GRAZING_RISK;
+            let threads = share < THREADING_SHARE && at_ends[slot] == 0.0 && risks[slot].is_finite();
+            let is_on_rim = share > 0.0 && (grazes || threads);
             if is_on_rim && known >> slot & 1 != 0 {
                 risks[slot] = earlier[hop].get(slot);
             } else if is_on_rim {
