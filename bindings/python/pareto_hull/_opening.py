@@ -113,7 +113,7 @@ class Opening:
             return self._hold(name, json.dumps({"type": "FeatureCollection", "features": features} | named))
         if hasattr(given, "__geo_interface__") or isinstance(given, Mapping):
             return self._hold(name, json.dumps(getattr(given, "__geo_interface__", given), default=_plain))
-        return self._raster(name, given, None)
+        return self._raster(name, Raster.of(given, name, None), dimensions=2)
 
 
 def _plain(value: Any) -> Any:
