@@ -72,6 +72,25 @@ fn every_graph_keeps_up_with_a_map_that_changes_or_moves() {
 }
 
 #[test]
+fn a_long_move_on_a_rim_is_judged_again_when_its_far_end_changes() -> Result<(), BoxError> {
+    let car = |map: &HeightMap| {
+        let by_height: Estimator = Box::new(|patch: &Patch| 1.0 - 0.05 * patch.height(0.0, 0.0).unwrap_or(0.0));
+        TurningGraph::new(map.clone(), by_height, Survey::new().spacing(0.25), Turning::Radius(3.0))
+    };
+    let (mut map, bump) = (HeightMap::from_fn(Grid::new(48, 48, 0.25)?, |_| 0.0), Cell::new(24, 24));
+    map.set(bump, Some(0.3))?;
+    let mut graph = car(&map)?;
+    assert_same_edges(&graph, &car(&map)?);
+    map.set(bump, Some(0.9))?;
+    graph.follow(&map)?;
+    assert_same_edges(&graph, &car(&map)?);
+    map.set(bump, Some(0.5))?;
+    graph.update(&map, bump..=bump)?;
+    assert_same_edges(&graph, &car(&map)?);
+    Ok(())
+}
+
+#[test]
 fn the_estimator_is_asked_once_for_each_node_and_heading_and_again_only_near_a_change() {
     let (mut map, calls) =
         (HeightMap::from_fn(Grid::new(64, 64, 0.2).unwrap(), |_| 0.0), Arc::new(AtomicUsize::new(0)));
