@@ -88,8 +88,9 @@ impl<N: Network> Search<'_, N> {
         self.enter(&gap.scope);
         match self.attempt(self.allowance(), |search| search.sweep_on(Direction::Forward, search.goals, 0.0))? {
             Some(nearest) if nearest >= weights.no_gain_from(N::SUMS, gap.ends[0]) => Ok(None),
-            Some(_) => {
-                self.follow_tight_edges(objective, weights, |least| weights.prefers(N::SUMS, least, gap.ends[0]))
+            Some(nearest) => {
+                let slack = N::Sweep::rounding(self.net, nearest, N::SUMS[0].real(gap.ends[1][0]));
+                self.follow_tight_edges(objective, weights, slack, |least| weights.prefers(N::SUMS, least, gap.ends[0]))
             }
             // The best route is so much cheaper than the ends that the sweep is too coarse to stop at it.
             None => self.search_exactly(objective, Total::MAX),
@@ -98,14 +99,18 @@ impl<N: Network> Search<'_, N> {
 
     /// The best route, if one with its totals `is_wanted`, after a sweep at these `weights` has reached the goals.
     /// The sweep rounds, so the exact search chooses among the routes that it could not tell apart.
+    ///
+    /// It first takes those to be the ones within some `slack`. A greater one lets in more nodes, and if it proves too
+    /// small the search runs again.
     #[inline(never)]
     pub(crate) fn follow_tight_edges(
         &mut self,
         objective: Objective,
         weights: Weights,
+        mut slack: f64,
         is_wanted: impl Fn(Totals) -> bool,
     ) -> Result<Option<Path>, Halt> {
-        let (mut slack, mut is_enough) = (N::Sweep::rounding(self.net), false);
+        let mut is_enough = false;
         loop {
             let nearest = self.sweep_on(Direction::Forward, self.goals, slack)?;
             self.net.seal();

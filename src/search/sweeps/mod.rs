@@ -70,8 +70,8 @@ pub(crate) trait Sweep<N: Network> {
         meter: &mut Meter,
     ) -> Result<f64, Halt>;
 
-    /// By how much the distance of a route is likely to be off.
-    fn rounding(net: &N) -> f64;
+    /// By how much the distance of a route is likely to be off, if it has at most about this `weight` and this `first` cost.
+    fn rounding(net: &N, weight: f64, first: f64) -> f64;
 
     /// Lowers the limit of a sweep under way.
     fn lower_limit(&mut self, limit: f64);

@@ -257,7 +257,7 @@ impl<N: Network> Sweep<N> for NodeSweep {
         }
     }
 
-    fn rounding(_: &N) -> f64 {
+    fn rounding(_: &N, _: f64, _: f64) -> f64 {
         SLACK
     }
 

@@ -8,6 +8,7 @@
 use super::Tiled;
 use super::sweep::{MAX_LIMIT, SCALE, TileSweep};
 use crate::graph::tiles::AREA;
+use crate::search::sweeps::Sweep;
 use crate::search::{Direction, Halt, Meter, Network, Objective, Path, Search, Step, Weights, unmirrored};
 
 /// How much coarser each sweep is than one whose limit cut it short of the goals.
@@ -81,7 +82,8 @@ fn rounded(
         let at_goal = sweep.spread(net, Direction::Forward, goals, 0, &mut search.meter)?;
         // The exact search may need the sweep to go on a little.
         if at_goal > sweep.limit / 4 {
-            return search.follow_tight_edges(objective, weights, |_| true);
+            let slack = TileSweep::rounding(net, sweep.distance_of(at_goal), max_length);
+            return search.follow_tight_edges(objective, weights, slack, |_| true);
         }
         if at_goal == 0 && !sweep.has_main_cost && !sweep.was_cut_short(net, Direction::Forward) {
             return Ok(None);

@@ -8,7 +8,7 @@ use super::lanes::{dispatch, truncate};
 use super::main_cost::MainCost;
 use super::spread::{Spread, Under};
 use crate::graph::tiles::{AREA, SIDE, STEPS};
-use crate::search::sweeps::{Guide, SLACK, Sweep, Sweeps};
+use crate::search::sweeps::{Guide, Sweep, Sweeps};
 use crate::search::{Direction, Halt, Meter, Step, Weights};
 
 /// The integer that a weight of 1 becomes.
@@ -331,9 +331,12 @@ impl<'g> Sweep<Tiled<'g>> for TileSweep {
         Ok(if left > 0 { self.distance_of(left) } else { f64::INFINITY })
     }
 
-    /// For a route twice around the grid's sides, and for the rounding of the weights.
-    fn rounding(net: &Tiled<'g>) -> f64 {
-        2.0 * (f64::from(net.tiles.tiling.width) + f64::from(net.tiles.tiling.height)) / SCALE + SLACK / 2.0
+    /// Each edge loses up to a unit, and the weights are rounded down too. Few routes go further than around the grid's sides.
+    fn rounding(net: &Tiled<'g>, weight: f64, first: f64) -> f64 {
+        let (tiling, [across, down]) = (net.tiles.tiling, net.tiles.ruler.steps());
+        let around = 2.0 * (f64::from(tiling.width) + f64::from(tiling.height));
+        let edges = around.min(first / across.min(down).max(0.0));
+        edges / SCALE + 3.0 * f64::from(f32::EPSILON) * weight
     }
 
     fn lower_limit(&mut self, limit: f64) {
