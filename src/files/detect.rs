@@ -13,8 +13,9 @@ use crate::terrain::OccupancyMap;
 const DEEPEST_VRT: usize = 3;
 
 /// The endings of rasters that GDAL reads, whether or not they can be read here.
-const RASTERS: &str = "adf bag bil bip bmp bsq bt dem dt0 dt1 dt2 ers flt gif gpkg grb grb2 grd grib gtx h5 hdf he5 hdr img j2k \
-    jp2 jpeg jpg kea lbl map mbtiles nc nc4 png rst sdat sid ter tif tiff vrt webp zarr";
+const RASTERS: &str = "adf bag bil bip bmp bsq bt cub dem dt0 dt1 dt2 ers fits flt gif gpkg grb grb2 grd grib gtx h5 hdf \
+    he5 hdr hf2 img j2k jp2 jpeg jpg jxl kea lbl map mbtiles mrf nc nc4 ntf pix png pnm ppm rst sdat sid ter tif tiff vrt \
+    webp zarr";
 
 /// What a file holds.
 #[derive(Clone, Debug)]

@@ -177,6 +177,36 @@ fn a_vrt_warns_of_rounding_only_inside_another() {
     assert!(!with("c.vrt", "Float32", "b.vrt").contains("rounded"));
 }
 
+/// The expected values are those that GDAL 3.13 reads.
+#[test]
+fn a_no_data_value_counts_as_the_type_of_the_samples_holds_it() {
+    // These are 1, -10,000, 2 and 3. No half float is nearer to -9999.
+    let halves = [0x3c00u16, 0xf0e2, 0x4000, 0x4200].map(u16::to_le_bytes).concat();
+    let tags = [shorts(258, &[16]), text(42113, "-9999")];
+    assert_says(read_one("a.tif", tiff_of(&[(&halves, &tags)])), &["[1.0, NaN, 2.0, 3.0]"]);
+
+    let folder = Folder::new();
+    folder.put("a.tif", tiff_of(&[(&floats(&[1.0, -9999.0, 0.1, 3.0]), &[])]));
+    let band = |kind: &str, more: &str, file: &str, band: &str| {
+        let source =
+            format!(r#"<SourceFilename relativeToVRT="1">{file}</SourceFilename><SourceBand>{band}</SourceBand>"#);
+        format!(r#"<VRTRasterBand dataType="{kind}">{more}<SimpleSource>{source}</SimpleSource></VRTRasterBand>"#)
+    };
+    let vrt = |name: &str, bands: String| {
+        folder.put(name, format!(r#"<VRTDataset rasterXSize="2" rasterYSize="2">{bands}</VRTDataset>"#));
+        read(Reader::new(), &folder, &[name])
+    };
+    let with = |kind, void: f64| band(kind, &format!("<NoDataValue>{void}</NoDataValue>"), "a.tif", "1");
+    assert_says(vrt("b.vrt", with("Float16", -9999.0)), &["[1.0, NaN, 0.09997"]);
+    assert_says(vrt("b.vrt", with("Byte", 0.1)), &["[1.0, NaN, NaN, 3.0]"]);
+
+    // Transparency is the mask only where the band's own type cannot hold its no-data value.
+    for (kind, mask) in [("Float32", "[255.0, 0.0, 255.0, 255.0]"), ("Byte", "[1.0, 0.0, 0.0, 3.0]")] {
+        vrt("b.vrt", with(kind, -9999.0) + &band("Byte", "<ColorInterp>Alpha</ColorInterp>", "a.tif", "1"));
+        assert_says(vrt("c.vrt", band("Byte", "", "b.vrt", "mask,1")), &[mask]);
+    }
+}
+
 /// The expected values are those that GDAL reads.
 #[test]
 fn a_vrt_hides_a_source_by_its_first_mask_alone() {

@@ -2,6 +2,7 @@
 
 use super::masks::Masks;
 use super::raster::Raster;
+use super::sample_type::SampleType;
 use super::sidecars::{self, JOINT_NO_DATA, Metadata};
 use super::values::Values;
 use crate::files::base::{Problem, Purpose, Source, VOID_HEIGHTS};
@@ -11,6 +12,8 @@ use crate::terrain::{Bounds, Grid, Position};
 pub(super) struct Draft {
     pub size: [usize; 2],
     pub values: Values,
+    /// The type that the file stores them in, where that is narrower than a float.
+    pub sample_type: SampleType,
     pub masks: Masks,
     pub transform: Option<[f64; 6]>,
     pub crs: Crs,
@@ -28,6 +31,7 @@ impl Draft {
         Self {
             size: [width, height],
             values: values.into(),
+            sample_type: SampleType::Double,
             masks,
             transform: None,
             crs,
@@ -35,6 +39,11 @@ impl Draft {
             white: None,
             is_image: false,
         }
+    }
+
+    /// The same values, which were stored in this type unless colours spell them.
+    pub fn stored_as(self, sample_type: SampleType, source: &Source<'_>) -> Self {
+        if source.settings.colour_code.is_some() { self } else { Self { sample_type, ..self } }
     }
 
     pub fn finish(mut self, source: &mut Source<'_>) -> Result<Raster, Problem> {
@@ -49,7 +58,8 @@ impl Draft {
             }
         }
         let masks = std::mem::take(&mut self.masks);
-        self.values = masks.applied(self.values, self.metadata.no_data, source.settings.purpose);
+        let no_data = self.metadata.no_data.and_then(|void| self.sample_type.marked_by(void));
+        self.values = masks.applied(self.values, no_data, source.settings.purpose);
         if source.settings.purpose.is_for_a_vrt() {
             return self.for_a_vrt(source);
         }

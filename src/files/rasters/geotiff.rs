@@ -29,14 +29,14 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
         if metadata.factor.is_none() && metadata.offset.is_none() && layout.bands == 1 && !is_for_a_vrt {
             (metadata.factor, metadata.offset) = z_scale(&mut tiff, &keys, source)?.unzip();
         }
-        let absent = metadata.no_data.unwrap_or(0.0);
+        let absent = metadata.no_data.map_or(0.0, |void| layout.sample_type().marked_by(void).unwrap_or(void));
         let bands = bands(&layout, alpha_bands(&mut tiff, &layout, source)?);
         let (values, mut masks) = bands.values(source, |band, _| layout.values(bytes, band, absent))?;
         masks.own = further_images(&mut tiff, bytes, &layout, source)?;
 
         let white = layout.white().filter(|_| source.settings.colour_code.is_none());
-        Draft { masks, transform, crs: keys.crs(), metadata, white, ..Draft::new(layout.width, layout.height, values) }
-            .finish(source)
+        let draft = Draft::new(layout.width, layout.height, values).stored_as(layout.sample_type(), source);
+        Draft { masks, transform, crs: keys.crs(), metadata, white, ..draft }.finish(source)
     })
 }
 

@@ -7,6 +7,7 @@ use image::ImageDecoder;
 use super::bands::{Bands, Look};
 use super::draft::Draft;
 use super::raster::Raster;
+use super::sample_type::SampleType;
 use super::sidecars;
 use super::tiff_samples::{Layout, packed_samples};
 use super::tiff_tags::Tiff;
@@ -87,7 +88,9 @@ pub(crate) fn read(bytes: &[u8], source: &mut Source<'_>) -> Result<Raster, Prob
         None => Ok(channel(band)),
     })?;
     let white = settings.colour_code.is_none().then_some(image.white.into());
-    Draft { masks, white, is_image: white.is_some(), ..Draft::new(image.width, image.height, values) }.finish(source)
+    let sample_type = SampleType::whole(if image.white > 255 { 16 } else { 8 }, false);
+    let draft = Draft::new(image.width, image.height, values).stored_as(sample_type, source);
+    Draft { masks, white, is_image: white.is_some(), ..draft }.finish(source)
 }
 
 /// The numbers in a file whose `image` has other shades, since they pick from a palette or have under eight bits.

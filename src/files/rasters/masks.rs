@@ -26,13 +26,6 @@ pub(super) struct Alpha {
     pub is_wide: bool,
 }
 
-impl Alpha {
-    /// Whether a value is in the range of its type, which is also that of the band that it hides.
-    fn can_hold(&self, value: f64) -> bool {
-        (0.0..=if self.is_wide { 65_535.0 } else { 255.0 }).contains(&value)
-    }
-}
-
 impl Masks {
     fn all(&self) -> impl Iterator<Item = &Values> {
         self.own.iter().chain(self.alpha.as_ref().map(|alpha| &alpha.values))
@@ -59,7 +52,6 @@ impl Masks {
     /// The one mask that GDAL gives a band.
     fn first(self, values: Values, no_data: Option<f64>) -> Values {
         let alpha = self.alpha.filter(|alpha| alpha.is_a_mask);
-        let no_data = no_data.filter(|&void| alpha.as_ref().is_none_or(|alpha| alpha.can_hold(void)));
         match (self.own.into_iter().next(), no_data, alpha) {
             (Some(own), ..) => own,
             (_, Some(void), _) => mask_of_no_data(values, void),
@@ -108,7 +100,6 @@ mod tests {
         assert_eq!(applied(true, Some(1.0), false, Purpose::Heights), "[NaN, NaN, NaN, 4.0]");
         assert_eq!(applied(true, Some(1.0), true, Purpose::Mask), "[255.0, 255.0, 0.0, 255.0]");
         assert_eq!(applied(false, Some(1.0), true, Purpose::Mask), "[0.0, 255.0, 255.0, 255.0]");
-        assert_eq!(applied(false, Some(-9999.0), true, Purpose::Mask), "[9.0, 0.0, 9.0, 9.0]");
         assert_eq!(applied(false, None, true, Purpose::Mask), "[9.0, 0.0, 9.0, 9.0]");
         assert_eq!(applied(false, None, false, Purpose::Mask), "[255.0, 255.0, 255.0, 255.0]");
     }

@@ -14,6 +14,7 @@ pub(super) mod mosaic;
 pub(super) mod npy;
 mod raster;
 pub(super) mod ros;
+mod sample_type;
 mod sidecars;
 mod stack;
 mod tiff_codecs;

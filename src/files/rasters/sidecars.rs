@@ -38,9 +38,7 @@ impl Metadata {
             });
         Ok(Self {
             no_data: value("NoDataValue")?,
-            has_joint_no_data: children(dataset, "Metadata")
-                .flat_map(|items| children(items, "MDI"))
-                .any(|item| item.attribute("key") == Some(JOINT_NO_DATA) && item.has_children()),
+            has_joint_no_data: metadata_item(dataset, JOINT_NO_DATA).is_some(),
             factor: value("Scale")?,
             offset: value("Offset")?,
             unit: text("UnitType").map(str::to_owned),
@@ -61,6 +59,12 @@ impl Metadata {
             system: self.system.or(other.system),
         }
     }
+}
+
+/// The text that a dataset or a band has under a `key` of its metadata.
+pub(super) fn metadata_item<'a>(owner: Node<'a, '_>, key: &str) -> Option<&'a str> {
+    let mut items = children(owner, "Metadata").flat_map(|items| children(items, "MDI"));
+    items.find(|item| item.attribute("key") == Some(key))?.text()
 }
 
 /// What an `.aux.xml` says of the chosen band.

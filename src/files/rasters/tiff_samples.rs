@@ -6,6 +6,7 @@
 
 use tiff::tags::Tag;
 
+use super::sample_type::SampleType;
 use super::tiff_codecs::decompress;
 use super::tiff_tags::Tiff;
 use super::values::Values;
@@ -81,6 +82,14 @@ impl Layout {
     /// Full white, if the samples can be shades.
     pub fn white(&self) -> Option<f64> {
         (self.format == 1 && self.bits <= 16).then(|| f64::from((1u32 << self.bits) - 1))
+    }
+
+    pub fn sample_type(&self) -> SampleType {
+        match (self.format, self.bits) {
+            (3, 16) => SampleType::Half,
+            (3, _) => SampleType::Double,
+            (format, bits) => SampleType::whole(bits, format == 2),
+        }
     }
 
     /// A band, counted from zero, row by row. The chunks that a sparse file leaves out hold `absent`.

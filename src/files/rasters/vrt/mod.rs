@@ -3,18 +3,17 @@
 //! A band starts as its no-data value. Each of its sources then copies values onto it as they are stored, and only the VRT says
 //! what they mean. One thing differs from GDAL: without a no-data value, the cells that no source covers are missing and not zero.
 
-mod sample_type;
 mod sources;
 mod window;
 
 use roxmltree::Node;
 
-use self::sample_type::SampleType;
 use self::sources::Canvas;
 use super::bands::{Bands, Look};
 use super::draft::Draft;
 use super::masks::Masks;
 use super::raster::Raster;
+use super::sample_type::SampleType;
 use super::sidecars::{Metadata, number_in};
 use super::values::Values;
 use crate::files::base::text::quote;
@@ -67,7 +66,8 @@ pub(crate) fn read(text: &str, source: &mut Source<'_>, read_tile: ReadTile<'_>)
 
     let mut metadata = Metadata::from_xml(dataset, chosen)?;
     metadata.no_data.take_if(|_| chosen.is_some_and(|band| is_set(band, "HideNoDataValue")));
-    Draft { masks, metadata, ..Draft::new(size[0], size[1], values) }.finish(source)
+    let sample_type = chosen.map_or(Ok(SampleType::Double), SampleType::declared)?;
+    Draft { masks, metadata, ..Draft::new(size[0], size[1], values).stored_as(sample_type, source) }.finish(source)
 }
 
 /// Refuses a VRT that computes its values, or its place.

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use roxmltree::Node;
 
-use super::sample_type::SampleType;
 use super::window::Window;
 use super::{ReadTile, attribute, is_set, number_of};
 use crate::files::base::text::quote;
 use crate::files::base::xml::{children, text_of};
 use crate::files::base::{Problem, Purpose, Remedy, Settings, Source};
 use crate::files::rasters::raster::Raster;
+use crate::files::rasters::sample_type::SampleType;
 use crate::files::rasters::sidecars::number_in;
 use crate::files::rasters::values::Values;
 
@@ -55,7 +55,8 @@ impl Canvas {
     ) -> Result<Self, Problem> {
         let (kind, no_data, count) = (SampleType::of(band)?, number_of(band, "NoDataValue")?, size[0] * size[1]);
         let no_data = no_data.filter(|&void| !matches!(kind, SampleType::Whole(_)) || kind.nearest(void) == void);
-        let values = Values::filled(count, no_data.unwrap_or(0.0), kind.is_single());
+        let values =
+            Values::filled(count, no_data.and_then(|void| kind.marked_by(void)).unwrap_or(0.0), kind.is_single());
         let mut canvas = Self { values, are_bare: vec![no_data.is_none(); count], size, kind, has_rounded: false };
         for part in band.children().filter(|node| node.tag_name().name().ends_with("Source")) {
             canvas.paint(part, source, read_tile)?;
@@ -184,6 +185,10 @@ fn resampling(
     }
     if tile.has_overviews && windows.iter().any(|window| window.scale() >= OVERVIEW_SCALE) {
         return refused("a source with overviews");
+    }
+    // Releases of GDAL differ in the cells that they take from a file that is stored raw.
+    if path_of(part, source)?.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("pgm")) {
+        return refused("a PGM image");
     }
     if name.starts_with("near") {
         if source.settings.purpose == Purpose::Heights && windows.iter().any(|window| window.scale() < 0.9) {

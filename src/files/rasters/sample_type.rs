@@ -1,10 +1,10 @@
-//! The types of a VRT's bands, to which each value is rounded.
+//! The types that a raster's samples can have, and the values that those can hold.
 
 use roxmltree::Node;
 
+use super::sidecars::metadata_item;
 use crate::files::base::Problem;
 use crate::files::base::text::quote;
-use crate::files::base::xml::children;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum SampleType {
@@ -18,22 +18,28 @@ pub(super) enum SampleType {
 impl SampleType {
     pub const BYTE: Self = Self::Whole([0.0, 255.0]);
 
-    /// That of a band.
+    /// The smallest type for whole numbers of so many bits.
+    pub fn whole(bits: usize, is_signed: bool) -> Self {
+        let count = 2f64.powi(bits.next_power_of_two().max(8) as i32);
+        let least = if is_signed { -count / 2.0 } else { 0.0 };
+        Self::Whole([least, least + count - 1.0])
+    }
+
+    /// The one that a VRT declares for a band.
+    pub fn declared(band: Node<'_, '_>) -> Result<Self, Problem> {
+        Self::named(band.attribute("dataType").unwrap_or("Byte"))
+    }
+
+    /// The one that the values of that band are rounded to, which may have fewer bits.
     pub fn of(band: Node<'_, '_>) -> Result<Self, Problem> {
-        let items = || children(band, "Metadata").flat_map(|metadata| children(metadata, "MDI"));
-        let item = |key| items().find(|item| item.attribute("key") == Some(key)).and_then(|item| item.text());
-        if item("PIXELTYPE") == Some("SIGNEDBYTE") {
+        if metadata_item(band, "PIXELTYPE") == Some("SIGNEDBYTE") {
             return Err(Problem::unsupported("a VRT of signed bytes in the manner of GDAL before 3.7"));
         }
-        Ok(
-            match (
-                Self::named(band.attribute("dataType").unwrap_or("Byte"))?,
-                item("NBITS").and_then(|bits| bits.parse().ok()),
-            ) {
-                (Self::Whole([0.0, most]), Some(bits @ 1..32)) => Self::Whole([0.0, most.min(2f64.powi(bits) - 1.0)]),
-                (kind, _) => kind,
-            },
-        )
+        let kind = Self::declared(band)?;
+        Ok(match (kind, metadata_item(band, "NBITS").and_then(|bits| bits.parse().ok())) {
+            (Self::Whole([0.0, most]), Some(bits @ 1..32)) => Self::Whole([0.0, most.min(2f64.powi(bits) - 1.0)]),
+            _ => kind,
+        })
     }
 
     pub fn named(name: &str) -> Result<Self, Problem> {
@@ -43,8 +49,8 @@ impl SampleType {
             ("Float16", ..) => Self::Half,
             ("Float32", ..) => Self::Single,
             ("Float64", ..) => Self::Double,
-            (_, Some(bits), _) => Self::Whole([0.0, 2f64.powi(bits) - 1.0]),
-            (_, _, Some(bits)) => Self::Whole([-(2f64.powi(bits - 1)), 2f64.powi(bits - 1) - 1.0]),
+            (_, Some(bits), _) => Self::whole(bits, false),
+            (_, _, Some(bits)) => Self::whole(bits, true),
             _ => return Err(Problem::unsupported(format!("a VRT of the type {}", quote(name)))),
         })
     }
@@ -66,6 +72,15 @@ impl SampleType {
             Self::Double => value,
         }
     }
+
+    /// The sample that a no-data value marks in GDAL, unless that value is beyond this type.
+    pub fn marked_by(self, no_data: f64) -> Option<f64> {
+        match self {
+            Self::Whole([least, most]) => (least..=most).contains(&no_data).then(|| no_data.trunc()),
+            Self::Half => Some(self.nearest(no_data)),
+            Self::Single | Self::Double => Some(no_data),
+        }
+    }
 }
 
 #[cfg(test)]
@@ -78,5 +93,12 @@ mod tests {
         assert_eq!([2.5, -7.0, 300.0].map(|value| nearest("Byte", value)), [3.0, 0.0, 255.0]);
         assert_eq!([-2.5, 4e4].map(|value| nearest("Int16", value)), [-3.0, 32_767.0]);
         assert!(SampleType::named("CFloat32").is_err());
+    }
+
+    #[test]
+    fn a_no_data_value_marks_what_its_type_makes_of_it() {
+        let marked = |no_data| SampleType::whole(4, false).marked_by(no_data);
+        assert_eq!([200.0, 0.6, -9999.0, f64::NAN].map(marked), [Some(200.0), Some(0.0), None, None]);
+        assert_eq!(SampleType::Half.marked_by(-9999.0), Some(-10_000.0));
     }
 }
