@@ -77,7 +77,7 @@ impl Store {
     }
 
     /// What is known of a tile, with a bit for each slot that it holds for.
-    fn known(&self, tile: u32) -> Option<(&[Sheet], u64)> {
+    pub fn known(&self, tile: u32) -> Option<(&[Sheet], u64)> {
         let carried = || self.carried.get(&tile).map(|(sheets, slots)| (&sheets[..], *slots));
         self.get(tile).map(|sheets| (sheets, u64::MAX)).or_else(carried)
     }

@@ -25,17 +25,17 @@ pub(super) struct Rims<'a> {
     tile: u32,
     is_hazardous: AroundTile,
     /// The costs from before the map last changed, with a bit for each slot that they still hold for.
-    earlier: (Vec<Sheet>, u64),
+    earlier: (&'a [Sheet], u64),
 }
 
 impl<'a> Rims<'a> {
     /// Those in the field `around` a tile, if the graph judges any.
-    pub fn of(graph: &MapGraph, surveyor: &'a Surveyor<'a>, tile: u32, around: &AroundTile) -> Option<Self> {
+    pub fn of(graph: &'a MapGraph, surveyor: &'a Surveyor<'a>, tile: u32, around: &AroundTile) -> Option<Self> {
         graph.judges_rims(surveyor).then(|| Self {
             surveyor,
             tile,
             is_hazardous: around.ones_where_positive(),
-            earlier: graph.costs().draft(tile),
+            earlier: graph.costs().known(tile).unwrap_or_default(),
         })
     }
 
@@ -46,7 +46,7 @@ impl<'a> Rims<'a> {
         stencil: &Stencil,
         risks: &mut [f32; AREA],
     ) -> Result<(), TerrainError> {
-        let (lattice, (earlier, known)) = (self.surveyor.lattice, &self.earlier);
+        let (lattice, (earlier, known)) = (self.surveyor.lattice, self.earlier);
         // These poses are as far apart as the field's. What matters is that they lie on the curve itself.
         let spacing = lattice.basis().spacing();
         let hazardous_metres = self.is_hazardous.sum(HAZARDS, stencil.hazards.iter().copied());

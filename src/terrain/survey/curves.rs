@@ -112,20 +112,7 @@ impl Surveyor<'_> {
 
     /// What an open curve from a pixel costs, if that is at `most` so much.
     pub fn true_costs(&self, start: Pixel, curve: &Curve, most: [f64; 2]) -> Result<Option<Judgement>, TerrainError> {
-        let step = self.lattice.fine_step();
-        // Most curves that are too risky show it at a few poses, which are among those that would judge them.
-        if most[1] < f64::INFINITY && !self.is_plain() && self.lattice.weighing().has_survival() {
-            let few = self.lattice.pieces_of(curve).filter_map(|piece| piece.pieces(step, FINE_TURN).next());
-            let legs: Vec<_> = few.map(|piece| self.lattice.leg_of(start, &piece)).collect();
-            let mut risk = 0.0;
-            for batch in legs.chunks(PIECES_A_BATCH) {
-                risk += self.risks(batch, Outlines::Clear)?.iter().sum::<f64>();
-                if risk > most[1] {
-                    return Ok(None);
-                }
-            }
-        }
-        self.judge_curve(start, curve, step, most)
+        self.judge_curve(start, curve, self.lattice.fine_step(), most)
     }
 
     /// Its two costs by the estimator at fewer poses, for the many curves that a search may or may not take.
