@@ -163,6 +163,29 @@ fn stacks_with_holes_ties_and_risks_of_any_size() {
     }
 }
 
+/// Such a route is so long that the sweep's rounding outgrows the first slack, and the exact search runs again.
+#[test]
+fn a_winding_route_among_near_ties() {
+    const SIDE: usize = 64;
+    let is_wall = |cell: usize| {
+        let (column, row) = (cell % SIDE, cell / SIDE);
+        let door = if row / 4 % 2 == 0 { SIDE - 1 } else { 0 };
+        row % 4 == 3 && column != door
+    };
+    for seed in seeds().take(8) {
+        let dice = &mut Dice(seed);
+        let mut probability = |cell| if is_wall(cell) { 0.0 } else { 0.9 + 1e-5 * dice.uniform() as f32 };
+        let layers: Vec<f32> = (0..8 * SIDE * SIDE).map(|index| probability(index % (SIDE * SIDE))).collect();
+        let grid = Grid::new(SIDE, SIDE, 1.0).unwrap();
+        let graph = TerrainGraph::from_probabilities(grid, &layers, Survey::new()).unwrap();
+        let ends = [0, SIDE * (SIDE - 2)];
+        let [from, to] = ends.map(|index| graph.node_at(index).unwrap());
+        let expected = outcome(pareto_hull(&copy(&graph), ends[0] as u32, ends[1] as u32, 0.0));
+        assert!(expected.as_ref().unwrap()[0].0 > 900.0);
+        assert_eq!(walked(&graph, pareto_hull(&graph, from, to, 0.0)), expected, "seed {seed}");
+    }
+}
+
 #[test]
 fn height_maps_with_cliffs_that_outgrow_31_bits() {
     for seed in seeds() {
