@@ -116,7 +116,7 @@ pub struct Index {
 
 #[derive(Debug, Args)]
 pub struct Assess {
-    /// GeoJSON lines, or a table with the columns route, x and y
+    /// Lines in GeoJSON, a shapefile, a GeoPackage, KML or GPX, or a table with the columns route, x and y
     #[arg(long, value_name = "FILE")]
     pub routes: PathBuf,
     /// Print a line of JSON for each route, in place of a table
