@@ -183,7 +183,7 @@ fn a_no_data_value_counts_as_the_type_of_the_samples_holds_it() {
     // These are 1, -10,000, 2 and 3. No half float is nearer to -9999.
     let halves = [0x3c00u16, 0xf0e2, 0x4000, 0x4200].map(u16::to_le_bytes).concat();
     let tags = [shorts(258, &[16]), text(42113, "-9999")];
-    assert_says(read_one("a.tif", tiff_of(&[(&halves, &tags)])), &["[1.0, NaN, 2.0, 3.0]"]);
+    assert_says(read_one("a.tif", tiff_of(&[(&halves, &tags)])), &["[1.0, NaN, 2.0, 3.0]", "-10000 counts as missing"]);
 
     let folder = Folder::new();
     folder.put("a.tif", tiff_of(&[(&floats(&[1.0, -9999.0, 0.1, 3.0]), &[])]));
@@ -198,13 +198,25 @@ fn a_no_data_value_counts_as_the_type_of_the_samples_holds_it() {
     };
     let with = |kind, void: f64| band(kind, &format!("<NoDataValue>{void}</NoDataValue>"), "a.tif", "1");
     assert_says(vrt("b.vrt", with("Float16", -9999.0)), &["[1.0, NaN, 0.09997"]);
-    assert_says(vrt("b.vrt", with("Byte", 0.1)), &["[1.0, NaN, NaN, 3.0]"]);
+    assert_says(vrt("b.vrt", with("Byte", 0.1)), &["[1.0, NaN, NaN, 3.0]", "0 counts as missing"]);
+    assert_says(vrt("b.vrt", with("Byte", -9999.0)), &["[1.0, 0.0, 0.0, 3.0]", "may have become numbers"]);
+    assert!(!vrt("b.vrt", with("Int16", -9999.0)).contains("cannot hold"));
 
     // Transparency is the mask only where the band's own type cannot hold its no-data value.
     for (kind, mask) in [("Float32", "[255.0, 0.0, 255.0, 255.0]"), ("Byte", "[1.0, 0.0, 0.0, 3.0]")] {
         vrt("b.vrt", with(kind, -9999.0) + &band("Byte", "<ColorInterp>Alpha</ColorInterp>", "a.tif", "1"));
         assert_says(vrt("c.vrt", band("Byte", "", "b.vrt", "mask,1")), &[mask]);
     }
+}
+
+/// The expected values are those that GDAL reads.
+#[test]
+fn no_sidecar_overrides_the_no_data_value_of_an_ascii_grid() {
+    let folder = Folder::new();
+    folder.put("a.asc", "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\nNODATA_value 0\n0 1\n2 3\n");
+    let band = r#"<PAMRasterBand band="1"><NoDataValue>2</NoDataValue></PAMRasterBand>"#;
+    folder.put("a.asc.aux.xml", format!("<PAMDataset>{band}</PAMDataset>"));
+    assert_says(read(Reader::new(), &folder, &["a.asc"]), &["[NaN, 1.0, 2.0, 3.0]"]);
 }
 
 /// The expected values are those that GDAL reads.

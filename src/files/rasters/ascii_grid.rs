@@ -2,7 +2,6 @@
 
 use super::draft::Draft;
 use super::raster::Raster;
-use super::sidecars::Metadata;
 use crate::files::base::text::{lines, quote};
 use crate::files::base::{Numbers, Problem, Source, number};
 
@@ -106,12 +105,7 @@ pub(crate) fn read(text: &str, source: &mut Source<'_>) -> Result<Raster, Proble
     }
     numbers.warning().into_iter().for_each(|warning| source.warn(warning));
     let transform = Some([dx, 0.0, west, 0.0, -dy, south + height * dy]);
-    Draft {
-        transform,
-        metadata: Metadata { no_data, ..Metadata::default() },
-        ..Draft::new(width as usize, height as usize, values)
-    }
-    .finish(source)
+    Draft { transform, fixed_no_data: no_data, ..Draft::new(width as usize, height as usize, values) }.finish(source)
 }
 
 /// Whether a word such as `1,000` was taken for a small number, among whole ones of which some are in the hundreds.

@@ -14,6 +14,8 @@ pub(super) struct Draft {
     pub values: Values,
     /// The type that the file stores them in, where that is narrower than a float.
     pub sample_type: SampleType,
+    /// A no-data value that even an `.aux.xml` does not override.
+    pub fixed_no_data: Option<f64>,
     pub masks: Masks,
     pub transform: Option<[f64; 6]>,
     pub crs: Crs,
@@ -32,6 +34,7 @@ impl Draft {
             size: [width, height],
             values: values.into(),
             sample_type: SampleType::Double,
+            fixed_no_data: None,
             masks,
             transform: None,
             crs,
@@ -58,7 +61,9 @@ impl Draft {
             }
         }
         let masks = std::mem::take(&mut self.masks);
-        let no_data = self.metadata.no_data.and_then(|void| self.sample_type.marked_by(void));
+        let no_data =
+            self.fixed_no_data.or(self.metadata.no_data).filter(|_| source.settings.purpose != Purpose::Stored);
+        let no_data = no_data.and_then(|no_data| self.sample_type.void(no_data, source));
         self.values = masks.applied(self.values, no_data, source.settings.purpose);
         if source.settings.purpose.is_for_a_vrt() {
             return self.for_a_vrt(source);

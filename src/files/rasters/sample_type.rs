@@ -3,8 +3,8 @@
 use roxmltree::Node;
 
 use super::sidecars::metadata_item;
-use crate::files::base::Problem;
 use crate::files::base::text::quote;
+use crate::files::base::{Problem, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum SampleType {
@@ -80,6 +80,17 @@ impl SampleType {
             Self::Half => Some(self.nearest(no_data)),
             Self::Single | Self::Double => Some(no_data),
         }
+    }
+
+    /// The same, with a warning if that is another number. Whether GDAL then finds it depends on its release and on the format.
+    pub fn void(self, no_data: f64, source: &mut Source<'_>) -> Option<f64> {
+        let marked = self.marked_by(no_data)?;
+        if marked.is_finite() && marked != no_data {
+            source.warn(format!(
+                "its samples cannot hold the no-data value {no_data}, so {marked} counts as missing; GDAL may differ"
+            ));
+        }
+        Some(marked)
     }
 }
 

@@ -53,8 +53,8 @@ impl Canvas {
         source: &mut Source<'_>,
         read_tile: ReadTile<'_>,
     ) -> Result<Self, Problem> {
-        let (kind, no_data, count) = (SampleType::of(band)?, number_of(band, "NoDataValue")?, size[0] * size[1]);
-        let no_data = no_data.filter(|&void| !matches!(kind, SampleType::Whole(_)) || kind.nearest(void) == void);
+        let (kind, declared, count) = (SampleType::of(band)?, number_of(band, "NoDataValue")?, size[0] * size[1]);
+        let no_data = declared.filter(|&void| !matches!(kind, SampleType::Whole(_)) || kind.nearest(void) == void);
         let values =
             Values::filled(count, no_data.and_then(|void| kind.marked_by(void)).unwrap_or(0.0), kind.is_single());
         let mut canvas = Self { values, are_bare: vec![no_data.is_none(); count], size, kind, has_rounded: false };
@@ -65,6 +65,11 @@ impl Canvas {
         if canvas.has_rounded && source.settings.purpose == Purpose::Stored {
             let name = source.path.display();
             source.warn(format!("values are rounded to the type of {name}, which GDAL may skip inside another VRT"));
+        }
+        if let Some(void) = declared.filter(|&void| canvas.has_rounded && kind.marked_by(void).is_none()) {
+            source.warn(format!(
+                "its type cannot hold the no-data value {void}, so missing cells may have become numbers"
+            ));
         }
         Ok(canvas)
     }
@@ -77,7 +82,7 @@ impl Canvas {
         let resampling = resampling(part, &tile, windows, source, read_tile)?;
         let mask = is_set(part, "UseMaskBand").then(|| Tile::read(part, of_mask, source, read_tile)).transpose()?;
         let (void, factor, offset) =
-            (number_of(part, "NODATA")?, number_of(part, "ScaleRatio")?, number_of(part, "ScaleOffset")?);
+            (void_of(part, source)?, number_of(part, "ScaleRatio")?, number_of(part, "ScaleOffset")?);
         let is_averaged = part.attribute("resampling").is_some_and(|name| name.eq_ignore_ascii_case("average"));
         let skips_nan = void.is_some_and(f64::is_nan) || is_averaged && part.has_tag_name("SimpleSource");
         let is_void = |value: f64| match void {
@@ -215,6 +220,12 @@ fn resampling(
 /// The name of the type of a source's samples, if the VRT gives it.
 fn type_of<'a>(part: Node<'a, '_>) -> Option<&'a str> {
     children(part, "SourceProperties").find_map(|properties| properties.attribute("DataType"))
+}
+
+/// The sample that a source leaves out.
+fn void_of(part: Node<'_, '_>, source: &mut Source<'_>) -> Result<Option<f64>, Problem> {
+    let kind = type_of(part).and_then(|name| SampleType::named(name).ok()).unwrap_or(SampleType::Double);
+    Ok(number_of(part, "NODATA")?.map(|no_data| kind.void(no_data, source).unwrap_or(no_data)))
 }
 
 /// A source's window along the columns and along the rows, for a tile and a band of these sizes.
