@@ -198,6 +198,7 @@ fn a_no_data_value_counts_as_the_type_of_the_samples_holds_it() {
     };
     let with = |kind, void: f64| band(kind, &format!("<NoDataValue>{void}</NoDataValue>"), "a.tif", "1");
     assert_says(vrt("b.vrt", with("Float16", -9999.0)), &["[1.0, NaN, 0.09997"]);
+    assert_says(vrt("b.vrt", with("Float16", f32::MIN.into())), &["-inf counts as missing"]);
     assert_says(vrt("b.vrt", with("Byte", 0.1)), &["[1.0, NaN, NaN, 3.0]", "0 counts as missing"]);
     assert_says(vrt("b.vrt", with("Byte", -9999.0)), &["[1.0, 0.0, 0.0, 3.0]", "may have become numbers"]);
     assert!(!vrt("b.vrt", with("Int16", -9999.0)).contains("cannot hold"));

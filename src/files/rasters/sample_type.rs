@@ -85,9 +85,9 @@ impl SampleType {
     /// The same, with a warning if that is another number. Whether GDAL then finds it depends on its release and on the format.
     pub fn void(self, no_data: f64, source: &mut Source<'_>) -> Option<f64> {
         let marked = self.marked_by(no_data)?;
-        if marked.is_finite() && marked != no_data {
+        if !no_data.is_nan() && marked != no_data {
             source.warn(format!(
-                "its samples cannot hold the no-data value {no_data}, so {marked} counts as missing; GDAL may differ"
+                "its samples cannot hold the no-data value {no_data:?}, so {marked} counts as missing; GDAL may differ"
             ));
         }
         Some(marked)

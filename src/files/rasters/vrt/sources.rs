@@ -68,7 +68,7 @@ impl Canvas {
         }
         if let Some(void) = declared.filter(|&void| canvas.has_rounded && kind.marked_by(void).is_none()) {
             source.warn(format!(
-                "its type cannot hold the no-data value {void}, so missing cells may have become numbers"
+                "its type cannot hold the no-data value {void:?}, so missing cells may have become numbers"
             ));
         }
         Ok(canvas)
