@@ -37,6 +37,8 @@ fn a_mask_counts_inside_the_file_and_beside_it() {
     folder.put("a.tif", tiff_of(&[(&heights, &[])]));
     folder.put("a.tif.msk", tiff_of(&[(&[255, 255, 0, 255], &[shorts(258, &[8]), shorts(339, &[1])])]));
     assert_says(read(Reader::new(), &folder, &["a.tif"]), &["[1.0, 2.0, NaN, 4.0]"]);
+    folder.put("a.tif", tiff_of(&[(&heights, &[text(42113, "1")])]));
+    assert_says(read(Reader::new(), &folder, &["a.tif"]), &["[NaN, 2.0, NaN, 4.0]", "1 cells count as missing"]);
 }
 
 #[test]

@@ -60,10 +60,8 @@ impl Draft {
                 ));
             }
         }
-        let masks = std::mem::take(&mut self.masks);
-        let no_data =
-            self.fixed_no_data.or(self.metadata.no_data).filter(|_| source.settings.purpose != Purpose::Stored);
-        let no_data = no_data.and_then(|no_data| self.sample_type.void(no_data, source));
+        let (masks, no_data) = (std::mem::take(&mut self.masks), self.void(source));
+        self.warn_of_hidden_cells(&masks, no_data, source);
         self.values = masks.applied(self.values, no_data, source.settings.purpose);
         if source.settings.purpose.is_for_a_vrt() {
             return self.for_a_vrt(source);
@@ -96,6 +94,25 @@ impl Draft {
         };
         let (scale, is_placed) = ([factor.unwrap_or(1.0), offset.unwrap_or(0.0)], self.transform.is_some());
         Ok(Raster { path: source.path.into(), grid, crs: self.crs, is_placed, values: self.values, scale, metres })
+    }
+
+    /// The sample that marks a missing cell, unless the values are wanted as they are stored.
+    fn void(&self, source: &mut Source<'_>) -> Option<f64> {
+        let no_data =
+            self.fixed_no_data.or(self.metadata.no_data).filter(|_| source.settings.purpose != Purpose::Stored)?;
+        self.sample_type.void(no_data, source)
+    }
+
+    fn warn_of_hidden_cells(&self, masks: &Masks, no_data: Option<f64>, source: &mut Source<'_>) {
+        if source.settings.purpose.is_for_a_vrt() {
+            return;
+        }
+        let count = masks.hidden_beyond_first(&self.values, no_data);
+        if count > 0 {
+            source.warn(format!(
+                "{count} cells count as missing by a mask, a no-data value or transparency that GDAL does not heed here"
+            ));
+        }
     }
 
     /// The bare values, since the VRT says where they lie and what they mean.

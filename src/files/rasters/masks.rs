@@ -40,7 +40,7 @@ impl Masks {
         match purpose {
             Purpose::Stored => {}
             Purpose::Shown if self.is_alpha && (no_data.is_none() || !self.own.is_empty()) => {}
-            Purpose::Mask | Purpose::Shown => return self.first(values, no_data),
+            Purpose::Mask | Purpose::Shown => return self.first(&values, no_data),
             Purpose::Heights | Purpose::Layer | Purpose::Classes => {
                 self.all().for_each(|mask| values.mask(mask));
                 no_data.into_iter().for_each(|void| values.drop_no_data(void));
@@ -49,14 +49,26 @@ impl Masks {
         values
     }
 
+    /// How many cells are missing on a map, though GDAL shows a number there.
+    pub fn hidden_beyond_first(&self, values: &Values, no_data: Option<f64>) -> usize {
+        let ways = self.all().count() + usize::from(no_data.is_some());
+        if ways <= 1 && self.alpha.as_ref().is_none_or(|alpha| alpha.is_a_mask) {
+            return 0;
+        }
+        let (first, of_no_data) = (self.first(values, no_data), no_data.map(|void| mask_of_no_data(values, void)));
+        let is_shown_in_gdal = |index| first.get(index) > 0.0 && !values.get(index).is_nan();
+        let is_shown_here = |index| self.shows(index) && of_no_data.as_ref().is_none_or(|mask| mask.get(index) > 0.0);
+        (0..values.len()).filter(|&index| is_shown_in_gdal(index) && !is_shown_here(index)).count()
+    }
+
     /// The one mask that GDAL gives a band.
-    fn first(self, values: Values, no_data: Option<f64>) -> Values {
-        let alpha = self.alpha.filter(|alpha| alpha.is_a_mask);
-        match (self.own.into_iter().next(), no_data, alpha) {
-            (Some(own), ..) => own,
+    fn first(&self, values: &Values, no_data: Option<f64>) -> Values {
+        let alpha = self.alpha.as_ref().filter(|alpha| alpha.is_a_mask);
+        match (self.own.first(), no_data, alpha) {
+            (Some(own), ..) => own.clone(),
             (_, Some(void), _) => mask_of_no_data(values, void),
-            (_, _, Some(Alpha { values, is_wide: true, .. })) => narrowed(&values),
-            (_, _, Some(alpha)) => alpha.values,
+            (_, _, Some(Alpha { values, is_wide: true, .. })) => narrowed(values),
+            (_, _, Some(alpha)) => alpha.values.clone(),
             _ => Values::filled(values.len(), OPAQUE.into(), true),
         }
     }
@@ -70,7 +82,7 @@ pub(super) fn of_bits(mask: Values, white: Option<f64>) -> Values {
     }
 }
 
-fn mask_of_no_data(values: Values, void: f64) -> Values {
+fn mask_of_no_data(values: &Values, void: f64) -> Values {
     let mut kept = values.clone();
     kept.drop_no_data(void);
     // A NaN is only masked if it is the no-data value.
@@ -88,11 +100,28 @@ mod tests {
     use super::*;
 
     /// The first cell has no data, the second is clear, and the third is masked if there is a mask.
-    fn applied(has_mask: bool, no_data: Option<f64>, is_a_mask: bool, purpose: Purpose) -> String {
+    fn sample(has_mask: bool, is_a_mask: bool) -> (Masks, Values) {
         let alpha = Alpha { values: vec![9f32, 0.0, 9.0, 9.0].into(), is_a_mask, is_wide: false };
         let own = Vec::from_iter(has_mask.then(|| vec![OPAQUE, OPAQUE, 0.0, OPAQUE].into()));
-        let masks = Masks { own, alpha: Some(alpha), is_alpha: false };
-        format!("{:?}", masks.applied(vec![1f32, 2.0, 3.0, 4.0].into(), no_data, purpose).as_slice())
+        (Masks { own, alpha: Some(alpha), is_alpha: false }, vec![1f32, 2.0, 3.0, 4.0].into())
+    }
+
+    fn applied(has_mask: bool, no_data: Option<f64>, is_a_mask: bool, purpose: Purpose) -> String {
+        let (masks, values) = sample(has_mask, is_a_mask);
+        format!("{:?}", masks.applied(values, no_data, purpose).as_slice())
+    }
+
+    #[test]
+    fn only_cells_that_the_first_mask_shows_are_hidden_beyond_it() {
+        let hidden = |has_mask, no_data, is_a_mask| {
+            let (masks, values) = sample(has_mask, is_a_mask);
+            masks.hidden_beyond_first(&values, no_data)
+        };
+        assert_eq!(
+            [hidden(true, Some(1.0), true), hidden(false, Some(1.0), true), hidden(false, None, false)],
+            [2, 1, 1]
+        );
+        assert_eq!([hidden(false, None, true), hidden(false, Some(2.0), true)], [0, 0]);
     }
 
     #[test]
