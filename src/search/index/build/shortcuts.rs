@@ -9,9 +9,13 @@ use crate::search::index::Arc;
 /// No search is quite at one cost alone, so that the other settles its ties.
 const OUTERMOST: [f32; 2] = [1e-4, 1.0 - 1e-4];
 
-/// The most links that one search reads, and the most searches for the shortcuts from one node past another. Shortcuts that more
-/// could have spared are made.
+/// A search past a node reads so many links, and so many more for each way through that node, up to a ceiling. Without this, one
+/// long edge or a hub nearby would send a search for a node of no importance across much of the graph.
+const LINKS_A_SEARCH: usize = 200;
+const LINKS_A_PAIR: usize = 100;
 const MOST_LINKS: usize = 100_000;
+
+/// The most searches for the shortcuts from one node past another. Shortcuts that more or longer searches could have spared are made.
 const MOST_SEARCHES: usize = 1000;
 
 /// A shortcut that no witness has ruled out so far.
@@ -51,12 +55,13 @@ impl Remaining {
     ) {
         let (from, mut shortcuts) = (entering[0].far, self.candidates(node, entering));
         search.work += (entering.len() * self.links[node as usize][0].len()) as u64;
+        let most_links = self.pairs(node).saturating_mul(LINKS_A_PAIR).saturating_add(LINKS_A_SEARCH).min(MOST_LINKS);
         let mut search_at = |k: f32, shortcuts: &mut Vec<Shortcut>, is_target: &dyn Fn(&Shortcut) -> bool| {
             let inner = k.clamp(OUTERMOST[0], OUTERMOST[1]);
             let target = |shortcut: &Shortcut| (shortcut.arc.ends[1], 1.000_01 * weigh(shortcut.scaled, inner));
             search.targets.clear();
             search.targets.extend(shortcuts.iter().filter(|shortcut| is_target(shortcut)).map(target));
-            search.run(self, from, node, inner, MOST_LINKS);
+            search.run(self, from, node, inner, most_links);
             let mut last = None;
             shortcuts.retain_mut(|shortcut| {
                 let to = shortcut.arc.ends[1];
@@ -109,5 +114,28 @@ impl Remaining {
             }
         }
         candidates
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Builder, Scales};
+    use super::*;
+    use crate::cost::Arithmetic;
+    use crate::search::Meter;
+    use crate::search::index::Edges;
+
+    #[test]
+    fn a_search_past_a_minor_node_stays_short_even_if_its_edges_are_long() {
+        // The only witness for the way past node 0 is the whole road from node 1 to the last.
+        let (last, sums) = (50_000, [Arithmetic::INTEGER; 2]);
+        let ferries = [[0, last], [1, 0]].map(|ends| Arc::edge(ends, [100_000; 2]));
+        let road = (1..last).map(|from| Arc::edge([from, from + 1], [1, 1]));
+        let edges = Edges { sums, nodes: last as usize + 1, arcs: ferries.into_iter().chain(road).collect() };
+        let (scales, meter) = (Scales::new(sums, edges.in_all().unwrap()), &mut Meter::unlimited());
+        let mut builder = Builder::new(&edges, scales, meter).ok().unwrap();
+        let shortcuts = builder.shortcuts_past(&[0]).ok().unwrap();
+        assert_eq!(Vec::from_iter(shortcuts.iter().map(|shortcut| shortcut.arc.ends)), [[1, last]]);
+        assert!(builder.searches.work() < 1000);
     }
 }
