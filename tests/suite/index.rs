@@ -1,4 +1,4 @@
-//! The index: where it declines, its limits, its threads and its saved form. `never_wrong` holds its routes to exact arithmetic.
+//! The index: its answers, its limits, its threads and its saved form. `never_wrong` holds its routes to exact arithmetic.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -73,24 +73,6 @@ fn a_route_may_outgrow_the_type_of_its_shortcuts_only_if_it_is_not_needed() {
     let mut planner = Planner::new(&road).index().unwrap();
     assert!(planner.is_indexed() && matches!(planner.hull(0, 3, 0.0), Err(Error::Overflow { cost: 1, .. })));
     assert_eq!(costs(&planner.hull(1, 3, 0.0).unwrap()), [(101, Duration::from_nanos(1))]);
-}
-
-#[test]
-fn where_it_would_not_pay_it_is_declined_and_the_planner_is_prepared() {
-    let dense: Edges = (0..8100).map(|edge| (edge / 90, edge % 90, 1 + edge * edge % 17, 1 + edge % 19)).collect();
-    for (edges, reason) in [(rough_grid(90, 1), "as a grid does"), (dense, "six edges")] {
-        let graph = graph(&edges);
-        let mut planner = Planner::new(&graph).index().unwrap();
-        assert!(!planner.is_indexed() && planner.is_prepared());
-        assert_says(planner.index_declined().unwrap(), &[reason]);
-        assert_eq!(costs(&planner.hull(0, 77, 0.0).unwrap()), costs(&pareto_hull(&graph, 0, 77, 0.0).unwrap()));
-
-        let mut other = Planner::new(&graph);
-        other.index_from_bytes(&planner.index_to_bytes().unwrap()).unwrap();
-        assert_eq!(other.index_declined(), planner.index_declined());
-    }
-    let endless = successors(|x: u32| [(x + 1, 1u32, 1u32)]);
-    assert_says(Planner::new(&endless).index().unwrap().index_declined().unwrap(), &["dense indices"]);
 }
 
 #[test]

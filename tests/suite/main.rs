@@ -28,6 +28,7 @@ mod coordinates;
 #[cfg(feature = "files")]
 mod damage;
 mod data;
+mod declining;
 mod dubins;
 mod endless;
 mod exact;
@@ -79,6 +80,7 @@ mod support;
 mod tables;
 mod terrain;
 mod turning;
+mod unlike_roads;
 mod updates;
 #[cfg(feature = "files")]
 mod vectors;

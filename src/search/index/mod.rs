@@ -83,6 +83,12 @@ impl Edges {
         is_passable && edge.ends[0] != edge.ends[1]
     }
 
+    /// The usable edges that leave a node.
+    fn usable_from(&self, node: u32) -> impl Iterator<Item = &Arc> {
+        let later = &self.arcs[self.arcs.partition_point(|edge| edge.ends[0] < node)..];
+        later.iter().take_while(move |edge| edge.ends[0] == node).filter(|edge| self.is_usable(edge))
+    }
+
     /// The totals of all usable edges together, unless two routes in a row could overflow.
     fn in_all(&self) -> Option<Totals> {
         let sum = self

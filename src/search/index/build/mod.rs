@@ -10,6 +10,7 @@ mod remaining;
 mod rewiring;
 mod searches;
 mod shortcuts;
+mod trial;
 mod witness;
 
 use self::interval::{Interval, Scales};
@@ -49,6 +50,8 @@ struct Builder<'m> {
     order: Order,
     roles: Vec<Role>,
     core: usize,
+    /// The next review is due when this share of the nodes is left.
+    next_review: f64,
     /// Whether each node goes in this round.
     is_chosen: Vec<bool>,
     rewiring: Rewiring,
@@ -63,29 +66,25 @@ pub(super) fn contract(
     progress: &mut dyn FnMut(usize, usize),
 ) -> Result<Result<Blueprint, Declined>, Halt> {
     let Some(in_all) = edges.in_all() else { return Ok(Err(Declined::Overflow)) };
-    let mut builder = Builder::new(edges, Scales::new(edges.sums, in_all), meter)?;
-    let mut patience = match Patience::new(&builder.graph, &builder.nodes) {
-        Ok(patience) => patience,
-        Err(declined) => return Ok(Err(declined)),
-    };
-    let mut next_review = FIRST_REVIEW;
+    if patience::is_dense(edges) {
+        return Ok(Err(Declined::Dense));
+    }
+    let scales = Scales::new(edges.sums, in_all);
+    if trial::is_hopeless(edges, scales, meter)? {
+        return Ok(Err(Declined::Growing));
+    }
+    let mut builder = Builder::new(edges, scales, meter)?;
+    let mut patience = Patience::new(edges.nodes, builder.graph.arcs_among(&builder.nodes));
     while !builder.nodes.is_empty() {
-        let left = builder.nodes.len() as f64 / edges.nodes as f64;
         // Each halving of the nodes takes about as long as the last.
-        progress((PARTS as f64 * -left.ln() / (edges.nodes as f64).ln_1p()) as usize, PARTS);
-        if left <= next_review {
-            builder.review()?;
-            // The last few nodes matter most to queries, so they are reviewed most often.
-            next_review = left * (1.0 - (1.2 * left.cbrt()).min(0.5));
-        }
-        let chosen = builder.choose();
+        progress((PARTS as f64 * -builder.share_left().ln() / (edges.nodes as f64).ln_1p()) as usize, PARTS);
+        let chosen = builder.begin_round()?;
         if let Err(declined) =
             patience.allow(&builder.graph, &builder.order, [&builder.nodes, &chosen], builder.searches.work())
         {
             return Ok(Err(declined));
         }
-        let shortcuts = builder.shortcuts_past(&chosen)?;
-        builder.replace(&chosen, &shortcuts)?;
+        builder.take_out(&chosen)?;
     }
     progress(PARTS, PARTS);
     builder.contracted.reverse();
@@ -115,11 +114,33 @@ impl<'m> Builder<'m> {
             order,
             roles: vec![Role::NONE; edges.arcs.len()],
             core: 0,
+            next_review: FIRST_REVIEW,
             is_chosen: vec![false; count],
             rewiring,
             searches: Searches::new(count),
             meter,
         })
+    }
+
+    fn share_left(&self) -> f64 {
+        self.nodes.len() as f64 / self.is_chosen.len() as f64
+    }
+
+    /// Chooses the nodes of a round, after a review if one is due.
+    fn begin_round(&mut self) -> Result<Vec<u32>, Halt> {
+        let left = self.share_left();
+        if left <= self.next_review {
+            self.review()?;
+            // The last few nodes matter most to queries, so they are reviewed most often.
+            self.next_review = left * (1.0 - (1.2 * left.cbrt()).min(0.5));
+        }
+        Ok(self.choose())
+    }
+
+    /// Contracts the nodes of a round.
+    fn take_out(&mut self, chosen: &[u32]) -> Result<(), Halt> {
+        let shortcuts = self.shortcuts_past(chosen)?;
+        Ok(self.replace(chosen, &shortcuts)?)
     }
 
     /// Estimates afresh which shortcuts the nodes would need whose links have changed.

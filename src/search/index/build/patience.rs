@@ -1,9 +1,11 @@
-//! Noticing early that a hierarchy will not pay.
+//! Noticing, round by round, that a hierarchy will not pay.
 //!
 //! A road network shrinks as it is contracted, since few roads join its parts. A grid or a dense graph fills with shortcuts.
+//! Most such graphs fail their [trial](super::trial). This is for the others, such as one that is a grid only in part.
 
 use super::order::Order;
 use super::remaining::Remaining;
+use crate::search::index::Edges;
 use crate::search::index::survey::HIGHEST;
 
 /// No road network has more edges for each node than this.
@@ -17,9 +19,12 @@ const FREE_WORK: f64 = 2e7;
 /// a dense city can be three times that.
 const WORK_AN_EDGE: f64 = 20_000.0;
 
-/// Once this share of the nodes is left, a road network has under a third of its arcs, and only loses more. A grid with gaps has
-/// more than that, or gains them again.
-const LATE: f64 = 0.1;
+/// Once this share of the nodes is left, a road network has about a third of its arcs at most, and goes on losing them until few are
+/// left. A grid with gaps has more than that, or stops losing them.
+const LATE: f64 = 0.125;
+
+/// With no more arcs than this left so late, the rest takes a few seconds at most, which is better than to lose what has been done.
+const FEW_ARCS: usize = 25_000;
 
 /// Why a graph has no hierarchy. A saved index holds the number.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,24 +48,28 @@ impl Declined {
     }
 }
 
+/// Whether a graph has more edges than a road network can. Parallel ones count once.
+pub(super) fn is_dense(edges: &Edges) -> bool {
+    let mut last_from = vec![None; edges.nodes];
+    let is_first = |&[from, to]: &[u32; 2]| last_from[to as usize].replace(from) != Some(from);
+    let usable = edges.arcs.iter().filter(|edge| edges.is_usable(edge));
+    usable.map(|edge| edge.ends).filter(is_first).count() > FREE_ARCS + DENSEST * edges.nodes
+}
+
 pub(super) struct Patience {
     /// The size of the graph at the start.
     nodes: usize,
     arcs: usize,
     /// The work up to the last round, and the nodes that were left then.
     before: (u64, usize),
-    /// The fewest arcs that have been left, late in the building.
-    fewest_arcs: f64,
+    /// The share of the nodes that each round had left, and its arcs.
+    rounds: Vec<(f64, usize)>,
 }
 
 impl Patience {
-    pub fn new(graph: &Remaining, nodes: &[u32]) -> Result<Self, Declined> {
-        let (arcs, rungs) =
-            (graph.arcs_among(nodes), nodes.iter().map(|&node| graph.neighbour_counts(node)[0]).sum::<usize>());
-        if rungs > FREE_ARCS + DENSEST * nodes.len() {
-            return Err(Declined::Dense);
-        }
-        Ok(Self { nodes: nodes.len(), arcs, before: (0, nodes.len()), fewest_arcs: f64::INFINITY })
+    /// For a graph with so many nodes and arcs.
+    pub fn new(nodes: usize, arcs: usize) -> Self {
+        Self { nodes, arcs, before: (0, nodes), rounds: Vec::new() }
     }
 
     /// Whether it is worth contracting the `chosen` among the `nodes` that are left, after so much `work`.
@@ -85,13 +94,14 @@ impl Patience {
 
     /// Whether so many `arcs` are too many, with this share of the nodes `left`.
     fn is_growing(&mut self, left: f64, arcs: usize) -> bool {
+        self.rounds.push((left, arcs));
         let share = arcs.saturating_sub(FREE_ARCS) as f64 / self.arcs as f64;
         if left >= LATE {
             return share > 0.55 + 0.5 * left;
         }
-        self.fewest_arcs = self.fewest_arcs.min(arcs as f64);
-        let grows_again = arcs as f64 > 1.05 * self.fewest_arcs;
-        share > if grows_again { 0.25 } else { 0.4 }
+        let twice_the_nodes = self.rounds.iter().rfind(|(then, _)| *then >= 2.0 * left);
+        let has_stalled = twice_the_nodes.is_some_and(|&(_, arcs_then)| arcs as f64 > 0.9 * arcs_then as f64);
+        arcs > FEW_ARCS && share > if has_stalled { 0.25 } else { 0.45 }
     }
 }
 
@@ -101,15 +111,21 @@ mod tests {
 
     /// The first round that is too much, of some with these shares of the nodes and of the arcs.
     fn declined_at(rounds: &[(f64, f64)]) -> Option<usize> {
-        let mut patience = Patience { nodes: 400_000, arcs: 1_000_000, before: (0, 0), fewest_arcs: f64::INFINITY };
+        let mut patience = Patience::new(400_000, 1_000_000);
         rounds.iter().position(|&(left, arcs)| patience.is_growing(left, (arcs * 1e6) as usize))
     }
 
     #[test]
-    fn arcs_may_grow_early_or_when_few_but_not_late_and_when_many() {
+    fn arcs_may_stall_early_or_when_few_but_not_late_and_when_many() {
         assert_eq!(declined_at(&[(0.5, 0.6), (0.3, 0.68), (0.06, 0.3), (0.03, 0.16), (0.01, 0.18)]), None);
-        assert_eq!(declined_at(&[(0.5, 0.6), (0.06, 0.3), (0.04, 0.31), (0.03, 0.32)]), Some(3));
-        assert_eq!(declined_at(&[(0.5, 0.6), (0.12, 0.45), (0.09, 0.44)]), Some(2));
+        assert_eq!(declined_at(&[(0.5, 0.6), (0.06, 0.3), (0.04, 0.29), (0.03, 0.28)]), Some(3));
+        assert_eq!(declined_at(&[(0.5, 0.6), (0.13, 0.48), (0.09, 0.47)]), Some(2));
         assert_eq!(declined_at(&[(0.5, 0.78), (0.25, 0.8)]), Some(1));
+    }
+
+    #[test]
+    fn a_small_graph_that_has_come_far_is_finished() {
+        let mut patience = Patience::new(10_000, 36_000);
+        assert!(!patience.is_growing(0.2, 22_000) && !patience.is_growing(0.1, 22_000));
     }
 }
