@@ -8,14 +8,18 @@ use super::interval::Scales;
 use crate::search::index::{Arc, Edges};
 use crate::search::{Halt, Meter};
 
-/// The graph has so many times the nodes of each patch. Each patch has four times the nodes of the last.
+/// A forecast is for a *region* of up to so many nodes. Beyond that, the work for each edge of a real network hardly grows, as few
+/// roads join its cities.
+const REGION: usize = 400_000;
+
+/// A region has so many times the nodes of each patch. Each patch has four times the nodes of the last.
 const PARTS: [usize; 3] = [128, 32, 8];
 
 /// A patch of fewer nodes tells nothing, and its graph is soon built in any case.
 const FEWEST_NODES: usize = 32;
 
-/// So many places are tried. One may well lie in a dense town, so a graph is only declined if all of them agree.
-const PLACES: usize = 4;
+/// So many places are tried for each region. One may well lie in a dense town, so a graph is only declined if all of them agree.
+const PLACES: usize = 6;
 
 /// The most links for each edge that witness searches may be forecast to read, which takes about 20 times as long as to prepare.
 const MOST_WORK: f64 = 2500.0;
@@ -27,7 +31,7 @@ const LITTLE_WORK: f64 = 700.0;
 /// patch has reached from the country into a town, and that does not go on.
 const MOST_GROWTH: f64 = 2.5;
 
-/// The first patch has none to be compared with. The whole graph is taken to need so many times its work for each edge.
+/// The first patch has none to be compared with. A region is taken to need so many times its work for each edge.
 const LEAST_RISE: f64 = 3.0;
 
 /// Whether the graph would take too long to contract, wherever it is tried.
@@ -48,7 +52,7 @@ fn is_promising(edges: &Edges, centre: u32, scales: Scales, meter: &mut Meter) -
     let mut last = None;
     for parts in PARTS {
         let whole = |work: f64| last.map_or(LEAST_RISE * work, |last| forecast(last, work, parts));
-        let patch = patch(edges, &nearest(edges, centre, edges.nodes / parts, meter)?);
+        let patch = patch(edges, &nearest(edges, centre, edges.nodes.min(REGION) / parts, meter)?);
         let work = work_an_edge(&patch, scales, meter, |work| whole(work) > MOST_WORK)?;
         if whole(work) > MOST_WORK {
             return Ok(false);
@@ -61,7 +65,7 @@ fn is_promising(edges: &Edges, centre: u32, scales: Scales, meter: &mut Meter) -
     Ok(true)
 }
 
-/// The work for each edge of a graph with so many `parts` of the size of a patch, if it goes on growing as it did from the `last`.
+/// The work for each edge of a region with so many `parts` of the size of a patch, if it goes on growing as it did from the `last`.
 fn forecast(last: f64, work: f64, parts: usize) -> f64 {
     // Unlike `powf`, roots and products round alike on every machine, so the same graphs get an index.
     let each_doubling = (work / last).min(MOST_GROWTH).sqrt();
@@ -70,7 +74,8 @@ fn forecast(last: f64, work: f64, parts: usize) -> f64 {
 
 /// Nodes that are spread by the golden ratio, so that they do not line up in a grid that is numbered row by row.
 fn centres(nodes: usize) -> impl Iterator<Item = u32> {
-    (1..=PLACES).map(move |place| ((place as f64 * std::f64::consts::GOLDEN_RATIO).fract() * nodes as f64) as u32)
+    let places = PLACES * nodes.max(REGION) / REGION;
+    (1..=places).map(move |place| ((place as f64 * std::f64::consts::GOLDEN_RATIO).fract() * nodes as f64) as u32)
 }
 
 /// So many nodes, by the number of edges from a centre. Where none is left to reach, it goes on from the next node in number.
@@ -140,6 +145,13 @@ mod tests {
     #[test]
     fn a_leap_from_the_country_into_a_town_is_not_carried_on() {
         assert!(forecast(20.0, 160.0, 32) < MOST_WORK && forecast(130.0, 340.0, 32) > MOST_WORK);
+    }
+
+    #[test]
+    fn a_network_of_many_regions_is_tried_in_more_places_and_all_over() {
+        assert_eq!([5000, REGION, 3 * REGION].map(|nodes| centres(nodes).count()), [6, 6, 18]);
+        let regions = Vec::from_iter(centres(5 * REGION).map(|centre| centre as usize / REGION));
+        assert!((0..5).all(|region| regions.contains(&region)));
     }
 
     #[test]
