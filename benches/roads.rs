@@ -71,7 +71,7 @@ fn measure(name: &str, instance: &Instance, has_small_fronts: bool) {
 
     let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     let build = |threads| pool(threads).install(|| seconds(|| drop(black_box(Planner::new(&graph).index()))));
-    let turns = [(); 3].map(|()| [1, 2].map(build));
+    let turns = [(); 7].map(|()| [1, 2].map(build));
     let [one, two] = [0, 1].map(|side| turns.iter().map(|turn| turn[side]).fold(f64::MAX, f64::min));
     let bytes = Planner::new(&graph).index().unwrap().index_to_bytes().unwrap();
     let opening = seconds(|| indexed.index_from_bytes(&bytes).unwrap());
