@@ -3,14 +3,15 @@
 #[path = "../tests/suite/shapes.rs"]
 #[allow(dead_code, reason = "only the dice are needed")]
 mod shapes;
+#[path = "support/timing.rs"]
+mod timing;
 #[path = "../tests/suite/unlike_roads.rs"]
 mod unlike_roads;
-
-use std::time::Instant;
 
 use pareto_hull::{CompactGraph, Planner};
 
 use crate::shapes::Dice;
+use crate::timing::timed;
 use crate::unlike_roads::{hubs_of_all_sizes, roads, streets, winding};
 
 const SIDE: u32 = 300;
@@ -27,12 +28,6 @@ fn wheel(hubs: u32) -> Pairs {
 fn at_random(nodes: u32, pairs: u32) -> Pairs {
     let dice = &mut Dice(1);
     (0..pairs).map(|_| (dice.below(nodes), dice.below(nodes))).collect()
-}
-
-fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
-    let start = Instant::now();
-    let outcome = work();
-    (start.elapsed().as_secs_f64(), outcome)
 }
 
 fn measure(name: &str, pairs: Pairs) {

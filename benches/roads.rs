@@ -6,6 +6,8 @@ mod baseline;
 #[path = "../tests/suite/data.rs"]
 #[allow(dead_code, reason = "it draws trips of its own")]
 mod data;
+#[path = "support/timing.rs"]
+mod timing;
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -13,6 +15,7 @@ use std::time::Instant;
 use pareto_hull::{CompactGraph, Graph, Planner};
 
 use crate::data::Instance;
+use crate::timing::timed;
 
 /// How many trips are timed, and how many of them for fronts.
 const TRIPS: usize = 500;
@@ -23,16 +26,10 @@ const BASELINE_SECONDS: f64 = 60.0;
 
 type Trip = (u32, u32);
 
-fn seconds(work: impl FnOnce()) -> f64 {
-    let start = Instant::now();
-    work();
-    start.elapsed().as_secs_f64()
-}
-
 /// The milliseconds for one of some trips by each of some ways, which take turns three times.
 fn race<const N: usize>(trips: &[Trip], mut ways: [&mut dyn FnMut(Trip); N]) -> [f64; N] {
     let mut round =
-        || ways.each_mut().map(|way| 1e3 * seconds(|| trips.iter().copied().for_each(way)) / trips.len() as f64);
+        || ways.each_mut().map(|way| 1e3 * timed(|| trips.iter().copied().for_each(way)).0 / trips.len() as f64);
     (0..3).map(|_| round()).fold([f64::MAX; N], |least, times| std::array::from_fn(|way| least[way].min(times[way])))
 }
 
@@ -70,11 +67,11 @@ fn measure(name: &str, instance: &Instance, has_small_fronts: bool) {
     let trips = trips(&graph, &mut prepared);
 
     let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-    let build = |threads| pool(threads).install(|| seconds(|| drop(black_box(Planner::new(&graph).index()))));
+    let build = |threads| pool(threads).install(|| timed(|| drop(black_box(Planner::new(&graph).index()))).0);
     let turns = [(); 7].map(|()| [1, 2].map(build));
     let [one, two] = [0, 1].map(|side| turns.iter().map(|turn| turn[side]).fold(f64::MAX, f64::min));
     let bytes = Planner::new(&graph).index().unwrap().index_to_bytes().unwrap();
-    let opening = seconds(|| indexed.index_from_bytes(&bytes).unwrap());
+    let opening = timed(|| indexed.index_from_bytes(&bytes).unwrap()).0;
     let each_edge = bytes.len() as f64 / instance.edges.len() as f64;
     println!("{name}: {} nodes; building {one:.2} s, and {:.2}× as fast on two threads", instance.nodes, one / two);
     println!("{name}: opening {:.0} ms; {each_edge:.1} bytes for each edge", 1e3 * opening);

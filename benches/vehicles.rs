@@ -3,15 +3,18 @@
 #[path = "../examples/robot.rs"]
 #[allow(dead_code, reason = "its `main` is not called")]
 mod robot;
+#[path = "support/timing.rs"]
+mod timing;
 
 use std::path::Path;
-use std::time::Instant;
 
 use pareto_hull::files::Reader;
 use pareto_hull::terrain::{
     Geometric, HeightMap, LazyTerrainGraph, Node, Position, Quarry, Survey, TerrainGraph, Turning, TurningGraph,
 };
 use pareto_hull::{BoxError, Goal, Graph, Planner, Window};
+
+use crate::timing::timed;
 
 /// How many trips are timed.
 const TRIPS: usize = 20;
@@ -42,12 +45,6 @@ impl Graph<f64, f64> for General<'_> {
     fn lower_bound(&self, from: Node, to: Node) -> Option<(f64, f64)> {
         self.0.lower_bound(from, to)
     }
-}
-
-fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
-    let start = Instant::now();
-    let outcome = work();
-    (start.elapsed().as_secs_f64(), outcome)
 }
 
 /// Hulls at `eps` 1 in each mode. Each runs three times, so that its fastest has nothing to score.
